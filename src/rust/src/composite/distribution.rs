@@ -1,0 +1,194 @@
+//! A composite with numbers for its parameters, evaluated one point at a time in log space.
+
+use super::joined::normalise;
+use super::{Anchored, Composite, Frame, Infeasible, Law, Model, Piece, Range, Role};
+use crate::family::table::Kind;
+use crate::family::{Root, Unit};
+use crate::special::{Real, Side};
+use std::f64::consts::LN_2;
+
+pub struct Distribution {
+    pub composite: Composite<f64>,
+    /// The thresholds as amounts, so that a loss equal to one falls on its left exactly.
+    pub cuts: Vec<f64>,
+}
+
+impl Distribution {
+    pub fn new(model: &Model, public: &[f64]) -> Result<Self, Infeasible> {
+        let cuts: Vec<f64> = model.thresholds().map(|i| public[i]).collect();
+        let own_scale = || {
+            let (parameter, &value) = model.parameters.iter().zip(public).find(|(p, _)| p.kind.sets_location())?;
+            Some(match parameter.kind {
+                Kind::LogScale => value.exp(),
+                Kind::Rate => value.recip(),
+                _ => value,
+            })
+        };
+        let unit = Unit(cuts.first().copied().or_else(own_scale).filter(|x| x.is_normal() && *x > 0.0).unwrap_or(1.0));
+        let composite = model.assemble(&model.working(public, unit)?, &Frame::plain(unit))?;
+        Ok(Self { composite, cuts })
+    }
+
+    pub fn from_composite(composite: Composite<f64>) -> Self {
+        let cuts = composite.pieces[1..].iter().map(|piece| composite.unit.amount(piece.lower)).collect();
+        Self { composite, cuts }
+    }
+
+    pub fn unit(&self) -> Unit {
+        self.composite.unit
+    }
+
+    /// Every parameter of a piece's family, derived ones too, in the user's units.
+    pub fn family_parameters(&self, model: &Model, piece: usize) -> Vec<f64> {
+        let untied = Model { tie: super::Tie::None, ..model.clone() };
+        let kinds = model.families[piece].parameters().into_iter().map(|(_, kind)| kind).enumerate();
+        kinds
+            .map(|(index, kind)| kind.public(untied.read(&self.composite, Role::Family(piece, index)), self.unit()))
+            .collect()
+    }
+
+    pub fn log_density(&self, x: f64) -> f64 {
+        if x < 0.0 || x == f64::INFINITY {
+            return f64::NEG_INFINITY;
+        }
+        let piece = &self.composite.pieces[self.cuts.iter().filter(|&&cut| x > cut).count()];
+        if x == 0.0 {
+            return self.log_density_at_zero(piece);
+        }
+        piece.height + piece.law.rise(self.unit().log(x)) - x.ln()
+    }
+
+    /// The limit from the right: near zero the density is a power of x, or vanishes faster.
+    fn log_density_at_zero(&self, piece: &Piece<f64>) -> f64 {
+        let Law::BuiltIn(law) = &piece.law else { return f64::NEG_INFINITY };
+        match law.root.decay(Side::Lower) {
+            Some(decay) if decay < 1.0 => f64::INFINITY,
+            Some(1.0) => {
+                let y = law.anchor.min(law.location) - 50.0 / law.curve.a.abs();
+                piece.height + piece.law.rise(y) - y - self.unit().0.ln()
+            }
+            _ => f64::NEG_INFINITY,
+        }
+    }
+
+    pub fn log_tail(&self, x: f64, side: Side) -> f64 {
+        self.composite.log_tail(self.unit().log(x), side)
+    }
+
+    pub fn quantile(&self, log_p: f64, side: Side) -> f64 {
+        self.unit().amount(self.composite.quantile(log_p, side))
+    }
+}
+
+pub fn beyond(y: f64, side: Side) -> Range {
+    match side {
+        Side::Lower => (f64::NEG_INFINITY, y),
+        Side::Upper => (y, f64::INFINITY),
+    }
+}
+
+impl Composite<f64> {
+    /// The smaller tail is summed directly and the larger follows from it.
+    pub fn log_tail(&self, y: f64, side: Side) -> f64 {
+        let piece = self.piece_at(y);
+        let likely_small = Side::Upper.through(y - piece.law.anchor());
+        let first = if piece.log_weight > -LN_2 { likely_small } else { self.lighter_side(piece) };
+        let mut found = (first, self.log_probability(beyond(y, first)));
+        if found.1 > -0.1 {
+            found = (first.other(), self.log_probability(beyond(y, first.other())));
+        }
+        if found.0 == side {
+            found.1
+        } else {
+            found.1.ln_1m_exp()
+        }
+    }
+
+    fn lighter_side(&self, piece: &Piece<f64>) -> Side {
+        Side::Upper.through(
+            self.log_probability(beyond(piece.lower, Side::Lower))
+                - self.log_probability(beyond(piece.upper, Side::Upper)),
+        )
+    }
+
+    /// The y with this log tail probability.
+    pub fn quantile(&self, log_p: f64, side: Side) -> f64 {
+        let (log_p, side) = if log_p > -LN_2 { (log_p.ln_1m_exp(), side.other()) } else { (log_p, side) };
+        // Walk in from the end that the smaller tail is on.
+        let count = self.pieces.len();
+        let mut outside = f64::NEG_INFINITY;
+        for step in 0..count {
+            let piece = &self.pieces[if side == Side::Lower { step } else { count - 1 - step }];
+            let through = outside.log_add(piece.log_weight);
+            if log_p <= through || step + 1 == count {
+                return piece.locate(side, log_p.log_sub(outside), through.log_sub(log_p));
+            }
+            outside = through;
+        }
+        f64::NAN
+    }
+
+    /// The distribution given that y lies in `range`, unless it has no mass there.
+    pub fn given(&self, range: Range) -> Option<Self> {
+        let cut = |piece: &Piece<f64>| {
+            let (lower, upper) = piece.overlap(range)?;
+            let law = match &piece.law {
+                Law::BuiltIn(law) => Law::BuiltIn(Anchored::new(law.root, law.location, (lower, upper))),
+                foreign => foreign.clone(),
+            };
+            let shift = if matches!(law, Law::BuiltIn(_)) { piece.law.rise(law.anchor()) } else { 0.0 };
+            let log_weight = law.log_mass(lower, upper);
+            log_weight.is_finite().then(|| Piece {
+                law,
+                lower,
+                upper,
+                height: (piece.height + shift).max(f64::MIN),
+                log_weight,
+            })
+        };
+        let mut pieces: Vec<_> = self.pieces.iter().filter_map(cut).collect();
+        normalise(&mut pieces);
+        (!pieces.is_empty()).then_some(Self { pieces, unit: self.unit })
+    }
+}
+
+impl Piece<f64> {
+    pub fn edge(&self, side: Side) -> f64 {
+        match side {
+            Side::Lower => self.lower,
+            Side::Upper => self.upper,
+        }
+    }
+
+    /// The y that leaves log mass `near` of this piece on `side`, and `far` on the other.
+    fn locate(&self, side: Side, near: f64, far: f64) -> f64 {
+        let target = |side: Side, mass: f64| self.law.log_tail(self.edge(side), side).log_add(mass - self.height);
+        let may_end_early = matches!(self.law, Law::Foreign(_) | Law::BuiltIn(Anchored { root: Root::Gpd(_), .. }));
+        if near == f64::NEG_INFINITY && !(side == Side::Upper && may_end_early) {
+            return self.edge(side);
+        }
+        // Solve on whichever of the family's own tails is smaller.
+        let (mut side, mut log_p) = (side, target(side, near));
+        if self.edge(side).is_finite() || near > far {
+            let other = target(side.other(), far);
+            if other < log_p {
+                (side, log_p) = (side.other(), other);
+            }
+        }
+        let y = match &self.law {
+            Law::BuiltIn(law) => {
+                law.anchor + law.invert(side, log_p, (self.lower - law.anchor, self.upper - law.anchor))
+            }
+            Law::Foreign(law) => {
+                let mut batch = [log_p];
+                law.quantiles(&mut batch, side, (self.lower, self.upper));
+                if near == f64::NEG_INFINITY && batch[0].is_nan() {
+                    self.upper
+                } else {
+                    batch[0]
+                }
+            }
+        };
+        y.clamp(self.lower, self.upper)
+    }
+}

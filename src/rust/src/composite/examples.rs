@@ -1,0 +1,37 @@
+//! Seeded examples over all families and joins, for property tests.
+
+use super::{Distribution, Family, Join, Model};
+use crate::family::table::{Kind, FAMILIES};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+/// Every pair of families, with the kinds of join in rotation and random feasible parameters.
+pub fn models() -> Vec<(String, Model, Vec<f64>)> {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let heads = FAMILIES.iter().filter(|row| row.location().is_some());
+    let pairs = heads.flat_map(|head| FAMILIES.iter().map(move |tail| (head, tail))).enumerate();
+    let composed = pairs.map(|(i, (head, tail))| {
+        let join = [Join::Smooth, Join::Continuous, Join::Smooth, Join::Free][i % 4];
+        (
+            format!("{}-{} {join:?}", head.name, tail.name),
+            Model::new(vec![Family::BuiltIn(head), Family::BuiltIn(tail)], vec![join]),
+        )
+    });
+    let named = ["lnormpareto", "cooray", "czeledin", "explnormpareto"]
+        .map(|stem| (stem.to_string(), Model::named(stem).unwrap()));
+    let mut draw = |kind: Kind| match kind {
+        Kind::Probability | Kind::Index => random.gen_range(0.1..0.8),
+        _ => random.gen_range(-0.7..1.2f64).exp(),
+    };
+    let with_values = |(name, model): (String, Model)| loop {
+        let values: Vec<f64> = model.parameters.iter().map(|parameter| draw(parameter.kind)).collect();
+        if Distribution::new(&model, &values).is_ok() {
+            return (name, model, values);
+        }
+    };
+    composed.chain(named).map(with_values).collect()
+}
+
+pub fn distributions() -> impl Iterator<Item = (String, Distribution)> {
+    models().into_iter().map(|(name, model, values)| (name, Distribution::new(&model, &values).unwrap()))
+}

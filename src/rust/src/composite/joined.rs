@@ -1,0 +1,95 @@
+//! Pieces laid end to end and scaled to a total mass of one, on the scale y = log(x/unit).
+
+use super::{Law, Range};
+use crate::family::Unit;
+use crate::special::Real;
+
+#[derive(Clone)]
+pub struct Piece<T> {
+    pub law: Law<T>,
+    pub lower: T,
+    pub upper: T,
+    /// The log density of y is this plus the law's rise.
+    pub height: T,
+    pub log_weight: T,
+}
+
+#[derive(Clone)]
+pub struct Composite<T> {
+    pub pieces: Vec<Piece<T>>,
+    pub unit: Unit,
+}
+
+impl<T: Real> Piece<T> {
+    /// The part of `range` within this piece, if any.
+    pub fn overlap(&self, range: Range) -> Option<(T, T)> {
+        let from = if range.0 > self.lower.value() { T::constant(range.0) } else { self.lower };
+        let to = if range.1 < self.upper.value() { T::constant(range.1) } else { self.upper };
+        (from.value() < to.value()).then_some((from, to))
+    }
+
+    pub fn log_probability(&self, range: Range) -> T {
+        if range.0 <= self.lower.value() && range.1 >= self.upper.value() {
+            return self.log_weight;
+        }
+        self.overlap(range)
+            .map_or(T::constant(f64::NEG_INFINITY), |(from, to)| self.height + self.law.log_mass(from, to))
+    }
+}
+
+impl<T: Real> Composite<T> {
+    pub fn piece_at(&self, y: f64) -> &Piece<T> {
+        let last = self.pieces.len() - 1;
+        &self.pieces[self.pieces[..last].iter().filter(|piece| y > piece.upper.value()).count()]
+    }
+
+    /// The log density of y, not of x.
+    pub fn log_density(&self, y: f64) -> T {
+        let piece = self.piece_at(y);
+        piece.height + piece.law.rise(T::constant(y))
+    }
+
+    pub fn log_probability(&self, range: Range) -> T {
+        if range == super::WHOLE_LINE {
+            return T::constant(0.0);
+        }
+        self.pieces.iter().fold(T::constant(f64::NEG_INFINITY), |sum, piece| sum.log_add(piece.log_probability(range)))
+    }
+
+    /// log ∫ density(y)^power·e^(tilt·y) dy over `range`.
+    pub fn log_tilted_mass(&self, range: Range, power: f64, tilt: f64) -> T {
+        self.pieces.iter().fold(T::constant(f64::NEG_INFINITY), |sum, piece| match piece.overlap(range) {
+            Some((from, to)) => {
+                let mass = piece.law.log_tilted_mass(from, to, power, tilt);
+                sum.log_add(if mass.value().is_infinite() {
+                    mass
+                } else {
+                    mass + piece.height * power + tilt * piece.law.anchor()
+                })
+            }
+            None => sum,
+        })
+    }
+}
+
+/// Scales pieces to a total mass of one. On entry `log_weight` holds the mass of each bare law.
+pub fn normalise<T: Real>(pieces: &mut [Piece<T>]) {
+    // Heights may be huge; removing the largest first leaves the dominant piece exact.
+    let Some(highest) = pieces.iter().map(|piece| piece.height).max_by(|a, b| a.value().total_cmp(&b.value())) else {
+        return;
+    };
+    let mut total = T::constant(f64::NEG_INFINITY);
+    for piece in pieces.iter_mut() {
+        piece.height = piece.height - highest;
+        piece.log_weight = piece.log_weight + piece.height;
+        total = total.log_add(piece.log_weight);
+    }
+    rescale(pieces, -total);
+}
+
+pub fn rescale<T: Real>(pieces: &mut [Piece<T>], log_factor: T) {
+    for piece in pieces {
+        piece.height = piece.height + log_factor;
+        piece.log_weight = piece.log_weight + log_factor;
+    }
+}

@@ -1,0 +1,181 @@
+//! The density of one piece up to a constant factor, whether its family is built in or foreign.
+
+use super::{Anchored, Range};
+use crate::family::foreign::Foreign;
+use crate::family::{Points, Power, Slope};
+use crate::runtime::Control;
+use crate::special::{quadrature, Real, Side};
+
+/// Sums are split at fixed places, so that they do not depend on the number of threads.
+const CHUNK: usize = 1 << 15;
+
+#[derive(Clone)]
+pub enum Law<T> {
+    BuiltIn(Anchored<T>),
+    Foreign(Foreign<T>),
+}
+
+/// The result of a pass over some losses; see `family::Sums`.
+pub struct Totals<T> {
+    pub weight: f64,
+    pub rise: T,
+    pub power_excess: f64,
+}
+
+impl<T: Real> Law<T> {
+    pub fn anchor(&self) -> f64 {
+        match self {
+            Self::BuiltIn(law) => law.anchor,
+            Self::Foreign(_) => 0.0,
+        }
+    }
+
+    /// The log density at y, up to the constant.
+    pub fn rise(&self, y: T) -> T {
+        match self {
+            Self::BuiltIn(law) => law.curve.rise(y - law.anchor),
+            Self::Foreign(law) => law.log_density(y),
+        }
+    }
+
+    /// Replaces distances from the anchor by the rise there.
+    pub fn rises(&self, d: &mut [f64]) {
+        match self {
+            Self::BuiltIn(law) => {
+                let curve = law.curve.values();
+                d.iter_mut().for_each(|d| *d = curve.rise(*d));
+            }
+            Self::Foreign(law) => law.values().log_densities(d),
+        }
+    }
+
+    pub fn slope(&self, y: T) -> Slope<T> {
+        match self {
+            Self::BuiltIn(law) => law.root.slope(y - law.location),
+            Self::Foreign(law) => Slope::plain(law.slope(y)),
+        }
+    }
+
+    pub fn log_tail(&self, y: T, side: Side) -> T {
+        match self {
+            Self::BuiltIn(law) => law.log_tail(y - law.anchor, side),
+            Self::Foreign(_) if y.value() == side.sign() * f64::INFINITY => T::constant(f64::NEG_INFINITY),
+            Self::Foreign(law) => law.log_tail(y, side),
+        }
+    }
+
+    pub fn totals(&self, points: Points, power: Option<Power>, control: Option<&Control>) -> Totals<T> {
+        let law = match self {
+            Self::BuiltIn(law) => law,
+            Self::Foreign(law) => {
+                let (weight, rise, power_excess) = law.sums(points, power);
+                return Totals { weight, rise, power_excess };
+            }
+        };
+        let count = points.y.len();
+        let sums = match control {
+            Some(control) if count > CHUNK => {
+                let chunk =
+                    |i: usize| law.curve.sums(law.anchor, points.slice(i * CHUNK, count.min((i + 1) * CHUNK)), power);
+                control.map(count.div_ceil(CHUNK), true, chunk).into_iter().reduce(|a, b| a.plus(b)).unwrap_or_default()
+            }
+            _ => law.curve.sums(law.anchor, points, power),
+        };
+        Totals { weight: sums.weight(), rise: sums.rise(&law.curve), power_excess: sums.power_excess() }
+    }
+
+    /// log ∫ exp(rise) dy between two points.
+    pub fn log_mass(&self, from: T, to: T) -> T {
+        if !(from.value() < to.value()) {
+            return T::constant(f64::NEG_INFINITY);
+        }
+        let closed = match self {
+            Self::BuiltIn(law) => law.log_mass(from - law.anchor, to - law.anchor),
+            Self::Foreign(_) => self.foreign_mass(from, to),
+        };
+        closed.unwrap_or_else(|| self.log_integral(from, to, 1.0, 0.0))
+    }
+
+    fn foreign_mass(&self, from: T, to: T) -> Option<T> {
+        let from_zero = from.value() == f64::NEG_INFINITY && to.value().is_finite();
+        let (side, inner, outer) = if from_zero { (Side::Lower, to, from) } else { (Side::Upper, from, to) };
+        let whole = self.log_tail(inner, side);
+        // A family such as the normal has mass below zero, which is no part of a piece.
+        let part = match self {
+            Self::Foreign(law) if from_zero => law.log_tail(from, side),
+            _ => self.log_tail(outer, side),
+        };
+        (!(whole.value() - part.value() < 1e-3)).then(|| whole.log_sub(part))
+    }
+
+    /// log ∫ exp(power·rise + tilt·(y − anchor)) dy between two points, or ∞ if that diverges.
+    pub fn log_tilted_mass(&self, from: T, to: T, power: f64, tilt: f64) -> T {
+        if power == 1.0 && tilt == 0.0 || !(from.value() < to.value()) {
+            return self.log_mass(from, to);
+        }
+        let Self::BuiltIn(law) = self else {
+            return self.log_integral(from, to, power, tilt);
+        };
+        let diverges = |end: T, side: Side| {
+            end.value().is_infinite()
+                && law.root.decay(side).is_some_and(|decay| power * decay.value() * (1.0 - 4e-16) <= tilt * side.sign())
+        };
+        if diverges(from, Side::Lower) || diverges(to, Side::Upper) {
+            return T::constant(f64::INFINITY);
+        }
+        let Some((root, shift)) = law.root.tilted(power, tilt) else {
+            return self.log_integral(from, to, power, tilt);
+        };
+        let tilted = Anchored::new(root, law.location + shift, (from.value(), to.value()));
+        let apart = tilted.anchor - law.anchor;
+        let rise = law.curve.rise(T::constant(apart));
+        if rise.value() == f64::NEG_INFINITY {
+            return rise;
+        }
+        Self::BuiltIn(tilted).log_mass(from, to) + rise * power + tilt * apart
+    }
+
+    /// The same integral by quadrature.
+    pub fn log_integral(&self, from: T, to: T, power: f64, tilt: f64) -> T {
+        let anchor = self.anchor();
+        let mut range = (from.value() - anchor, to.value() - anchor);
+        let log_integrand = |d: &mut [f64]| {
+            let distances = d.to_vec();
+            self.rises(d);
+            d.iter_mut().zip(distances).for_each(|(rise, d)| *rise = power * *rise + tilt * d);
+        };
+        let at = |d: f64| power * self.rise(T::constant(d + anchor)).value() + tilt * d;
+        let beyond = self.beyond_reach(&mut range, power, tilt, at);
+        if beyond == f64::INFINITY {
+            return T::constant(beyond);
+        }
+        let mut integral = quadrature::integrate(&log_integrand, range, 0.0, 1.0);
+        let total = integral.log_value.log_add(beyond);
+        if !T::TRACKED || !total.is_finite() {
+            return T::constant(total);
+        }
+        // The derivative of a log integral is the mean derivative of the log integrand, plus its ends.
+        integral.nodes.iter_mut().for_each(|d| *d += anchor);
+        let mean_rise = self.totals(Points { y: &integral.nodes, weights: &integral.shares }, None, None).rise;
+        let end = |y: T, sign: f64| {
+            (y, if y.value().is_finite() { sign * (at(y.value() - anchor) - total).exp() } else { 0.0 })
+        };
+        T::chain(total, [(mean_rise, power), end(from, -1.0), end(to, 1.0)])
+    }
+
+    /// Cuts an infinite range where a foreign density can no longer be computed, and returns the log
+    /// of the rest of the integral, taking the density to be a power law there.
+    fn beyond_reach(&self, range: &mut Range, power: f64, tilt: f64, at: impl Fn(f64) -> f64) -> f64 {
+        let mut rest = f64::NEG_INFINITY;
+        let Self::Foreign(law) = self else { return rest };
+        let start = 0f64.max(range.0).min(range.1);
+        for (end, side) in [(&mut range.0, Side::Lower), (&mut range.1, Side::Upper)] {
+            if let Some(edge) = end.is_infinite().then(|| law.values().far_edge(start, side)).flatten() {
+                let fall = power * edge.decay - tilt * side.sign();
+                rest = rest.log_add(if fall > 1e-9 { at(edge.y) - fall.ln() } else { f64::INFINITY });
+                *end = edge.y;
+            }
+        }
+        rest
+    }
+}

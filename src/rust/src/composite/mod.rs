@@ -1,0 +1,29 @@
+//! Composite distributions: their models, assembly from parameters, and everything computed from them.
+
+mod anchored;
+mod assemble;
+pub mod bands;
+pub mod batch;
+mod distribution;
+mod elementary;
+mod joined;
+mod law;
+mod model;
+mod moments;
+mod parameter;
+
+pub use anchored::Anchored;
+pub use assemble::{Frame, Infeasible};
+pub use distribution::Distribution;
+pub use joined::{Composite, Piece};
+pub use law::Law;
+pub use model::{Family, ForeignFamily, Join, Model, Tie, MOST_PIECES};
+pub use parameter::{Parameter, Role};
+
+/// A range of y = log(x/unit), open below and closed above.
+pub type Range = (f64, f64);
+
+pub const WHOLE_LINE: Range = (f64::NEG_INFINITY, f64::INFINITY);
+
+#[cfg(test)]
+pub mod examples;

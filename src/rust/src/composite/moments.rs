@@ -1,0 +1,116 @@
+//! Moments and the risk measures built on them.
+
+use super::{Composite, Distribution, Piece, WHOLE_LINE};
+use crate::special::{quadrature, Real, Side};
+
+impl Distribution {
+    pub fn moment(&self, order: f64) -> f64 {
+        self.limited_moment(f64::INFINITY, order)
+    }
+
+    /// E[min(X, limit)^order].
+    pub fn limited_moment(&self, limit: f64, order: f64) -> f64 {
+        if order == 0.0 || limit <= 0.0 {
+            return limit.powf(order);
+        }
+        if !order.is_finite() {
+            return f64::NAN;
+        }
+        let y = self.unit().log(limit);
+        let below = self.composite.log_tilted_mass((WHOLE_LINE.0, y), 1.0, order);
+        let above =
+            if limit.is_finite() { order * y + self.composite.log_tail(y, Side::Upper) } else { f64::NEG_INFINITY };
+        (below.log_add(above) + order * self.unit().0.ln()).exp()
+    }
+
+    /// E[min(max(X − attachment, 0), limit)].
+    pub fn layer_cost(&self, attachment: f64, limit: f64) -> f64 {
+        if attachment == 0.0 {
+            return self.limited_moment(limit, 1.0);
+        }
+        let log_reach = self.log_tail(attachment, Side::Upper);
+        if limit == 0.0 || attachment == f64::INFINITY {
+            return 0.0;
+        }
+        match self.limited_excess(attachment, limit) {
+            f64::INFINITY => f64::INFINITY,
+            _ if log_reach == f64::NEG_INFINITY => 0.0,
+            excess => (log_reach + excess.ln()).exp(),
+        }
+    }
+
+    /// E[X − threshold | X > threshold].
+    pub fn mean_excess(&self, threshold: f64) -> f64 {
+        if threshold <= 0.0 {
+            return self.moment(1.0) - threshold;
+        }
+        self.limited_excess(threshold, f64::INFINITY)
+    }
+
+    /// E[X | X > the p-quantile].
+    pub fn tail_value(&self, p: f64) -> f64 {
+        let quantile = self.quantile(p.ln(), Side::Lower);
+        if p == 1.0 || quantile == f64::INFINITY {
+            return quantile;
+        }
+        quantile + self.mean_excess(quantile)
+    }
+
+    /// E[min(X − from, limit) | X > from]. Conditioning first keeps a remote layer accurate.
+    fn limited_excess(&self, from: f64, limit: f64) -> f64 {
+        let start = self.unit().log(from);
+        let Some(onward) = self.composite.given((start, f64::INFINITY)) else { return f64::NAN };
+        let end = start + if (limit / from).is_finite() { (limit / from).ln_1p() } else { limit.ln() - from.ln() };
+        let exhausted = if limit.is_finite() { limit * onward.log_tail(end, Side::Upper).exp() } else { 0.0 };
+        exhausted + (onward.log_relative_excess(start, end) + from.ln()).exp()
+    }
+}
+
+impl Composite<f64> {
+    /// log E[e^(y − start) − 1; start < y ≤ end].
+    fn log_relative_excess(&self, start: f64, end: f64) -> f64 {
+        let part = |piece: &Piece<f64>| {
+            let (from, to) = piece.overlap((start, end))?;
+            let offset = piece.law.anchor() - start;
+            let (mass, first) = (piece.law.log_mass(from, to), piece.law.log_tilted_mass(from, to, 1.0, 1.0) + offset);
+            if !(first - mass < 1e-3) {
+                return Some(if first == f64::INFINITY { first } else { piece.height + first.log_sub(mass) });
+            }
+            // Nearly all the mass is just above the start, and the difference would cancel.
+            let integrand = |d: &mut [f64]| {
+                let distances = d.to_vec();
+                piece.law.rises(d);
+                d.iter_mut().zip(distances).for_each(|(rise, d)| *rise += (d + offset).max(0.0).exp_m1().ln());
+            };
+            let width = (1.0 + piece.law.slope(from).value.abs()).recip();
+            let range = (from - piece.law.anchor(), to - piece.law.anchor());
+            Some(piece.height + quadrature::integrate(&integrand, range, 0.0, width).log_value)
+        };
+        self.pieces.iter().filter_map(part).fold(f64::NEG_INFINITY, Real::log_add)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::composite::examples::distributions;
+    use crate::special::assert_close;
+
+    #[test]
+    fn closed_forms_match_quadrature() {
+        for (name, distribution) in distributions() {
+            for piece in &distribution.composite.pieces {
+                for (power, tilt) in [(1.0, 0.0), (1.0, 1.0), (1.0, -0.3), (1.1, -0.1), (1.5, -0.5), (2.0, -1.0)] {
+                    let closed = piece.law.log_tilted_mass(piece.lower, piece.upper, power, tilt);
+                    if closed.is_finite() {
+                        println!("{name}, power {power}, tilt {tilt}");
+                        assert_close(
+                            closed.exp(),
+                            piece.law.log_integral(piece.lower, piece.upper, power, tilt).exp(),
+                            1e-10,
+                        );
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! A family known only through its d, p and q functions, seen on the scale y = log(x/unit).
+
+use super::{Points, Power, Unit};
+use crate::special::{derivative, quadrature, Real, Side};
+use std::sync::Arc;
+
+/// Each method replaces a batch of inputs by results, with NaN wherever it has no accurate answer.
+pub trait Callbacks: Send + Sync {
+    fn log_density(&self, x: &mut [f64], parameters: &[f64]);
+    fn log_tail(&self, x: &mut [f64], side: Side, parameters: &[f64]);
+    fn quantile(&self, log_p: &mut [f64], side: Side, parameters: &[f64]);
+}
+
+#[derive(Clone)]
+pub struct Foreign<T> {
+    pub callbacks: Arc<dyn Callbacks>,
+    pub parameters: Vec<T>,
+    pub unit: Unit,
+}
+
+/// The last point at which a slowly falling density can still be computed, and its rate of fall.
+pub struct FarEdge {
+    pub y: f64,
+    pub decay: f64,
+}
+
+const STEP: f64 = 1e-5;
+
+impl<T: Real> Foreign<T> {
+    pub fn values(&self) -> Foreign<f64> {
+        let parameters = self.parameters.iter().map(|parameter| parameter.value()).collect();
+        Foreign { callbacks: Arc::clone(&self.callbacks), parameters, unit: self.unit }
+    }
+
+    /// Evaluates `f` and differentiates it numerically in y and in the parameters that vary.
+    fn track(&self, y: T, f: impl Fn(&Foreign<f64>, f64) -> f64) -> T {
+        let mut plain = self.values();
+        let centre = f(&plain, y.value());
+        let mut result = T::constant(centre);
+        if !centre.is_finite() {
+            return result;
+        }
+        let difference = |up: f64, down: f64, step: f64| match (up.is_finite(), down.is_finite()) {
+            (true, true) => (up - down) / (2.0 * step),
+            (true, false) => (up - centre) / step,
+            _ => (centre - down) / step,
+        };
+        if y.sensitivity() > 0.0 {
+            result = result + y.map(0.0, difference(f(&plain, y.value() + STEP), f(&plain, y.value() - STEP), STEP));
+        }
+        for (i, parameter) in self.parameters.iter().enumerate().filter(|(_, parameter)| parameter.sensitivity() > 0.0)
+        {
+            let step = STEP * parameter.sensitivity();
+            let [up, down] = [step, -step].map(|shift| {
+                plain.parameters[i] = parameter.value() + shift;
+                f(&plain, y.value())
+            });
+            plain.parameters[i] = parameter.value();
+            result = result + parameter.map(0.0, difference(up, down, step));
+        }
+        result
+    }
+
+    pub fn log_density(&self, y: T) -> T {
+        self.track(y, |plain, y| one(y, |batch| plain.log_densities(batch)))
+    }
+
+    pub fn log_tail(&self, y: T, side: Side) -> T {
+        self.track(y, |plain, y| one(y, |batch| plain.log_tails(batch, side)))
+    }
+
+    /// The slope of the log density, from the right.
+    pub fn slope(&self, y: T) -> T {
+        self.track(y, |plain, y| {
+            let x = plain.unit.amount(y);
+            1.0 + derivative::right_slope(|batch| {
+                batch.iter_mut().for_each(|offset| *offset = x + x * *offset);
+                plain.callbacks.log_density(batch, &plain.parameters);
+            })
+        })
+    }
+
+    /// Σw, Σw·log density and Σw₀·(f^exponent − 1), with the weights changed by any `power`.
+    pub fn sums(&self, points: Points, power: Option<Power>) -> (f64, T, f64) {
+        let (mut weights, mut excess) = (points.weights.to_vec(), 0.0);
+        if let Some(Power { exponent, offset }) = power {
+            let mut logs = points.y.to_vec();
+            self.values().log_densities(&mut logs);
+            for ((weight, log), y) in weights.iter_mut().zip(logs).zip(points.y) {
+                let change = (exponent * (log + offset - y)).exp_m1();
+                excess += *weight * change;
+                *weight *= 1.0 + change;
+            }
+        }
+        let total = self.track(T::constant(0.0), |plain, _| {
+            let mut logs = points.y.to_vec();
+            plain.log_densities(&mut logs);
+            weights.iter().zip(logs).filter(|(&weight, _)| weight != 0.0).map(|(weight, log)| weight * log).sum()
+        });
+        (weights.iter().sum(), total, excess)
+    }
+}
+
+fn one(input: f64, f: impl FnOnce(&mut [f64])) -> f64 {
+    let mut batch = [input];
+    f(&mut batch);
+    batch[0]
+}
+
+impl Foreign<f64> {
+    fn amounts(&self, y: &[f64]) -> Vec<f64> {
+        y.iter().map(|&y| self.unit.amount(y).clamp(f64::MIN_POSITIVE, f64::MAX)).collect()
+    }
+
+    pub fn log_densities(&self, y: &mut [f64]) {
+        let mut logs = self.amounts(y);
+        self.callbacks.log_density(&mut logs, &self.parameters);
+        y.iter_mut().zip(logs).for_each(|(y, log)| *y += log + self.unit.0.ln());
+    }
+
+    /// Where the family's own tail is inaccurate or has underflowed, integrates its density.
+    pub fn log_tails(&self, y: &mut [f64], side: Side) {
+        let mut logs = self.amounts(y);
+        self.callbacks.log_tail(&mut logs, side, &self.parameters);
+        for (y, log) in y.iter_mut().zip(logs) {
+            *y = if log.is_finite() { log } else { self.integrated_tail(*y, side) };
+        }
+    }
+
+    fn integrated_tail(&self, y: f64, side: Side) -> f64 {
+        let height = self.log_density(y);
+        if !height.is_finite() {
+            return height;
+        }
+        let range = if side == Side::Lower { (f64::NEG_INFINITY, y) } else { (y, f64::INFINITY) };
+        let floored = |batch: &mut [f64]| {
+            self.log_densities(batch);
+            batch.iter_mut().for_each(|log| *log = log.max(f64::NEG_INFINITY));
+        };
+        quadrature::integrate(&floored, range, y, 1.0).log_value
+    }
+
+    /// Replaces log tail probabilities by their y, which is known to lie within `range`.
+    pub fn quantiles(&self, log_p: &mut [f64], side: Side, range: (f64, f64)) {
+        let mut found = log_p.to_vec();
+        self.callbacks.quantile(&mut found, side, &self.parameters);
+        let mut open: Vec<Inversion> = Vec::new();
+        for (index, (slot, x)) in log_p.iter_mut().zip(found).enumerate() {
+            if !x.is_finite() && slot.is_finite() {
+                open.push(Inversion { index, target: *slot, range, y: 0f64.max(range.0).min(range.1) });
+            }
+            *slot = self.unit.log(x);
+        }
+        for round in 0..200 {
+            if open.is_empty() {
+                break;
+            }
+            let mut tails: Vec<f64> = open.iter().map(|inversion| inversion.y).collect();
+            let mut heights = tails.clone();
+            self.log_tails(&mut tails, side);
+            self.log_densities(&mut heights);
+            let mut results = tails.into_iter().zip(heights);
+            open.retain_mut(|inversion| {
+                let moving = results.next().is_some_and(|(tail, height)| inversion.step(side, tail, height, round));
+                log_p[inversion.index] = inversion.y;
+                moving
+            });
+        }
+    }
+
+    /// None if the density ends, or falls so fast that nothing is left beyond the reach of doubles.
+    pub fn far_edge(&self, from: f64, side: Side) -> Option<FarEdge> {
+        const STRIDE: f64 = 4.0;
+        let probes = (0..75).map(|k| from + side.sign() * STRIDE * f64::from(k));
+        let y: Vec<f64> = probes.filter(|y| (y + self.unit.0.ln()).abs() < 700.0).collect();
+        let mut logs = y.clone();
+        self.log_densities(&mut logs);
+        // Below e^−700 a density without a `log` argument has lost digits.
+        let sound = logs.iter().zip(&y).take_while(|(&log, y)| log - *y - self.unit.0.ln() > -700.0).count();
+        let last = sound.checked_sub(1).filter(|&last| last > 0)?;
+        (sound == y.len() || logs[last] < logs[0] - 100.0)
+            .then(|| FarEdge { y: y[last], decay: (logs[last - 1] - logs[last]) / STRIDE })
+    }
+}
+
+/// Newton's method on a log tail, kept inside a shrinking bracket.
+struct Inversion {
+    index: usize,
+    target: f64,
+    range: (f64, f64),
+    y: f64,
+}
+
+impl Inversion {
+    fn step(&mut self, side: Side, tail: f64, height: f64, round: i32) -> bool {
+        let outward = (tail - self.target) * side.sign();
+        if outward.is_nan() || outward == 0.0 {
+            self.y += outward;
+            return false;
+        }
+        *if outward > 0.0 { &mut self.range.0 } else { &mut self.range.1 } = self.y;
+        let reach = 2f64.powi(round.min(9));
+        let step = outward * (tail - height).exp();
+        let newton = self.y + if step.abs() < reach { step } else { reach.copysign(outward) };
+        let middle = 0.5 * (self.range.0 + self.range.1);
+        let inside = newton >= self.range.0 && newton <= self.range.1;
+        let next = if inside && (round < 12 || round % 2 == 0 || !middle.is_finite()) { newton } else { middle };
+        let moving = (next - self.y).abs() > 1e-14 * (1.0 + next.abs());
+        self.y = next;
+        moving
+    }
+}

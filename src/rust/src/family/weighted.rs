@@ -1,0 +1,105 @@
+//! The one pass over the data that gives an objective's value and gradient.
+
+use super::Curve;
+use crate::runtime::simd::dispatch;
+use crate::special::lanes::exp_m1;
+use crate::special::Real;
+
+const BLOCK: usize = 64;
+const LANES: usize = 8;
+
+/// Log losses with their weights.
+#[derive(Clone, Copy)]
+pub struct Points<'a> {
+    pub y: &'a [f64],
+    pub weights: &'a [f64],
+}
+
+impl Points<'_> {
+    pub fn slice(&self, from: usize, to: usize) -> Self {
+        Self { y: &self.y[from..to], weights: &self.weights[from..to] }
+    }
+}
+
+/// Multiplies each weight by f^exponent, where log f = rise + offset − y.
+#[derive(Clone, Copy)]
+pub struct Power {
+    pub exponent: f64,
+    pub offset: f64,
+}
+
+/// Weighted sums of 1, d, K, ∂K/∂a and ∂K/∂b; and Σ w·(f^exponent − 1) under a `Power`.
+#[derive(Clone, Copy, Default)]
+pub struct Sums([f64; 6]);
+
+impl Sums {
+    pub fn weight(&self) -> f64 {
+        self.0[0]
+    }
+
+    pub fn power_excess(&self) -> f64 {
+        self.0[5]
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self(std::array::from_fn(|i| self.0[i] + other.0[i]))
+    }
+
+    /// The weighted sum of the curve's rise.
+    pub fn rise<T: Real>(&self, curve: &Curve<T>) -> T {
+        let [_, d, k, by_a, by_b, _] = self.0;
+        curve.linear * d - curve.bend * T::chain(k, [(curve.a, by_a), (curve.b, by_b)])
+    }
+}
+
+dispatch! {
+    fn sums(curve: &Curve<f64>, anchor: f64, points: Points, power: Option<Power>) -> Sums = lane_sums
+}
+
+impl<T: Real> Curve<T> {
+    pub fn sums(&self, anchor: f64, points: Points, power: Option<Power>) -> Sums {
+        sums(&self.values(), anchor, points, power)
+    }
+}
+
+#[inline(always)]
+fn add_products(total: &mut [f64; LANES], a: &[f64], b: &[f64]) {
+    for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
+        for lane in 0..LANES {
+            total[lane] += a[lane] * b[lane];
+        }
+    }
+}
+
+#[inline(always)]
+fn lane_sums<const FMA: bool>(curve: &Curve<f64>, anchor: f64, points: Points, power: Option<Power>) -> Sums {
+    let mut totals = [[0.0; LANES]; 6];
+    let [mut d, mut w, mut k, mut by_a, mut by_b, mut excess] = [[0.0; BLOCK]; 6];
+    for (y, weights) in points.y.chunks(BLOCK).zip(points.weights.chunks(BLOCK)) {
+        // Padding with weightless points at the anchor leaves no scalar remainder.
+        let n = y.len().next_multiple_of(LANES).min(BLOCK);
+        d[n - LANES..n].fill(0.0);
+        w[n - LANES..n].fill(0.0);
+        for ((d, w), (y, weight)) in d.iter_mut().zip(&mut w).zip(y.iter().zip(weights)) {
+            (*d, *w) = (y - anchor, *weight);
+        }
+        curve.lane_bends::<FMA, true>(&d[..n], [&mut k, &mut by_a, &mut by_b]);
+        if let Some(Power { exponent, offset }) = power {
+            for i in 0..n {
+                let log_density = (curve.linear - 1.0) * d[i] - curve.bend * k[i] + (offset - anchor);
+                // A loss of density zero has no influence, even where K overflowed.
+                let alive = exponent * log_density > -37.0;
+                excess[i] = if alive { exp_m1::<FMA>(exponent * log_density) } else { -1.0 };
+                (k[i], by_a[i], by_b[i]) = if alive { (k[i], by_a[i], by_b[i]) } else { (0.0, 0.0, 0.0) };
+            }
+            add_products(&mut totals[5], &w[..n], &excess);
+            for i in 0..n {
+                w[i] *= 1.0 + excess[i];
+            }
+        }
+        for (total, feature) in totals.iter_mut().zip([&[1.0; BLOCK], &d, &k, &by_a, &by_b]) {
+            add_products(total, &w[..n], feature);
+        }
+    }
+    Sums(totals.map(|lanes| lanes.iter().sum()))
+}

@@ -1,0 +1,20 @@
+//! The numerical core of complnorm. Each module uses only those listed before it.
+
+pub mod runtime;
+
+pub mod special;
+
+pub mod family;
+
+pub mod composite;
+
+pub mod data;
+
+pub mod objective;
+
+pub mod search;
+
+pub mod inference;
+
+#[cfg(not(test))]
+mod bindings;

@@ -1,0 +1,158 @@
+//! Spreads work over threads while the calling thread stays able to hear an interrupt.
+
+use super::pool;
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+const HEARTBEAT: Duration = Duration::from_millis(100);
+
+/// Told the tasks done and due; answers whether to go on. Runs on the calling thread only.
+pub type Heartbeat<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
+
+thread_local! {
+    static SHARING: Cell<bool> = const { Cell::new(false) };
+    static IS_WORKER: Cell<bool> = const { Cell::new(false) };
+}
+
+pub struct Control<'a> {
+    threads: usize,
+    heartbeat: Option<Heartbeat<'a>>,
+    last_beat: Mutex<Instant>,
+    cancelled: AtomicBool,
+    depth: AtomicUsize,
+    done: AtomicUsize,
+    due: AtomicUsize,
+}
+
+/// Runs a closure when dropped, so that a panic cannot leave a flag set or a thread waiting.
+struct Finally<F: FnMut()>(F);
+
+impl<F: FnMut()> Drop for Finally<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}
+
+impl<'a> Control<'a> {
+    pub fn new(threads: usize, heartbeat: Option<Heartbeat<'a>>) -> Self {
+        Self {
+            threads,
+            heartbeat,
+            last_beat: Mutex::new(Instant::now()),
+            cancelled: AtomicBool::new(false),
+            depth: AtomicUsize::new(0),
+            done: AtomicUsize::new(0),
+            due: AtomicUsize::new(0),
+        }
+    }
+
+    /// Whether the work should be abandoned. Long loops call this at least once a second.
+    pub fn stopped(&self) -> bool {
+        if let (Some(heartbeat), false) = (self.heartbeat, IS_WORKER.get()) {
+            let mut last = self.last_beat.lock().unwrap_or_else(PoisonError::into_inner);
+            if last.elapsed() >= HEARTBEAT && !self.cancelled.load(Relaxed) {
+                if !heartbeat(self.done.load(Relaxed), self.due.load(Relaxed)) {
+                    self.cancelled.store(true, Relaxed);
+                }
+                *last = Instant::now();
+            }
+        }
+        self.cancelled.load(Relaxed)
+    }
+
+    /// Runs `task` on every item, on several threads if `share` is set and no outer call does so.
+    pub fn for_each<I: Send>(
+        &self,
+        items: impl ExactSizeIterator<Item = I> + Send,
+        share: bool,
+        task: impl Fn(I) + Sync,
+    ) {
+        let share = share && self.threads > 1 && items.len() > 1 && !SHARING.get();
+        let Some(pool) = share.then(|| pool::with_workers(self.threads - 1)).flatten() else {
+            return items.for_each(task);
+        };
+        let helpers = (self.threads - 1).min(items.len() - 1);
+        let queue = Mutex::new(items);
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let drain = || {
+            SHARING.set(true);
+            let _reset = Finally(|| SHARING.set(false));
+            while let Some(item) = next() {
+                task(item);
+            }
+        };
+        let running = AtomicUsize::new(helpers);
+        let caller: Thread = thread::current();
+        pool.in_place_scope(|scope| {
+            for _ in 0..helpers {
+                scope.spawn(|_| {
+                    IS_WORKER.set(true);
+                    let _report = Finally(|| {
+                        running.fetch_sub(1, Relaxed);
+                        caller.unpark();
+                    });
+                    drain();
+                });
+            }
+            drain();
+            self.wait_until(|| running.load(Relaxed) == 0);
+        });
+    }
+
+    fn wait_until(&self, finished: impl Fn() -> bool) {
+        // Waking from a sleep takes longer than most of these waits.
+        let begun = Instant::now();
+        while !finished() {
+            if begun.elapsed() < Duration::from_micros(200) {
+                thread::yield_now();
+            } else {
+                thread::park_timeout(HEARTBEAT);
+                self.stopped();
+            }
+        }
+    }
+
+    /// The results of `task(0..count)` in order, whatever the thread count.
+    pub fn map<R: Send>(&self, count: usize, share: bool, task: impl Fn(usize) -> R + Sync) -> Vec<R> {
+        let mut results: Vec<Option<R>> = (0..count).map(|_| None).collect();
+        self.for_each(results.iter_mut().enumerate(), share, |(index, slot)| *slot = Some(task(index)));
+        results.into_iter().flatten().collect()
+    }
+
+    /// Like `map`, but the outermost such call counts as progress, and a stop skips what is left.
+    pub fn steps<R: Send>(&self, count: usize, share: bool, task: impl Fn(usize) -> R + Sync) -> Vec<R> {
+        let outermost = self.depth.fetch_add(1, Relaxed) == 0;
+        if outermost {
+            self.due.fetch_add(count, Relaxed);
+        }
+        let results = self.map(count, share, |index| {
+            let result = (!self.stopped()).then(|| task(index));
+            self.done.fetch_add(usize::from(outermost), Relaxed);
+            result
+        });
+        self.depth.fetch_sub(1, Relaxed);
+        results.into_iter().flatten().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nested_maps_keep_their_order() {
+        let control = Control::new(2, None);
+        let sums = control.map(50, true, |i| control.map(i, true, |j| j).iter().sum::<usize>());
+        assert!(sums.iter().enumerate().all(|(i, &sum)| 2 * sum + i == i * i));
+    }
+
+    #[test]
+    fn a_refusing_heartbeat_skips_the_remaining_steps() {
+        let control = Control::new(2, Some(&|_, _| false));
+        let done = control.steps(1000, true, |_| thread::sleep(Duration::from_millis(5)));
+        assert!(control.stopped() && done.len() < 1000);
+    }
+}

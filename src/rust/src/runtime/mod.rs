@@ -1,0 +1,7 @@
+//! Threads, cancellation and the choice of instruction set.
+
+mod control;
+mod pool;
+pub mod simd;
+
+pub use control::Control;
