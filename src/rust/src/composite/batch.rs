@@ -78,7 +78,7 @@ impl<'a> Plan<'a> {
         for (input, output) in input.chunks(BLOCK).zip(output.chunks_mut(BLOCK)) {
             if block(self, input, output) {
                 for (&x, slot) in input.iter().zip(output).filter(|(_, slot)| slot.is_nan()) {
-                    *slot = if x.is_nan() { x } else { self.scalar(x) };
+                    *slot = if x.is_nan() { x } else { self.request.scalar(self.distribution, x) };
                     made_nan |= slot.is_nan() && !x.is_nan();
                 }
             }
@@ -97,15 +97,17 @@ impl<'a> Plan<'a> {
         });
         made_nan.into_inner()
     }
+}
 
-    fn scalar(&self, x: f64) -> f64 {
-        let Request { function, side, log } = self.request;
+impl Request {
+    pub fn scalar(self, distribution: &Distribution, x: f64) -> f64 {
+        let Request { function, side, log } = self;
         let finish = |log_value: f64| if log { log_value } else { log_value.exp() };
         match function {
-            Function::Density => finish(self.distribution.log_density(x)),
-            Function::Probability => finish(self.distribution.log_tail(x, side)),
+            Function::Density => finish(distribution.log_density(x)),
+            Function::Probability => finish(distribution.log_tail(x, side)),
             Function::Quantile => match if log { x } else { x.ln() } {
-                log_p if log_p <= 0.0 => self.distribution.quantile(log_p, side),
+                log_p if log_p <= 0.0 => distribution.quantile(log_p, side),
                 _ => f64::NAN,
             },
         }
@@ -263,7 +265,7 @@ mod tests {
                         .iter()
                         .zip(output)
                         .filter(|pair| pair.1.abs() > 1e-300)
-                        .for_each(|(&x, y)| assert_close(y, plan.scalar(x), 1e-10));
+                        .for_each(|(&x, y)| assert_close(y, plan.request.scalar(&distribution, x), 1e-10));
                 }
             }
         }

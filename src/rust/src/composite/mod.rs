@@ -10,7 +10,9 @@ mod joined;
 mod law;
 mod model;
 mod moments;
+pub mod named;
 mod parameter;
+pub mod tails;
 
 pub use anchored::Anchored;
 pub use assemble::{Frame, Infeasible};

@@ -1,1 +1,13 @@
+//! What follows from an optimum: estimates, their uncertainty, and the fit's adequacy.
 
+pub mod adequacy;
+pub mod bootstrap;
+mod fit;
+mod limits;
+pub mod profile;
+mod scores;
+mod uncertainty;
+
+pub use fit::{Estimate, Fit, Fitted};
+pub use limits::{Fate, Form};
+pub use uncertainty::{influence, Uncertainty};

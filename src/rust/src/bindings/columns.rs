@@ -1,0 +1,71 @@
+//! Base R's rules for vectorised arguments: recycling, NA, and the attributes that a result keeps.
+
+use super::convert::{numbers, Failure, Outcome};
+use super::host::unfilled_doubles;
+use extendr_api::prelude::*;
+use std::borrow::Cow;
+
+pub struct Columns<'a> {
+    sources: &'a [Robj],
+    pub values: Vec<Cow<'a, [f64]>>,
+    pub length: usize,
+}
+
+fn plain(source: &Robj) -> Outcome<Cow<'_, [f64]>> {
+    let widen = |whole: i32| if whole == i32::MIN { f64::na() } else { f64::from(whole) };
+    // R turns anything with a class into plain numbers, or refuses it by name, and calls again.
+    match source.rtype() {
+        _ if source.is_object() => Err(Failure::new("not_plain", &[])),
+        Rtype::Doubles => numbers(source).map(Cow::Borrowed),
+        Rtype::Integers if !source.is_empty() => {
+            Ok(source.as_integer_slice().unwrap_or_default().iter().map(|&whole| widen(whole)).collect())
+        }
+        _ => Err(Failure::new("not_plain", &[])),
+    }
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(sources: &'a [Robj]) -> Outcome<Self> {
+        let values: Vec<_> = sources.iter().map(plain).collect::<Outcome<_>>()?;
+        let lengths = || values.iter().map(|column| column.len());
+        let length = if lengths().any(|length| length == 0) { 0 } else { lengths().max().unwrap_or(0) };
+        Ok(Self { sources, values, length })
+    }
+
+    /// Reads a row, and returns its NA or NaN if it has one.
+    pub fn row(&self, index: usize, row: &mut Vec<f64>) -> Option<f64> {
+        row.clear();
+        row.extend(self.values.iter().map(|column| column[index % column.len()]));
+        row.iter().find(|value| value.is_na()).or(row.iter().find(|value| value.is_nan())).copied()
+    }
+
+    /// The result that `fill` writes. If it reports a NaN of its own making, R is asked to warn.
+    pub fn result(&self, fill: impl FnOnce(&mut [f64]) -> Outcome<bool>) -> Outcome {
+        let mut result = unfilled_doubles(self.length);
+        let made_nan = self.length > 0 && fill(result.as_real_slice_mut().unwrap_or_default())?;
+        if let Some(source) = self.sources.iter().find(|source| source.len() == self.length) {
+            for name in [names_symbol(), dim_symbol(), dimnames_symbol()] {
+                if let Some(value) = source.get_attrib(&name) {
+                    result.set_attrib(name, value).map_err(|_| Failure::damaged())?;
+                }
+            }
+        }
+        Ok(if made_nan { list!(with_nan = result).into() } else { result })
+    }
+
+    /// Applies `f` to each row that has no NA.
+    pub fn map(&self, output: &mut [f64], stopped: impl Fn() -> bool, mut f: impl FnMut(&[f64]) -> f64) -> bool {
+        let (mut row, mut made_nan) = (Vec::new(), false);
+        for (index, slot) in output.iter_mut().enumerate() {
+            if index % 64 == 63 && stopped() {
+                break;
+            }
+            *slot = self.row(index, &mut row).unwrap_or_else(|| {
+                let value = f(&row);
+                made_nan |= value.is_nan();
+                value
+            });
+        }
+        made_nan
+    }
+}

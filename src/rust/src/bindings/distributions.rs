@@ -1,0 +1,195 @@
+//! Vectorised functions of a distribution.
+
+use super::columns::Columns;
+use super::convert::{answer, elements, numbers, Failure, Outcome};
+use super::host::controlled;
+use super::models::{read_model, read_values};
+use crate::composite::batch::{Function, Plan, Request};
+use crate::composite::{bands, named, tails, Distribution, Model};
+use crate::data::empirical;
+use crate::runtime::Control;
+use crate::special::Side;
+use extendr_api::prelude::*;
+
+/// Up to this length a call is too short to need threads or a heartbeat.
+const SHORT: usize = 8192;
+
+#[derive(Clone, Copy)]
+enum Measure {
+    Batch(Request),
+    /// The same, given that the loss lies between the next two arguments.
+    Within(Request),
+    Moment,
+    LimitedMoment,
+    LayerCost,
+    MeanExcess,
+    TailValue,
+}
+
+fn flag(value: &Robj) -> Outcome<bool> {
+    value.as_bool().ok_or_else(|| Failure::new("not_plain", &[]))
+}
+
+impl Measure {
+    fn new(what: &str, lower_tail: &Robj, log: &Robj) -> Outcome<Self> {
+        let (side, log) = (if flag(lower_tail)? { Side::Lower } else { Side::Upper }, flag(log)?);
+        let request = |function: Function| Request { function, side, log };
+        Ok(match what {
+            "d" => Self::Batch(request(Function::Density)),
+            "p" => Self::Batch(request(Function::Probability)),
+            "q" => Self::Batch(request(Function::Quantile)),
+            "p_within" => Self::Within(request(Function::Probability)),
+            "q_within" => Self::Within(request(Function::Quantile)),
+            "moment" => Self::Moment,
+            "limited_moment" => Self::LimitedMoment,
+            "layer_cost" => Self::LayerCost,
+            "mean_excess" => Self::MeanExcess,
+            "tvar" => Self::TailValue,
+            _ => return Err(Failure::damaged()),
+        })
+    }
+
+    fn arity(self) -> usize {
+        match self {
+            Self::Within(_) => 3,
+            Self::LimitedMoment | Self::LayerCost => 2,
+            _ => 1,
+        }
+    }
+
+    fn at(self, distribution: &Distribution, x: &[f64]) -> f64 {
+        match self {
+            Self::Batch(request) => request.scalar(distribution, x[0]),
+            Self::Within(request) => {
+                let seen = distribution.composite.given((distribution.unit().log(x[1]), distribution.unit().log(x[2])));
+                seen.map_or(f64::NAN, |seen| request.scalar(&Distribution::from_composite(seen), x[0]))
+            }
+            Self::Moment => distribution.moment(x[0]),
+            Self::LimitedMoment => distribution.limited_moment(x[0], x[1]),
+            Self::LayerCost => distribution.layer_cost(x[0], x[1]),
+            Self::MeanExcess => distribution.mean_excess(x[0]),
+            Self::TailValue => distribution.tail_value(x[0]),
+        }
+    }
+}
+
+/// `columns` holds the measure's arguments, then those from which `values` gives the model's.
+fn evaluate(
+    model: &Model,
+    measure: Measure,
+    columns: &Columns,
+    values: impl Fn(&[f64]) -> Vec<f64>,
+    host: &Robj,
+) -> Outcome {
+    let arity = measure.arity();
+    let build = |row: &[f64]| Distribution::new(model, &values(&row[arity..])).ok();
+    let fill = |output: &mut [f64], control: &Control| {
+        if let (Measure::Batch(request), true) =
+            (measure, output.len() > 1 && columns.values[1..].iter().all(|column| column.len() == 1))
+        {
+            let first: Vec<f64> = columns.values.iter().map(|column| column[0]).collect();
+            if let Some(distribution) = build(&first) {
+                return Plan::new(&distribution, request).run_shared(&columns.values[0], output, control);
+            }
+        }
+        let (mut known, mut distribution) = (Vec::new(), None);
+        let value = |row: &[f64]| {
+            if known.is_empty() || known[arity..] != row[arity..] {
+                (known, distribution) = (row.to_vec(), build(row));
+            }
+            distribution.as_ref().map_or(f64::NAN, |distribution| measure.at(distribution, row))
+        };
+        columns.map(output, || control.stopped(), value)
+    };
+    columns.result(|output| match output.len() <= SHORT && model.is_thread_safe() {
+        true => Ok(fill(output, &Control::new(1, None))),
+        false => controlled(host, |control| Ok(fill(output, control))),
+    })
+}
+
+/// `arguments` lists the measure's arguments, then the model's parameters in order.
+#[extendr]
+fn rust_evaluate(model: Robj, what: &str, arguments: Robj, lower_tail: Robj, log: Robj, host: Robj) -> Robj {
+    answer(|| {
+        let (model, measure, sources) =
+            (read_model(&model)?, Measure::new(what, &lower_tail, &log)?, elements(&arguments)?);
+        if sources.len() != measure.arity() + model.parameters.len() {
+            return Err(Failure::damaged());
+        }
+        evaluate(&model, measure, &Columns::new(&sources)?, <[f64]>::to_vec, &host)
+    })
+}
+
+/// `arguments` lists x, θ, σ, then the tail's own as the user gave them.
+#[extendr]
+fn rust_complnorm(spec: &str, what: &str, arguments: Robj, lower_tail: Robj, log: Robj, host: Robj) -> Robj {
+    answer(|| {
+        let tail = tails::all().iter().find(|tail| tail.spec == spec).ok_or_else(Failure::damaged)?;
+        let (measure, sources) = (Measure::new(what, &lower_tail, &log)?, elements(&arguments)?);
+        let names: Vec<&str> = arguments.names().map_or(vec![""; sources.len()], Iterator::collect);
+        let places = tail.match_names(&names[3..]).map_err(Failure::message)?;
+        let columns = Columns::new(&sources)?;
+        let is_shift =
+            |i: usize| spec == "frechet" && places[i] == 0 && columns.values[3 + i].iter().any(|&loc| loc != 0.0);
+        if (0..places.len()).any(is_shift) {
+            return Err(Failure::new("no_kernel", &[]));
+        }
+        evaluate(&tail.model, measure, &columns, |row| tail.values(row, &places), &host)
+    })
+}
+
+/// α from (mean, sd, κ), or κ from (mean, sd, α).
+#[extendr]
+fn rust_czeledin(arguments: Robj, wants_alpha: bool, host: Robj) -> Robj {
+    answer(|| {
+        let sources = elements(&arguments)?;
+        let (columns, convert) =
+            (Columns::new(&sources)?, if wants_alpha { named::czeledin_alpha } else { named::czeledin_kappa });
+        columns.result(|output| {
+            controlled(&host, |control| {
+                Ok(columns.map(output, || control.stopped(), |row| convert(row[0], row[1], row[2])))
+            })
+        })
+    })
+}
+
+/// The least and greatest of a measure at each of `at`, as the only threshold runs through `range`.
+#[extendr]
+fn rust_bands(model: Robj, values: Robj, range: Robj, what: &str, at: Robj, host: Robj) -> Robj {
+    answer(|| {
+        let (model, measure) = (read_model(&model)?, Measure::new(what, &r!(true), &r!(false))?);
+        let (values, range, at) = (read_values(&model, &values)?, numbers(&range)?, numbers(&at)?);
+        let position = model.thresholds().next().ok_or_else(Failure::damaged)?;
+        let with_threshold =
+            |theta: f64| Distribution::new(&model, &[&values[..position], &[theta], &values[position + 1..]].concat());
+        range.iter().try_for_each(|&theta| with_threshold(theta).map(drop))?;
+        let band = |i: usize| {
+            let f = |theta: f64| {
+                with_threshold(theta).map_or(f64::NAN, |distribution| measure.at(&distribution, &[at[i], 1.0]))
+            };
+            bands::extremes(f, (range[0], range[1]), at[i])
+        };
+        let (lower, upper): (Vec<f64>, Vec<f64>) =
+            controlled(&host, |control| Ok(control.steps(at.len(), model.is_thread_safe(), band)))?.into_iter().unzip();
+        Ok(list!(lower = lower, upper = upper).into())
+    })
+}
+
+#[extendr]
+fn rust_sample_excess(amounts: Robj, thresholds: Robj) -> Robj {
+    answer(|| {
+        let found = empirical::mean_excess(numbers(&amounts)?, numbers(&thresholds)?);
+        let (excess, count): (Vec<f64>, Vec<f64>) =
+            found.into_iter().map(|(excess, count)| (excess, count as f64)).unzip();
+        Ok(list!(excess = excess, count = count).into())
+    })
+}
+
+extendr_module! {
+    mod distributions;
+    fn rust_evaluate;
+    fn rust_complnorm;
+    fn rust_czeledin;
+    fn rust_bands;
+    fn rust_sample_excess;
+}

@@ -1,0 +1,215 @@
+//! Fitting, and everything that needs a fit together with its data.
+
+use super::convert::{answer, caught, elements, numbers, Failure, Fields, Outcome};
+use super::host::controlled;
+use super::models::{read_model, read_values};
+use crate::composite::{Composite, Distribution, Infeasible, Model, Range};
+use crate::data::{empirical, Claims, Prepared, Sample};
+use crate::inference::bootstrap::{Bootstrap, Scheme};
+use crate::inference::profile::Profile;
+use crate::inference::{adequacy, influence, Estimate, Fit, Fitted};
+use crate::runtime::Control;
+use crate::search::{Chart, Effort, Problem};
+use extendr_api::prelude::*;
+
+fn read_sample(data: &Robj) -> Outcome<Sample> {
+    let fields = Fields::new(data)?;
+    let [left, right, weights, below, above] =
+        ["left", "right", "weights", "below", "above"].map(|name| fields.numbers(name));
+    Ok(Sample::new(&Claims { left: left?, right: right?, weights: weights?, below: below?, above: above? }))
+}
+
+/// `fixed` is in the user's units, and NA where a parameter is estimated.
+fn chart<'a>(
+    model: &'a Model,
+    data: &'a Prepared,
+    tuning: f64,
+    fixed: &[f64],
+    control: &'a Control,
+) -> Outcome<Chart<'a>> {
+    let working = |(i, &value): (usize, &f64)| match model.parameters[i].kind {
+        _ if value.is_nan() => Ok(None),
+        kind if kind.admits(value) => Ok(Some(kind.working(value, data.full.unit))),
+        _ => Err(Infeasible::OutOfRange { parameter: i }.into()),
+    };
+    Ok(Chart::new(Problem {
+        model,
+        data,
+        tuning,
+        fixed: fixed.iter().enumerate().map(working).collect::<Outcome<_>>()?,
+        control,
+    }))
+}
+
+fn fit(chart: &Chart, start: &[f64], effort: Effort) -> Outcome<Fit> {
+    let problem = &chart.problem;
+    if !chart.has_enough_data() {
+        return Err(Failure::new("too_few_distinct", &[problem.data.marks().len(), chart.distinct_needed()]));
+    }
+    if let Some(count) = chart.starved_side() {
+        return Err(Failure::new("starved_side", &[count, problem.least_distinct(false)]));
+    }
+    let mut seeds = Vec::new();
+    if !start.is_empty() {
+        Distribution::new(problem.model, start)?;
+        seeds.extend(Fitted::assemble(chart, start));
+    }
+    Some(Fit::new(chart, effort, &seeds))
+        .filter(|fit| !fit.optima.is_empty())
+        .ok_or_else(|| Failure::new("no_optimum", &[]))
+}
+
+fn describe(fit: Fit) -> Robj {
+    let (best, column) =
+        (&fit.optima[0].uncertainty, |f: fn(&Estimate) -> f64| fit.optima.iter().map(f).collect::<Vec<f64>>());
+    let values: Vec<f64> = fit.optima.iter().flat_map(|optimum| optimum.values.iter().copied()).collect();
+    list!(
+        values = values,
+        nll = column(|optimum| optimum.nll),
+        objective = column(|optimum| optimum.objective),
+        boundary = fit.optima.iter().map(|optimum| optimum.uncertainty.boundary).collect::<Vec<bool>>(),
+        covariance = best.covariance.cells(),
+        fates = best.fates.iter().map(|&fate| fate as i32 + 1).collect::<Vec<i32>>(),
+        forms = best.forms.iter().map(|&form| form as i32 + 1).collect::<Vec<i32>>()
+    )
+    .into()
+}
+
+/// Fits each of `models`, with its own element of `fixed`, to data that is prepared once.
+#[extendr]
+fn rust_fit(models: Robj, data: Robj, tuning: f64, fixed: Robj, start: Robj, exhaustive: bool, host: Robj) -> Robj {
+    answer(|| {
+        let models: Vec<Model> = elements(&models)?.iter().map(read_model).collect::<Outcome<_>>()?;
+        let (fixed, start) = (elements(&fixed)?, numbers(&start)?);
+        let fixed: Vec<&[f64]> =
+            models.iter().zip(&fixed).map(|(model, values)| read_values(model, values)).collect::<Outcome<_>>()?;
+        let effort = match start {
+            _ if exhaustive => Effort::Exhaustive,
+            [] => Effort::Global,
+            _ => Effort::Local,
+        };
+        let data = Prepared::new(read_sample(&data)?);
+        let fits = controlled(&host, |control| {
+            let one = |i: usize| caught(|| fit(&chart(&models[i], &data, tuning, fixed[i], control)?, start, effort));
+            let shares = models.iter().all(Model::is_thread_safe);
+            Ok(if models.len() == 1 { vec![one(0)] } else { control.steps(models.len(), shares, one) })
+        })?;
+        Ok(List::from_values(
+            fits.into_iter().map(|fit| fit.map_or_else(Failure::into_list, describe)).collect::<Vec<_>>(),
+        )
+        .into())
+    })
+}
+
+/// Rebuilds a fit from `model`, `data`, `tuning`, `fixed` and `optima`, and hands it over with all its optima.
+fn with_fit<T>(fit: &Robj, host: &Robj, work: impl FnOnce(&Fitted, &[Composite<f64>]) -> Outcome<T>) -> Outcome<T> {
+    let fields = Fields::new(fit)?;
+    let (model, data) = (read_model(fields.need("model")?)?, Prepared::new(read_sample(fields.need("data")?)?));
+    controlled(host, |control| {
+        let chart =
+            chart(&model, &data, fields.numbers("tuning")?[0], read_values(&model, fields.need("fixed")?)?, control)?;
+        let optima: Vec<&[f64]> = fields.numbers("optima")?.chunks(model.parameters.len()).collect();
+        let fitted = Fitted::from_values(&chart, optima[0]).ok_or_else(Failure::damaged)?;
+        work(&fitted, &optima.iter().filter_map(|values| Fitted::assemble(&chart, values)).collect::<Vec<_>>())
+    })
+}
+
+/// The lower and upper end for each parameter, given a rough standard error of each in the user's units.
+#[extendr]
+fn rust_profile_ends(fit: Robj, parameters: Vec<i32>, errors: Vec<f64>, cutoff: f64, host: Robj) -> Robj {
+    let ends = |fitted: &Fitted, optima: &[Composite<f64>]| {
+        let problem = &fitted.chart.problem;
+        let end = |i: usize| {
+            Profile::new(fitted, parameters[i / 2] as usize - 1, &optima[1..]).end(
+                cutoff,
+                [-1.0, 1.0][i % 2],
+                errors[i / 2],
+            )
+        };
+        Ok(problem.control.steps(2 * parameters.len(), problem.model.is_thread_safe(), end))
+    };
+    answer(|| Ok(with_fit(&fit, &host, ends)?.into()))
+}
+
+/// How far the objective rises when a threshold is held at each amount.
+#[extendr]
+fn rust_profile_curve(fit: Robj, parameter: i32, amounts: Vec<f64>, host: Robj) -> Robj {
+    let curve = |fitted: &Fitted, optima: &[Composite<f64>]| {
+        let logs: Vec<f64> = amounts.iter().map(|&x| fitted.composite.unit.log(x)).collect();
+        Ok(Profile::new(fitted, parameter as usize - 1, &optima[1..]).curve(&logs))
+    };
+    answer(|| Ok(with_fit(&fit, &host, curve)?.into()))
+}
+
+/// Each replicate's estimates, or its distances from its own refit. `limit` is NA to resample, and
+/// otherwise the amount at which simulated losses are censored.
+#[extendr]
+fn rust_bootstrap(fit: Robj, times: f64, limit: Vec<f64>, seed: Vec<f64>, distances: bool, host: Robj) -> Robj {
+    let replicates = |fitted: &Fitted, seeds: &[Composite<f64>]| {
+        let scheme = if limit[0].is_nan() {
+            Scheme::Resample
+        } else {
+            Scheme::Simulate { limit: fitted.composite.unit.log(limit[0]) }
+        };
+        let seed = seed.iter().fold(0, |bits, uniform| (bits << 32) | (uniform * 4_294_967_296.0) as u64);
+        let measure = |refit: &Fitted| match distances {
+            true => Some(adequacy::distances(&refit.composite, &refit.chart.problem.data.full).to_vec())
+                .filter(|found| !found[2].is_nan()),
+            false => refit.usable_values(),
+        };
+        Ok(Bootstrap { fitted, seeds, scheme, seed }.run(times as usize, measure))
+    };
+    answer(|| {
+        let results = with_fit(&fit, &host, replicates)?;
+        let failures: Vec<i32> =
+            results.iter().map(|result| result.as_ref().err().map_or(0, |&failure| failure as i32 + 1)).collect();
+        Ok(list!(values = results.into_iter().flatten().flatten().collect::<Vec<f64>>(), failures = failures).into())
+    })
+}
+
+/// The three distances, and the observed and expected counts between `breaks`.
+#[extendr]
+fn rust_adequacy(fit: Robj, breaks: Vec<f64>, host: Robj) -> Robj {
+    let measure = |fitted: &Fitted, _: &[Composite<f64>]| {
+        let (composite, sample) = (&fitted.composite, &fitted.chart.problem.data.full);
+        let ranges: Vec<Range> =
+            breaks.windows(2).map(|pair| (sample.unit.log(pair[0]), sample.unit.log(pair[1]))).collect();
+        let (observed, expected): (Vec<f64>, Vec<f64>) =
+            adequacy::counts(composite, sample, &ranges).into_iter().unzip();
+        Ok(list!(distances = adequacy::distances(composite, sample).to_vec(), observed = observed, expected = expected)
+            .into())
+    };
+    answer(|| with_fit(&fit, &host, measure))
+}
+
+/// Row by row.
+#[extendr]
+fn rust_influence(fit: Robj, amounts: Vec<f64>, host: Robj) -> Robj {
+    let rows = |fitted: &Fitted, _: &[Composite<f64>]| {
+        let logs: Vec<f64> = amounts.iter().map(|&x| fitted.composite.unit.log(x)).collect();
+        influence(fitted, &logs).ok_or_else(|| Failure::new("no_influence", &[]))
+    };
+    answer(|| Ok(with_fit(&fit, &host, rows)?.concat().into()))
+}
+
+/// The losses' distribution without a model.
+#[extendr]
+fn rust_empirical(data: Robj) -> Robj {
+    answer(|| {
+        let sample = read_sample(&data)?;
+        let masses = empirical::masses(&sample);
+        Ok(list!(x = masses.y.iter().map(|&y| sample.unit.amount(y)).collect::<Vec<f64>>(), mass = masses.weights)
+            .into())
+    })
+}
+
+extendr_module! {
+    mod fits;
+    fn rust_fit;
+    fn rust_profile_ends;
+    fn rust_profile_curve;
+    fn rust_bootstrap;
+    fn rust_adequacy;
+    fn rust_influence;
+    fn rust_empirical;
+}

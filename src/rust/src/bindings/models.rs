@@ -1,0 +1,119 @@
+//! Models and distributions from R's description of them.
+
+use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
+use super::host::{Callable, UserFamily};
+use crate::composite::{named, tails, Distribution, Family, ForeignFamily, Infeasible, Join, Model, MOST_PIECES};
+use crate::family::table::{Kind, FAMILIES};
+use crate::search::LEAST_DISTINCT;
+use extendr_api::prelude::*;
+use std::sync::Arc;
+
+fn user_family(description: &Robj) -> Outcome<Family> {
+    let fields = Fields::new(description)?;
+    let (start, lower, upper) = (fields.numbers("start")?, fields.numbers("lower")?, fields.numbers("upper")?);
+    let kind = |i: usize| Kind::Bounded { lower: lower[i], upper: upper[i], typical: start[i] };
+    let parameters =
+        fields.strings("names").into_iter().enumerate().map(|(i, name)| (name.to_string(), kind(i))).collect();
+    let callbacks = Arc::new(UserFamily { function: Callable::new(fields.need("callback")?)?, failed: false.into() });
+    Ok(Family::Foreign(Arc::new(ForeignFamily { parameters, callbacks })))
+}
+
+/// From a stem, or from a list with `stem`, or with `families`, `joins` and perhaps `users`.
+pub fn read_model(model: &Robj) -> Outcome<Model> {
+    if let Some(stem) = model.as_str() {
+        return Model::named(stem).ok_or_else(Failure::damaged);
+    }
+    let fields = Fields::new(model)?;
+    if let Some(stem) = fields.get("stem") {
+        return read_model(stem);
+    }
+    let users = fields.get("users").map_or(Ok(Vec::new()), elements)?;
+    let family = |(i, name): (usize, &str)| match users.get(i).filter(|user| !user.is_null()) {
+        Some(user) => user_family(user),
+        None => Family::named(name).ok_or_else(Failure::damaged),
+    };
+    let join = |name: &str| match name {
+        "smooth" => Ok(Join::Smooth),
+        "continuous" => Ok(Join::Continuous),
+        "free" => Ok(Join::Free),
+        _ => Err(Failure::damaged()),
+    };
+    let families: Vec<Family> =
+        fields.strings("families").into_iter().enumerate().map(family).collect::<Outcome<_>>()?;
+    let joins: Vec<Join> = fields.strings("joins").into_iter().map(join).collect::<Outcome<_>>()?;
+    (families.len() == joins.len() + 1).then(|| Model::new(families, joins)).ok_or_else(Failure::damaged)
+}
+
+impl From<Infeasible> for Failure {
+    fn from(reason: Infeasible) -> Self {
+        match reason {
+            Infeasible::OutOfRange { parameter } => Self::new("out_of_range", &[parameter + 1]),
+            Infeasible::Unordered => Self::new("unordered", &[]),
+            Infeasible::NoSmoothJoin { join } => Self::new("no_smooth_join", &[join + 1]),
+            Infeasible::NoMass { piece } => Self::new("no_mass", &[piece + 1]),
+            Infeasible::WeightsExceedOne => Self::new("weights_exceed_one", &[]),
+        }
+    }
+}
+
+pub fn read_values<'a>(model: &Model, values: &'a Robj) -> Outcome<&'a [f64]> {
+    Some(numbers(values)?).filter(|values| values.len() == model.parameters.len()).ok_or_else(Failure::damaged)
+}
+
+/// The built-in families and the engine's limits.
+#[extendr]
+fn rust_catalogue() -> Robj {
+    let names: Vec<&str> = FAMILIES.iter().map(|row| row.name).collect();
+    let last_only: Vec<&str> = FAMILIES.iter().filter(|row| row.location().is_none()).map(|row| row.name).collect();
+    let kernels: Vec<&str> = tails::all().iter().map(|tail| tail.spec).collect();
+    list!(
+        families = names,
+        last_only = last_only,
+        kernels = kernels,
+        most_pieces = MOST_PIECES as f64,
+        least_distinct = LEAST_DISTINCT as f64
+    )
+    .into()
+}
+
+/// The names and ranges of a model's free parameters, and where its thresholds are among them.
+#[extendr]
+fn rust_parameters(model: Robj) -> Robj {
+    answer(|| {
+        let model = read_model(&model)?;
+        let names: Vec<&str> = model.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
+        let (lower, upper): (Vec<f64>, Vec<f64>) =
+            model.parameters.iter().map(|parameter| parameter.kind.range()).unzip();
+        let thresholds: Vec<i32> = model.thresholds().map(|i| i as i32 + 1).collect();
+        Ok(list!(names = names, lower = lower, upper = upper, thresholds = thresholds).into())
+    })
+}
+
+/// The weight and all the parameters of each piece.
+#[extendr]
+fn rust_pieces(model: Robj, values: Robj) -> Robj {
+    answer(|| {
+        let model = read_model(&model)?;
+        let distribution = Distribution::new(&model, read_values(&model, &values)?)?;
+        let weights: Vec<f64> = distribution.composite.pieces.iter().map(|piece| piece.log_weight.exp()).collect();
+        let parameters = model.families.iter().enumerate().map(|(piece, family)| {
+            let names: Vec<&str> = family.parameters().into_iter().map(|(name, _)| name).collect();
+            list!(names = names, values = distribution.family_parameters(&model, piece))
+        });
+        Ok(list!(weights = weights, parameters = List::from_values(parameters.collect::<Vec<_>>())).into())
+    })
+}
+
+/// Empty where there is no solution.
+#[extendr]
+fn rust_explnormpareto_thresholds(lambda: f64, mu: f64, sigma: f64, alpha: f64) -> Vec<f64> {
+    named::explnormpareto_thresholds(lambda, mu, sigma, alpha).map(Vec::from).unwrap_or_default()
+}
+
+extendr_module! {
+    mod models;
+    fn rust_catalogue;
+    fn rust_parameters;
+    fn rust_pieces;
+    fn rust_explnormpareto_thresholds;
+}

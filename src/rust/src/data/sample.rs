@@ -1,0 +1,150 @@
+//! The terms of a likelihood: exact losses, censored intervals and truncation windows, all as y.
+
+use super::Weighted;
+use crate::composite::{Range, WHOLE_LINE};
+use crate::family::Unit;
+
+/// Checked input in the user's units. Each optional column is empty, one value, or one per row.
+#[derive(Clone, Copy, Default)]
+pub struct Claims<'a> {
+    pub left: &'a [f64],
+    /// Equal to `left` for an exact loss.
+    pub right: &'a [f64],
+    pub weights: &'a [f64],
+    pub below: &'a [f64],
+    pub above: &'a [f64],
+}
+
+#[derive(Clone, Copy)]
+pub struct Bin {
+    pub range: Range,
+    pub weight: f64,
+}
+
+/// The losses that share one truncation window.
+#[derive(Clone)]
+pub struct Stratum {
+    pub window: Bin,
+    pub exact: Weighted,
+    pub intervals: Vec<Bin>,
+}
+
+pub struct Sample {
+    pub unit: Unit,
+    pub strata: Vec<Stratum>,
+    /// The exact losses of all strata, where there are several.
+    pub(super) pooled: Option<Weighted>,
+    pub intervals: Vec<Bin>,
+    pub windows: Vec<Bin>,
+    pub total: f64,
+    /// Σ w·y over the exact losses, which turns densities of y into densities of x.
+    pub sum_y: f64,
+}
+
+fn order(a: &Range, b: &Range) -> std::cmp::Ordering {
+    a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
+}
+
+fn merged(mut bins: Vec<Bin>) -> Vec<Bin> {
+    bins.retain(|bin| bin.weight > 0.0);
+    bins.sort_by(|a, b| order(&a.range, &b.range));
+    bins.dedup_by(|next, kept| {
+        let same = next.range == kept.range;
+        kept.weight += if same { next.weight } else { 0.0 };
+        same
+    });
+    bins
+}
+
+impl Stratum {
+    pub fn new(window: Range, exact: Weighted, intervals: Vec<Bin>) -> Self {
+        let weight = exact.total() + intervals.iter().map(|bin| bin.weight).sum::<f64>();
+        Self { window: Bin { range: window, weight }, exact, intervals: merged(intervals) }
+    }
+}
+
+fn cell(column: &[f64], row: usize, absent: f64) -> f64 {
+    column.get(row).or(column.first()).copied().unwrap_or(absent)
+}
+
+impl Claims<'_> {
+    fn window(&self, row: usize, unit: Unit) -> Range {
+        (unit.log(cell(self.below, row, 0.0)), unit.log(cell(self.above, row, f64::INFINITY)))
+    }
+
+    fn ends(&self, row: usize) -> (f64, f64) {
+        (self.left[row], cell(self.right, row, self.left[row]))
+    }
+
+    fn median(&self) -> Unit {
+        let amount = |row: usize| {
+            (if self.left[row] > 0.0 { self.left[row] } else { self.ends(row).1 }, cell(self.weights, row, 1.0))
+        };
+        let amounts = Weighted::from_pairs((0..self.left.len()).map(amount).filter(|(x, _)| x.is_finite()).collect());
+        Unit(if amounts.y.is_empty() { 1.0 } else { amounts.quantile(0.5) })
+    }
+
+    fn stratum(&self, rows: impl Iterator<Item = usize>, window: Range, unit: Unit) -> Stratum {
+        let (mut exact, mut intervals) = (Vec::new(), Vec::new());
+        for row in rows {
+            let ((left, right), weight) = (self.ends(row), cell(self.weights, row, 1.0));
+            if left == right {
+                exact.push((unit.log(left), weight));
+            } else {
+                intervals.push(Bin { range: (unit.log(left).max(window.0), unit.log(right).min(window.1)), weight });
+            }
+        }
+        Stratum::new(window, Weighted::from_pairs(exact), intervals)
+    }
+}
+
+impl Sample {
+    pub fn new(claims: &Claims) -> Self {
+        let one_window = claims.below.len() <= 1 && claims.above.len() <= 1;
+        if one_window && claims.right.is_empty() && claims.weights.is_empty() {
+            let (exact, unit) = Weighted::from_amounts(claims.left);
+            return Self::from_strata(unit, vec![Stratum::new(claims.window(0, unit), exact, Vec::new())]);
+        }
+        let (unit, count) = (claims.median(), claims.left.len());
+        if one_window {
+            return Self::from_strata(unit, vec![claims.stratum(0..count, claims.window(0, unit), unit)]);
+        }
+        let mut rows: Vec<(Range, usize)> = (0..count).map(|row| (claims.window(row, unit), row)).collect();
+        rows.sort_by(|a, b| order(&a.0, &b.0));
+        let groups = rows.chunk_by(|a, b| a.0 == b.0);
+        Self::from_strata(
+            unit,
+            groups.map(|group| claims.stratum(group.iter().map(|row| row.1), group[0].0, unit)).collect(),
+        )
+    }
+
+    pub fn from_strata(unit: Unit, mut strata: Vec<Stratum>) -> Self {
+        strata.retain(|stratum| stratum.window.weight > 0.0);
+        let pooled =
+            (strata.len() != 1).then(|| Weighted::from_pairs(strata.iter().flat_map(|s| s.exact.pairs()).collect()));
+        Self {
+            unit,
+            pooled,
+            intervals: merged(strata.iter().flat_map(|stratum| stratum.intervals.iter().copied()).collect()),
+            windows: strata.iter().map(|stratum| stratum.window).filter(|window| window.range != WHOLE_LINE).collect(),
+            total: strata.iter().map(|stratum| stratum.window.weight).sum(),
+            sum_y: strata.iter().flat_map(|stratum| stratum.exact.pairs()).map(|(y, weight)| y * weight).sum(),
+            strata,
+        }
+    }
+
+    pub fn exact(&self) -> &Weighted {
+        self.pooled.as_ref().unwrap_or_else(|| &self.strata[0].exact)
+    }
+
+    /// The range in which any loss could have been seen.
+    pub fn window(&self) -> Range {
+        let ranges = self.strata.iter().map(|stratum| stratum.window.range);
+        ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or(WHOLE_LINE)
+    }
+
+    /// The work of one evaluation, counted in exact losses.
+    pub fn cost(&self) -> usize {
+        self.exact().y.len() + 40 * (self.intervals.len() + self.windows.len())
+    }
+}

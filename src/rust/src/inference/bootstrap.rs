@@ -1,0 +1,57 @@
+//! Refits to resampled or simulated data.
+
+use super::Fitted;
+use crate::composite::Composite;
+use crate::data::resample::{self, Stream};
+use crate::data::Prepared;
+use crate::search::{self, Chart, Effort, Problem};
+
+#[derive(Clone, Copy)]
+pub enum Scheme {
+    Resample,
+    /// Draw from the fit, censoring above this y.
+    Simulate {
+        limit: f64,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub enum Failure {
+    TooFewDistinct,
+    NoOptimum,
+}
+
+pub struct Bootstrap<'a> {
+    pub fitted: &'a Fitted<'a>,
+    /// The fit and its rivals, to start each refit from.
+    pub seeds: &'a [Composite<f64>],
+    pub scheme: Scheme,
+    pub seed: u64,
+}
+
+impl Bootstrap<'_> {
+    /// Applies `measure` to each of `times` refits.
+    pub fn run<R: Send>(&self, times: usize, measure: impl Fn(&Fitted) -> Option<R> + Sync) -> Vec<Result<R, Failure>> {
+        let problem = &self.fitted.chart.problem;
+        let replicate = |number: usize| {
+            let (sample, stream) = (&problem.data.full, &mut Stream::new(self.seed, number));
+            let data = Prepared::new(match self.scheme {
+                Scheme::Resample => resample::with_replacement(sample, stream),
+                Scheme::Simulate { limit } => {
+                    resample::from_model(sample, &self.fitted.composite, limit, stream).ok_or(Failure::NoOptimum)?
+                }
+            });
+            let chart = Chart::new(Problem { data: &data, ..problem.clone() });
+            if !chart.has_enough_data() {
+                return Err(Failure::TooFewDistinct);
+            }
+            let first = |effort: Effort| {
+                search::optima(&chart, effort, self.seeds)
+                    .into_iter()
+                    .find_map(|point| measure(&Fitted::at(&chart, point.u)?))
+            };
+            first(Effort::Refit).or_else(|| first(Effort::Global)).ok_or(Failure::NoOptimum)
+        };
+        problem.control.steps(times, problem.model.is_thread_safe(), replicate)
+    }
+}

@@ -1,0 +1,83 @@
+//! A fit as the user sees it.
+
+use super::Uncertainty;
+use crate::composite::{Composite, Distribution};
+use crate::objective::{self, negative_log_likelihood};
+use crate::search::{self, Chart, Effort, Point};
+
+/// A point in a chart, with the distribution that it stands for.
+pub struct Fitted<'a> {
+    pub chart: &'a Chart<'a>,
+    pub u: Vec<f64>,
+    pub composite: Composite<f64>,
+}
+
+pub struct Estimate {
+    /// Every parameter of the model, in the user's units.
+    pub values: Vec<f64>,
+    pub nll: f64,
+    /// The mean density power divergence in the user's units, or the NLL.
+    pub objective: f64,
+    pub uncertainty: Uncertainty,
+}
+
+pub struct Fit {
+    /// The distinct optima, best first.
+    pub optima: Vec<Estimate>,
+}
+
+impl<'a> Fitted<'a> {
+    pub fn at(chart: &'a Chart<'a>, u: Vec<f64>) -> Option<Self> {
+        Some(Self { composite: chart.composite(&u)?, chart, u })
+    }
+
+    pub fn from_values(chart: &'a Chart<'a>, values: &[f64]) -> Option<Self> {
+        let composite = Self::assemble(chart, values)?;
+        Some(Self { u: chart.coordinates(&composite), chart, composite })
+    }
+
+    /// The distribution with these values, in the data's unit.
+    pub fn assemble(chart: &Chart, values: &[f64]) -> Option<Composite<f64>> {
+        let (model, frame) = (chart.problem.model, chart.frame());
+        let working = model.working(values, frame.unit).ok()?;
+        model.assemble(&working, &crate::composite::Frame { recoded: &[], ..frame }).ok()
+    }
+
+    pub fn values(&self) -> Vec<f64> {
+        let model = self.chart.problem.model;
+        model
+            .parameters
+            .iter()
+            .map(|p| p.kind.public(model.read(&self.composite, p.role), self.composite.unit))
+            .collect()
+    }
+
+    /// The values, if they give a distribution.
+    pub fn usable_values(&self) -> Option<Vec<f64>> {
+        Some(self.values()).filter(|values| Distribution::new(self.chart.problem.model, values).is_ok())
+    }
+
+    /// The figures are recomputed from the reported values, so they owe nothing to the search's coordinates.
+    fn estimate(&self, is_best: bool) -> Option<Estimate> {
+        let (problem, values) = (&self.chart.problem, self.usable_values()?);
+        let (sample, tuning) = (&problem.data.full, problem.tuning);
+        let reported = Self::assemble(self.chart, &values)?;
+        let nll = negative_log_likelihood(&reported, sample, problem.control);
+        let divergence = || {
+            let mean = objective::total(&reported, sample, tuning, problem.control) / sample.total;
+            (mean - 1.0 / tuning) * sample.unit.0.powf(-tuning)
+        };
+        let objective = if tuning == 0.0 { nll } else { divergence() };
+        objective.is_finite().then(|| Estimate { values, nll, objective, uncertainty: Uncertainty::new(self, is_best) })
+    }
+}
+
+impl Fit {
+    pub fn new(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Self {
+        let mut optima: Vec<Estimate> = Vec::new();
+        for Point { u, .. } in search::optima(chart, effort, seeds) {
+            optima.extend(Fitted::at(chart, u).and_then(|fitted| fitted.estimate(optima.is_empty())));
+        }
+        Self { optima }
+    }
+}

@@ -1,0 +1,149 @@
+//! The profile of the objective in one parameter, and the interval that it gives.
+
+use super::Fitted;
+use crate::composite::{Composite, Role};
+use crate::search::{self, Chart, Effort, Surface};
+
+/// The best fit with the parameter held at `at`, which is on the parameter's unbounded scale.
+#[derive(Clone)]
+struct Slice {
+    at: f64,
+    /// Above the fit's own objective.
+    rise: f64,
+    composite: Composite<f64>,
+}
+
+pub struct Profile<'a> {
+    fitted: &'a Fitted<'a>,
+    parameter: usize,
+    /// Other optima, whose valleys may reach further than the best one's.
+    rivals: &'a [Composite<f64>],
+    floor: f64,
+}
+
+fn objective(chart: &Chart, u: &[f64]) -> f64 {
+    let data = chart.problem.data;
+    Surface::new(chart, &data.full, &[]).bare().value(u) * data.full.total / data.size()
+}
+
+impl<'a> Profile<'a> {
+    pub fn new(fitted: &'a Fitted<'a>, parameter: usize, rivals: &'a [Composite<f64>]) -> Self {
+        Self { fitted, parameter, rivals, floor: objective(fitted.chart, &fitted.u) }
+    }
+
+    fn position(&self, composite: &Composite<f64>) -> f64 {
+        let model = self.fitted.chart.problem.model;
+        model.parameters[self.parameter].kind.unbound(model.read(composite, model.parameters[self.parameter].role))
+    }
+
+    fn public(&self, at: f64) -> f64 {
+        let kind = self.fitted.chart.problem.model.parameters[self.parameter].kind;
+        kind.public(kind.bound(at), self.fitted.composite.unit)
+    }
+
+    fn slice(&self, at: f64, from: &[&Composite<f64>], effort: Effort) -> Slice {
+        let mut problem = self.fitted.chart.problem.clone();
+        problem.fixed[self.parameter] = Some(problem.model.parameters[self.parameter].kind.bound(at));
+        let chart = Chart::new(problem);
+        let seeds: Vec<Composite<f64>> = from.iter().map(|&seed| seed.clone()).collect();
+        let best = |effort: Effort| {
+            search::optima(&chart, effort, &seeds).into_iter().find_map(|point| Fitted::at(&chart, point.u))
+        };
+        match best(effort).or_else(|| (effort == Effort::Local).then(|| best(Effort::Refit)).flatten()) {
+            Some(found) => Slice { at, rise: objective(&chart, &found.u) - self.floor, composite: found.composite },
+            None => Slice { at, rise: f64::INFINITY, composite: seeds[0].clone() },
+        }
+    }
+
+    /// The rise of the objective at each of these working values.
+    pub fn curve(&self, working: &[f64]) -> Vec<f64> {
+        let problem = &self.fitted.chart.problem;
+        let kind = problem.model.parameters[self.parameter].kind;
+        let seeds: Vec<&Composite<f64>> = [&self.fitted.composite].into_iter().chain(self.rivals).collect();
+        problem.control.steps(working.len(), problem.model.is_thread_safe(), |i| {
+            self.slice(kind.unbound(working[i]), &seeds, Effort::Refit).rise
+        })
+    }
+
+    /// The outermost value on one side at which the rise is `cutoff`, or the end of the parameter's range.
+    /// `error` is the standard error in the user's units, or NaN.
+    pub fn end(&self, cutoff: f64, sign: f64, error: f64) -> f64 {
+        let problem = &self.fitted.chart.problem;
+        let centre = self.position(&self.fitted.composite);
+        let step = error * 1e-6 / (self.public(centre + 1e-6) - self.public(centre)).abs();
+        let step = if step > 0.0 { step.min(1.0) } else { problem.data.spread.min(1.0) / problem.data.size().sqrt() };
+        let is_threshold = matches!(problem.model.parameters[self.parameter].role, Role::Threshold(_));
+        let mut inside = Slice { at: centre, rise: 0.0, composite: self.fitted.composite.clone() };
+        for rival in self.rivals {
+            let at = self.position(rival);
+            if (at - inside.at) * sign > 0.0 {
+                inside =
+                    Some(self.slice(at, &[rival], Effort::Local)).filter(|slice| slice.rise < cutoff).unwrap_or(inside);
+            }
+        }
+        // A threshold's profile can come down again, so look a little beyond the first crossing.
+        let (margin, growth) = if is_threshold { (3.0, 1.15) } else { (0.0, 1.6) };
+        let (mut step, mut last, mut outside) =
+            (step / growth * if is_threshold { 0.4 } else { 1.0 }, inside.clone(), None);
+        for _ in 0..90 {
+            step *= growth;
+            let at = last.at + sign * step;
+            if self.is_past_all(at, sign) || problem.control.stopped() {
+                break;
+            }
+            last = self.slice(at, &[&last.composite], Effort::Local);
+            if last.rise >= cutoff && outside.is_none() {
+                // Another valley may still be low here.
+                last = self.slice(at, &[&last.composite, &self.fitted.composite], Effort::Refit);
+            }
+            if last.rise < cutoff {
+                (inside, outside) = (last.clone(), None);
+            } else {
+                outside = outside.or(Some(last.clone()));
+            }
+            if last.rise >= cutoff + margin {
+                break;
+            }
+        }
+        self.public(outside.map_or(sign * f64::INFINITY, |outside| self.crossing(inside, outside, cutoff, sign)))
+    }
+
+    /// Whether the search's walls are near, so that the profile has reached its limit.
+    fn is_past_all(&self, at: f64, sign: f64) -> bool {
+        let (problem, data) = (&self.fitted.chart.problem, self.fitted.chart.problem.data);
+        let edge = if sign < 0.0 { data.marks()[0] } else { data.marks()[data.marks().len() - 1] };
+        match problem.model.parameters[self.parameter].role {
+            Role::Threshold(_) => (at - edge) * sign > 3.0 * data.spread,
+            _ => at * sign > 14.0 + (self.position(&self.fitted.composite) * sign).max(data.spread.ln().abs()),
+        }
+    }
+
+    /// False position on the root of the rise, which is nearly straight, with every third step a halving.
+    fn crossing(&self, mut inside: Slice, mut outside: Slice, cutoff: f64, sign: f64) -> f64 {
+        let width = (outside.at - inside.at).abs();
+        for round in 0..40 {
+            let (low, high) = (inside.rise.max(0.0).sqrt(), outside.rise.sqrt());
+            let share = if round % 3 == 2 || !high.is_finite() { 0.5 } else { (cutoff.sqrt() - low) / (high - low) };
+            let found = self.slice(
+                inside.at + share * (outside.at - inside.at),
+                &[&inside.composite, &outside.composite],
+                Effort::Local,
+            );
+            if (found.rise - cutoff).abs() < 1e-6 {
+                return found.at;
+            }
+            let side = if found.rise < cutoff { &mut inside } else { &mut outside };
+            *side = found;
+            if (outside.at - inside.at).abs() < 1e-6 * width {
+                break;
+            }
+        }
+        // A wall, and not the likelihood, ends a profile that stays flat far from the estimate.
+        let far = (inside.at - self.position(&self.fitted.composite)).abs() > 5.0 || inside.at * sign > 5.0;
+        if outside.rise.is_infinite() && far {
+            sign * f64::INFINITY
+        } else {
+            inside.at
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The covariance of the estimates, and the influence of one more loss.
+//!
+//! At a limit, the directions in which the objective is flat or presses on a wall are held, and the
+//! parameters that move along them get no variance.
+
+use super::limits::{fate, form, Fate, Form};
+use super::scores::Scores;
+use super::Fitted;
+use crate::composite::{Join, Role};
+use crate::search::{excesses, Surface};
+use crate::special::matrix::{dot, Matrix};
+use crate::special::{Dual, Real};
+
+/// Less curvature than this is a standard error above 20 in a log parameter.
+const FLAT: f64 = 2.5e-3;
+
+pub struct Uncertainty {
+    /// In the user's units, over all parameters. It is empty for an optimum that is not the best.
+    pub covariance: Matrix,
+    pub fates: Vec<Fate>,
+    pub forms: Vec<Form>,
+    pub boundary: bool,
+}
+
+/// The linear map from a change in the objective's gradient to the change in the estimates.
+struct Response {
+    scores: Scores,
+    inverse: Matrix,
+    fates: Vec<Fate>,
+    at_limit: bool,
+    /// The gradient of each parameter, in the user's units.
+    jacobian: Vec<Vec<f64>>,
+}
+
+/// The normals of the walls and barriers that the optimum presses on.
+fn wall_normals(fitted: &Fitted, moving: &[usize]) -> Vec<Vec<f64>> {
+    let mut normals: Vec<Vec<f64>> = Vec::new();
+    for (direction, &i) in moving.iter().enumerate() {
+        let mut u: Vec<Dual<8>> = fitted.u.iter().map(|&value| Dual::constant(value)).collect();
+        u[i] = Dual::variable(fitted.u[i], 0);
+        let (mut walls, mut barriers) = (Vec::new(), Vec::new());
+        if let Some(composite) = fitted.chart.composite(&u) {
+            excesses(fitted.chart, &u, &composite, |excess| walls.push(excess), |depth| barriers.push(depth));
+        }
+        walls.extend(barriers.into_iter().filter(|depth| depth.value > 3.0));
+        normals.resize(walls.len(), vec![0.0; moving.len()]);
+        normals.iter_mut().zip(walls).for_each(|(normal, excess)| normal[direction] = excess.gradient[0]);
+    }
+    normals
+}
+
+impl Response {
+    fn new(fitted: &Fitted) -> Option<Self> {
+        let (chart, model, data) = (fitted.chart, fitted.chart.problem.model, fitted.chart.problem.data);
+        let mut fates = vec![Fate::Regular; model.parameters.len()];
+        for i in chart.kinked() {
+            let Role::Threshold(j) = model.parameters[chart.free[i]].role else { continue };
+            let y = fitted.composite.pieces[j].upper;
+            let fewest = data.marks_in((f64::NEG_INFINITY, y)).len().min(data.marks_in((y, f64::INFINITY)).len());
+            if fewest == chart.problem.least_distinct(true) && fewest > 0 {
+                fates[chart.free[i]] = Fate::Confined;
+            } else if model.joins[j] == Join::Free {
+                fates[chart.free[i]] = Fate::Jumps;
+            }
+        }
+        let held: Vec<usize> = (0..chart.free.len()).filter(|&i| fates[chart.free[i]] != Fate::Regular).collect();
+        let surface = Surface::new(chart, data.medium(), &held).bare();
+        let (scores, mut normals) = (Scores::new(fitted, &surface.moving)?, wall_normals(fitted, &surface.moving));
+        let scale = data.size() / data.full.total;
+        let regular = normals.is_empty() && chart.kinked().len() == held.len();
+        let exact =
+            Surface { sample: if data.full.strata.len() > 1 { &data.full } else { surface.sample }, ..surface.clone() };
+        let curvature = regular.then(|| exact.hessian(&fitted.u)).flatten().unwrap_or_else(|| {
+            let sum = scores.outer_products(&data.full).0;
+            Matrix::from_fn(sum.size(), |i, j| scale * sum[(i, j)])
+        });
+        let mut inverse = Matrix::zeros(curvature.size());
+        let mut drifts = Vec::new();
+        for (value, vector) in curvature.eigen() {
+            if value > FLAT {
+                inverse.add_outer(scale / value, &vector);
+            } else {
+                drifts.push(vector);
+            }
+        }
+        // A wall across a flat direction holds nothing more.
+        normals.retain(|normal| {
+            drifts.iter().map(|drift| dot(drift, normal).powi(2)).sum::<f64>() < 1e-4 * dot(normal, normal)
+        });
+        for normal in normals {
+            let drift = inverse.times(&normal);
+            let (reach, length) = (dot(&drift, &normal), dot(&drift, &drift).sqrt());
+            if reach > 1e-12 * scale / data.size() * dot(&normal, &normal) {
+                inverse.add_outer(-1.0 / reach, &drift);
+                drifts.push(drift.iter().map(|d| d / length).collect());
+            }
+        }
+        let mut jacobian = Vec::new();
+        for (i, parameter) in model.parameters.iter().enumerate() {
+            let (working, gradient) = scores.gradient(|composite| model.read(composite, parameter.role));
+            let size = parameter.kind.bound(Dual::<1>::variable(parameter.kind.unbound(working), 0)).gradient[0].abs();
+            let size = if matches!(parameter.role, Role::Threshold(_)) { data.spread } else { size };
+            let is_free = chart.problem.fixed[i].is_none();
+            if is_free && drifts.iter().any(|drift| !(dot(drift, &gradient).abs() <= 0.03 * size)) {
+                fates[i] = fate(fitted, i);
+            }
+            let factor = parameter.kind.public(Dual::<1>::variable(working, 0), data.full.unit).gradient[0];
+            jacobian.push(gradient.iter().map(|slope| if is_free { factor * slope } else { 0.0 }).collect());
+        }
+        Some(Self { scores, inverse, at_limit: !drifts.is_empty() || fates.contains(&Fate::Confined), fates, jacobian })
+    }
+
+    fn covariance(&self, fitted: &Fitted) -> Matrix {
+        let problem = &fitted.chart.problem;
+        let mapped: Vec<Vec<f64>> = self.jacobian.iter().map(|gradient| self.inverse.times(gradient)).collect();
+        let middle: Vec<Vec<f64>> = if problem.tuning == 0.0 {
+            self.jacobian.clone()
+        } else {
+            let sample = if problem.data.full.strata.len() > 1 { &problem.data.full } else { problem.data.medium() };
+            let variance = self.scores.outer_products(sample).1;
+            mapped.iter().map(|row| variance.times(row)).collect()
+        };
+        let cell = |i: usize, j: usize| match (self.fates[i], self.fates[j]) {
+            (Fate::Regular, Fate::Regular) => dot(&mapped[i.min(j)], &middle[i.max(j)]),
+            _ => f64::NAN,
+        };
+        Matrix::from_fn(self.fates.len(), cell)
+    }
+}
+
+impl Uncertainty {
+    pub fn new(fitted: &Fitted, with_covariance: bool) -> Self {
+        let (problem, count) = (&fitted.chart.problem, fitted.chart.problem.fixed.len());
+        let forms: Vec<Form> = (0..fitted.composite.pieces.len()).map(|piece| form(fitted, piece)).collect();
+        let Some(response) = Response::new(fitted) else {
+            let fates = problem
+                .fixed
+                .iter()
+                .map(|fixed| if fixed.is_some() { Fate::Regular } else { Fate::Undetermined })
+                .collect();
+            return Self { covariance: Matrix::from_fn(count, |_, _| f64::NAN), fates, forms, boundary: true };
+        };
+        let covariance = if with_covariance { response.covariance(fitted) } else { Matrix::default() };
+        let boundary = response.at_limit || (forms.contains(&Form::Empty) && !fitted.chart.free.is_empty());
+        Self { covariance, fates: response.fates, forms, boundary }
+    }
+}
+
+/// For each y, n times the change in every estimate that one more loss there would make.
+pub fn influence(fitted: &Fitted, y: &[f64]) -> Option<Vec<Vec<f64>>> {
+    let (response, data) = (Response::new(fitted)?, fitted.chart.problem.data);
+    let windowed = response.scores.within(data.window);
+    let row = |&y: &f64| {
+        let shift = response.inverse.times(&windowed.pull(y));
+        let change = |(gradient, &fate): (&Vec<f64>, &Fate)| {
+            if fate == Fate::Regular {
+                data.full.total * dot(gradient, &shift)
+            } else {
+                f64::NAN
+            }
+        };
+        response.jacobian.iter().zip(&response.fates).map(change).collect()
+    };
+    Some(y.iter().map(row).collect())
+}

@@ -1,0 +1,134 @@
+//! Many rough descents on a summary of the data, then a polish of the best on all of it.
+
+use super::starts::{self, GRID_SIZE};
+use super::{Chart, Effort, Point, Surface};
+use crate::composite::{Role, Tie};
+
+/// Optima are polished while they are within this of the best, in log-likelihood per √loss.
+const OF_INTEREST: f64 = 2.0;
+
+pub fn start_count(chart: &Chart, effort: Effort) -> usize {
+    let problem = &chart.problem;
+    let thresholds = problem.model.thresholds().filter(|&i| problem.fixed[i].is_none()).count();
+    let global = match (thresholds, chart.free.len()) {
+        (_, 0) => 1,
+        // One location and one scale.
+        _ if problem.model.tie == Tie::Cooray => 3,
+        (0, free) => 2 * free,
+        (1, ..=3) => GRID_SIZE,
+        (1, 4) => 2 * GRID_SIZE,
+        (1, _) => 3 * GRID_SIZE,
+        (_, free) => (8 * thresholds * free).min(400),
+    };
+    match effort {
+        Effort::Local => 0,
+        Effort::Refit => global.min(4 * thresholds * thresholds + 2),
+        Effort::Global => global,
+        Effort::Exhaustive => 30 * global,
+    }
+}
+
+/// Sorts by value and keeps one of each group that lies within `tolerance` in value and near in place.
+pub fn distinct(chart: &Chart, mut points: Vec<Point>, tolerance: f64) -> Vec<Point> {
+    points.retain(|point| point.value.is_finite());
+    points.sort_by(|a, b| a.value.total_cmp(&b.value));
+    let thresholds: Vec<usize> =
+        (0..chart.problem.model.joins.len()).filter_map(|j| chart.coordinate_of(Role::Threshold(j))).collect();
+    let mut kept: Vec<Point> = Vec::new();
+    for point in points {
+        let repeats = |other: &Point| {
+            let gap = point.value - other.value;
+            gap < 0.1 * tolerance
+                || (gap < tolerance && thresholds.iter().all(|&i| (point.u[i] - other.u[i]).abs() < 0.1))
+        };
+        if !kept.iter().any(repeats) {
+            kept.push(point);
+        }
+    }
+    kept
+}
+
+fn rough(surface: &Surface, u: Vec<f64>) -> Point {
+    surface.descend(u, 3e-4 * (1.0 + 1e-4 * surface.chart.problem.data.size()), 100)
+}
+
+/// Settles the shapes before the thresholds move, so that each start explores its own part of the data.
+fn explore(surface: &Surface, u: Vec<f64>) -> Point {
+    let chart = surface.chart;
+    let thresholds: Vec<usize> =
+        (0..chart.problem.model.joins.len()).filter_map(|j| chart.coordinate_of(Role::Threshold(j))).collect();
+    rough(surface, Surface::new(chart, surface.sample, &thresholds).descend(u, 0.3, 8).u)
+}
+
+pub fn from_starts(surface: &Surface, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
+    let problem = &surface.chart.problem;
+    let run = |i: usize| match seeds.get(i) {
+        Some(seed) => Some(rough(surface, seed.clone())),
+        None => starts::numbered(surface, i - seeds.len()).map(|u| explore(surface, u)),
+    };
+    problem
+        .control
+        .steps(seeds.len() + start_count(surface.chart, effort), problem.shares(), run)
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+/// Points near an optimum from which a better one may be in reach: a limit, or the way back from one.
+pub fn hops(surface: &Surface, best: &Point) -> Vec<Point> {
+    let chart = surface.chart;
+    let Some(composite) = chart.composite(&best.u) else { return Vec::new() };
+    let thresholds: Vec<f64> = composite.pieces[1..].iter().map(|piece| piece.lower).collect();
+    let plain = starts::guess(chart, &thresholds, || 0.0);
+    let mut moves: Vec<Vec<f64>> = [1.0, 3.0]
+        .map(|reach| best.u.iter().zip(&plain).map(|(u, p)| p + (u - p).clamp(-reach, reach)).collect())
+        .into();
+    for &i in &surface.moving {
+        let targets = match chart.problem.model.parameters[chart.free[i]].role {
+            Role::Threshold(_) => [-0.2, -0.04, 0.04, 0.2].map(|shift| best.u[i] + shift).to_vec(),
+            _ if (best.u[i] - plain[i]).abs() > 3.0 => vec![plain[i], plain[i] - 3.0 * (best.u[i] - plain[i]).signum()],
+            _ => vec![best.u[i] - 3.0, best.u[i] + 3.0],
+        };
+        moves.extend(targets.into_iter().map(|target| [&best.u[..i], &[target], &best.u[i + 1..]].concat()));
+    }
+    chart.problem.control.map(moves.len(), chart.problem.shares(), |i| explore(surface, moves[i].clone()))
+}
+
+/// Takes polished points to the optimum on all the data, where they were polished on a summary.
+pub fn on_all_data(surface: &Surface, points: Vec<Point>) -> Vec<Point> {
+    let (chart, data) = (surface.chart, surface.chart.problem.data);
+    let Some(best) = points.first().filter(|_| data.is_large()).map(|best| best.value) else { return points };
+    let full = Surface::new(chart, &data.full, &[]).bare();
+    let settle = |(rank, point): (usize, Point)| match rank < 3 && point.value < best + 2.0 {
+        true => surface.finish(point),
+        false => Point { value: full.value(&point.u), ..point },
+    };
+    distinct(chart, points.into_iter().enumerate().map(settle).collect(), 1e-3)
+}
+
+pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
+    let (problem, data) = (&chart.problem, chart.problem.data);
+    let (coarse, fine) = (Surface::new(chart, data.coarse(), &[]), Surface::new(chart, data.medium(), &[]));
+    let sound = |mut points: Vec<Point>| {
+        points.retain(|point| !chart.is_spike(&point.u));
+        points
+    };
+    let first = if effort == Effort::Local { &fine } else { &coarse };
+    let mut found = sound(distinct(chart, from_starts(first, effort, seeds), 0.05));
+    for _ in 0..if effort >= Effort::Global && chart.free.len() > 2 { 3 } else { 0 } {
+        let Some(best) = found.first().cloned() else { break };
+        found.extend(hops(&coarse, &best));
+        found = sound(distinct(chart, found, 0.05));
+        if !found.first().is_some_and(|new| new.value < best.value - 0.02) {
+            break;
+        }
+    }
+    let (most, reach) = match effort {
+        Effort::Local | Effort::Refit => (3, 1.0),
+        Effort::Global => (8, 10.0 + OF_INTEREST * data.size().sqrt()),
+        Effort::Exhaustive => (60, f64::INFINITY),
+    };
+    let count = found.iter().take(most).take_while(|point| point.value < found[0].value + reach).count();
+    let polished = problem.control.map(count, problem.shares(), |i| fine.polish(found[i].u.clone()));
+    on_all_data(&fine, distinct(chart, polished, 0.01))
+}

@@ -1,0 +1,127 @@
+//! Soft walls that stop a parameter on its way to a limit.
+//!
+//! They stand where the objective has all but reached its limit, yet the reported parameters still
+//! give it back in double precision, through this package or through actuar's densities.
+
+use super::Chart;
+use crate::composite::{Anchored, Composite, Law, Piece, Role};
+use crate::family::table::Kind;
+use crate::family::Root;
+use crate::special::{Real, Side};
+
+/// log 1e7, for shapes.
+const SHAPE: f64 = 16.1;
+/// log 1e4, for how much narrower than the data a piece may be.
+const SHARPNESS: f64 = 9.2;
+/// Leaves a scale representable for losses from 1e-100 to 1e100.
+const LOCATION: f64 = 450.0;
+/// Beyond e^20, one plus the odds keeps too few digits of the one.
+const ODDS: f64 = 20.0;
+/// A solved scale is recovered from a slope gap of e^−24 to five digits.
+const SLOPE_GAP: f64 = 24.0;
+/// A tail probability of e^−600 does not underflow.
+const DEPTH: f64 = 600.0;
+/// The relative gap to an infeasible edge at which the barrier begins.
+const BARRIER_REACH: f64 = 0.02;
+
+/// Calls `wall` with how far each wall is overstepped, and `barrier` with the depth into each barrier.
+pub fn excesses<T: Real>(
+    chart: &Chart,
+    u: &[T],
+    composite: &Composite<T>,
+    mut wall: impl FnMut(T),
+    mut barrier: impl FnMut(T),
+) {
+    let (model, data) = (chart.problem.model, chart.problem.data);
+    let mut keep = |x: T, least: f64, most: f64| {
+        if x.value() > most {
+            wall(x - most);
+        } else if x.value() < least {
+            wall(-x + least);
+        }
+    };
+    let narrow = -data.spread.ln();
+    let (first, last) =
+        (data.marks().first().map_or(0.0, |y| y / data.spread), data.marks().last().map_or(0.0, |y| y / data.spread));
+    for (&i, &u) in chart.free.iter().zip(u) {
+        match (model.parameters[i].role, model.parameters[i].kind) {
+            (Role::Threshold(_), _) => keep(u, first - 8.0, last + 8.0),
+            (_, Kind::Shape) => keep(u, -SHAPE, SHAPE + 2.0 * narrow.max(0.0)),
+            (_, Kind::Power) => keep(u, narrow.min(0.0) - SHAPE, (narrow + SHARPNESS).max(3.0)),
+            (_, Kind::Width) => keep(u, -narrow - SHARPNESS, SHAPE - narrow),
+            (_, Kind::Index) => keep(u, -7.0, 4.0),
+            (_, Kind::Probability) => keep(u, -25.0, 25.0),
+            (_, Kind::Bounded { .. }) => keep(u, -30.0, 30.0),
+            _ => {}
+        }
+    }
+    for (j, piece) in composite.pieces.iter().enumerate() {
+        let Law::BuiltIn(law) = &piece.law else { continue };
+        let location = model
+            .parameters
+            .iter()
+            .position(|p| p.kind.sets_location() && matches!(p.role, Role::Family(owner, _) if owner == j));
+        if !location.is_some_and(|i| chart.problem.fixed[i].is_some()) {
+            keep_in_reach(law, narrow, &mut keep);
+        }
+        if model.is_smooth_at(j) {
+            let coded = model.parameters.iter().enumerate().any(|(i, p)| {
+                chart.is_recoded(i)
+                    && p.kind.sets_location()
+                    && matches!(p.role, Role::Family(owner, _) if owner == j + 1)
+            });
+            for gap in log_slope_gaps(piece, law) {
+                keep(gap, -SLOPE_GAP, f64::INFINITY);
+                if !coded && gap.value() < BARRIER_REACH.ln() {
+                    barrier(-gap + BARRIER_REACH.ln());
+                }
+            }
+        }
+    }
+    for piece in &composite.pieces {
+        let width = (piece.upper - piece.lower) / (data.spread * BARRIER_REACH);
+        if width.value() < 1.0 {
+            barrier(-width.ln());
+        }
+    }
+}
+
+fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, keep: &mut impl FnMut(T, f64, f64)) {
+    let mut keep_log = |x: T, most: f64| {
+        if x.value().abs() > most {
+            keep((x.abs() / most).ln(), 0.0, 0.0);
+        }
+    };
+    match law.root {
+        Root::Lognormal(root) => keep_log(law.z / root.sigma, 3000.0),
+        Root::TrGamma(root) => {
+            let s = root.power * law.z;
+            keep_log(law.location, LOCATION);
+            keep_log(s.exp() - root.alpha * s, if root.alpha.is_one() { DEPTH } else { f64::INFINITY });
+            keep(s, -ODDS - SHAPE * f64::from(!root.alpha.is_one()), SHAPE + 2.0 + 2.0 * narrow.max(0.0));
+        }
+        Root::TrBeta(root) => {
+            let s = root.power * law.z;
+            keep_log(law.location, LOCATION);
+            if root.alpha.is_one() || root.tau.is_one() {
+                keep_log(root.alpha * s.softplus() + root.tau * (-s).softplus(), DEPTH);
+            }
+            keep(s, -ODDS, ODDS);
+        }
+        Root::InvGauss(root) => {
+            keep(law.z, -ODDS, ODDS);
+            keep(root.phi.ln(), -30.0, 2.0 * (narrow + SHARPNESS).max(3.0));
+        }
+        Root::Gpd(root) => keep(root.scale.ln(), -narrow - 7.0, SHAPE - narrow.min(0.0)),
+        Root::Pareto(_) => {}
+    }
+}
+
+/// How far, in logs, a piece's slope at its upper end is from each of the steepest that it allows.
+fn log_slope_gaps<T: Real>(piece: &Piece<T>, law: &Anchored<T>) -> impl Iterator<Item = T> {
+    let slope = law.root.slope(piece.upper - law.location);
+    [Side::Lower, Side::Upper]
+        .into_iter()
+        .filter_map(move |side| slope.approach(side))
+        .map(|near| (near.gap / near.decay).ln())
+}
