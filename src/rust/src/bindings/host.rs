@@ -9,6 +9,7 @@ use extendr_api::{GetRNGstate, PutRNGstate, SEXP};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{self, ThreadId};
 
+#[allow(improper_ctypes)] // SEXP points to an opaque type.
 extern "C" {
     fn Rf_allocVector(kind: std::ffi::c_uint, length: isize) -> SEXP;
     fn unif_rand() -> f64;

@@ -4,7 +4,6 @@ use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
 use super::host::{Callable, UserFamily};
 use crate::composite::{named, tails, Distribution, Family, ForeignFamily, Infeasible, Join, Model, MOST_PIECES};
 use crate::family::table::{Kind, FAMILIES};
-use crate::search::LEAST_DISTINCT;
 use extendr_api::prelude::*;
 use std::sync::Arc;
 
@@ -71,7 +70,7 @@ fn rust_catalogue() -> Robj {
         last_only = last_only,
         kernels = kernels,
         most_pieces = MOST_PIECES as f64,
-        least_distinct = LEAST_DISTINCT as f64
+        default_threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2)) as f64
     )
     .into()
 }

@@ -11,7 +11,7 @@ use crate::family::{InvGauss, Root, Slope, Unit};
 use crate::special::{normal, Real, Side, HALF_LN_TWO_PI};
 
 /// The positive root of exp(−k²) = 2πk².
-const COORAY_K: f64 = 0.372_238_898_035_618_63;
+const COORAY_K: f64 = 0.372_238_898_035_618_6;
 
 /// Why some values give no distribution.
 #[derive(Clone, Copy, Debug, PartialEq)]

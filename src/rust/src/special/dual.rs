@@ -49,6 +49,7 @@ impl<const N: usize> Real for Dual<N> {
 
 macro_rules! operator {
     ($name:ident::$method:ident, |$a:ident, $b:ident| $both:expr, $with_constant:expr) => {
+        #[allow(clippy::suspicious_arithmetic_impl)] // The product rule adds.
         impl<const N: usize> $name for Dual<N> {
             type Output = Self;
             #[inline]

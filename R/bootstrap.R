@@ -1,0 +1,132 @@
+#' Bootstrap a fit
+#'
+#' Refits the model, by the fit's own method, to many samples. `confint()` then gives percentile
+#' intervals for the parameters, or for any function of the distribution.
+#'
+#' The nonparametric bootstrap resamples losses with their truncation and censoring. The parametric
+#' one draws from the fit, within each loss's truncation points. It takes censoring only at one
+#' common limit, as it cannot know the limits of the other losses.
+#'
+#' Each refit starts from the fit's optima and from a few fresh thresholds. The result depends on
+#' [set.seed()] and not on the number of threads. Replicates that cannot be fitted are counted,
+#' reported in a warning, and left out.
+#'
+#' @param fit A fit. Any weights must be whole numbers.
+#' @param times The number of replicates, at most one million.
+#' @param type `"nonparametric"` or `"parametric"`.
+#' @param object,x A bootstrap.
+#' @inheritParams confint.composite_fit
+#' @param statistic A function of a distribution that gives one or more numbers, such as
+#'   `function(dist) tvar(dist, 0.99)`. The default gives the parameters.
+#' @param ... For `plot()`, graphical parameters.
+#' @return A `composite_bootstrap`, whose `estimates` is a matrix with a row for each successful
+#'   replicate, and whose `failed` is the number of the others. `confint()` gives a matrix.
+#' @examples
+#' set.seed(1)
+#' fit <- fit_composite(rlnormpareto(500, 0.5, 1.5, 2))
+#' boot <- bootstrap_composite(fit, times = 200)
+#' boot
+#' confint(boot, statistic = function(dist) layer_cost(dist, attachment = 10, limit = 40))
+#' plot(boot)
+#' @export
+bootstrap_composite <- function(fit, times = 1000, type = c("nonparametric", "parametric")) {
+  refuse_recipe(as_fit(fit), "A bootstrap")
+  times <- check_count(times, "times", 1, 1e6)
+  type <- check_choice(type, c("nonparametric", "parametric"), "type")
+  found <- refit(fit, times, if (type == "parametric") common_limit(fit$data) else NA_real_)
+  estimates <- matrix(found$values, ncol = length(fit$fixed), byrow = TRUE)
+  colnames(estimates) <- fit$model$parameters
+  is_fixed <- !is.na(fit$fixed)
+  estimates[, is_fixed] <- rep(fit$fixed[is_fixed], each = nrow(estimates))
+  boot <- list(
+    format = format_version, fit = fit, type = type, times = times, estimates = estimates,
+    failed = sum(found$failures > 0)
+  )
+  structure(boot, class = "composite_bootstrap")
+}
+
+# `limit` is NA to resample, and otherwise the amount at which simulated losses are censored.
+refit <- function(fit, times, limit, distances = FALSE) {
+  check_whole_weights(fit$data, "A bootstrap")
+  if (!is.na(limit) && nobs(fit) > 1e8) {
+    abort("The `weights` count more than the limit of 100 million losses to simulate.")
+  }
+  found <- rust_bootstrap(engine_fit(fit), times, limit, rust_uniforms(2), distances, host)
+  found <- succeed(found, fit$model)
+  counts <- tabulate(found$failures, 2)
+  if (sum(counts) == 0) return(found)
+  causes <- paste(whole_number(counts), c("had too few distinct values", "had no optimum"))
+  report <- paste0(
+    whole_number(sum(counts)), " of ", counted(times, "replicate"), " failed: ",
+    enumerate(causes[counts > 0]), "."
+  )
+  if (sum(counts) == times) abort(report, " Use more data, or a model with fewer parameters.")
+  warn(report, " They are left out, so the result may understate the uncertainty.")
+  found
+}
+
+common_limit <- function(claims) {
+  if (!is_censored(claims)) return(Inf)
+  limits <- unique(claims$left[claims$right == Inf])
+  if (is_grouped(claims) || length(limits) > 1 || max(claims$left) > limits) {
+    abort(
+      "type = \"parametric\" cannot imitate grouped losses, or losses `censored` at different ",
+      "limits. Use type = \"nonparametric\"."
+    )
+  }
+  limits
+}
+
+# The statistic at the fit, and a matrix of it with a row for each replicate.
+replicated <- function(boot, statistic, parm = NULL) {
+  fit <- check_format(boot, "object")$fit
+  if (is.null(statistic)) {
+    estimate <- fit$coefficients
+    values <- boot$estimates
+  } else {
+    if (!is.function(statistic)) {
+      abort("`statistic` must be a function of a distribution, not ", describe(statistic), ".")
+    }
+    estimate <- statistic(new_dist(fit$model, fit$coefficients))
+    at_row <- function(row) {
+      value <- statistic(new_dist(fit$model, boot$estimates[row, ]))
+      if (!is.numeric(value) || length(value) != max(length(estimate), 1) || anyNA(value)) {
+        abort("`statistic` must give the same count of numbers, with no NA, for each replicate.")
+      }
+      as.double(value)
+    }
+    values <- do.call(rbind, stepwise(seq_len(nrow(boot$estimates)), at_row))
+    labels <- if (is.null(names(estimate))) character(length(estimate)) else names(estimate)
+    plain <- paste0("statistic", if (length(labels) > 1) seq_along(labels))
+    colnames(values) <- ifelse(nzchar(labels), labels, plain)
+  }
+  chosen <- pick_parameters(colnames(values), parm)
+  list(estimate = as.double(estimate)[chosen], values = values[, chosen, drop = FALSE])
+}
+
+percentile_ends <- function(values, level) {
+  ends <- t(apply(values, 2, quantile, (1 + c(-level, level)) / 2, names = FALSE))
+  colnames(ends) <- end_labels(level)
+  ends
+}
+
+#' @rdname bootstrap_composite
+#' @export
+confint.composite_bootstrap <- function(object, parm, level = 0.95, statistic = NULL, ...) {
+  check_no_dots(...)
+  level <- check_level(level)
+  percentile_ends(replicated(object, statistic, if (!missing(parm)) parm)$values, level)
+}
+
+#' @export
+print.composite_bootstrap <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  say(
+    "Bootstrap of ", model_label(x$fit$model), ": ", counted(x$times, paste(x$type, "replicate")),
+    ", ", whole_number(x$failed), " failed"
+  )
+  cat("\n")
+  table <- cbind(Estimate = coef(x$fit), "Std. error" = apply(x$estimates, 2, stats::sd), confint(x))
+  table[] <- number(table, digits)
+  print(noquote(table, right = TRUE))
+  invisible(x)
+}

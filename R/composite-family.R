@@ -1,0 +1,133 @@
+#' Use a composite model with fitdistrplus
+#'
+#' `start_values()` gives the global optimum as starting values for other fitting functions.
+#' `composite_family()` defines the functions by which they find a model. `as_fitdist()` turns a fit
+#' into fitdistrplus's own class.
+#'
+#' The named families need no `composite_family()`. The functions that it defines take the model's
+#' free parameters as arguments, and behave like those of [lnormpareto].
+#'
+#' The result of `as_fitdist()` works with `gofstat()`, `denscomp()`, `cdfcomp()`, `qqcomp()`,
+#' `ppcomp()`, `quantile()` and `bootdist()`. Whole-number weights are written out as repeated
+#' losses. Truncation, censoring, other weights and fits that are not by maximum likelihood are
+#' refused, as fitdistrplus would misread them. fitdistrplus finds functions only on the search
+#' path, so those of the model are put in the `Autoloads` environment; in a new session, call
+#' `as_fitdist()` again.
+#'
+#' @inheritParams fit_composite
+#' @param ... Passed to [fit_composite()]. Parameters that are `fixed` are left out of the result.
+#' @param name The stem of the new functions' names.
+#' @param envir Where to define them. fitdistrplus sees the global environment, and not that of a
+#'   function.
+#' @param fit A fit.
+#' @return `start_values()` gives a named list. `composite_family()` defines the `d`, `p`, `q`, `r`,
+#'   `m` and `lev` functions, and returns them invisibly in a list. `as_fitdist()` gives a `fitdist`.
+#' @examplesIf requireNamespace("fitdistrplus", quietly = TRUE)
+#' set.seed(1)
+#' losses <- rlnormpareto(500, 0.5, 1.5, 2)
+#' fitdistrplus::fitdist(losses, "lnormpareto", start = start_values(losses, "lnormpareto"))
+#'
+#' model <- composite("weibull", "invweibull")
+#' functions <- composite_family(model, "wiw", envir = new.env())
+#' functions$pwiw(2, theta = 1, head.shape = 16, tail.shape = 1.5, tail.scale = 1)
+#'
+#' fitdistrplus::gofstat(as_fitdist(fit_composite(losses, model)))
+#' @export
+start_values <- function(x, model = "lnormpareto", ...) {
+  fit <- fit_composite(x, model, ...)
+  as.list(fit$coefficients[is.na(fit$fixed)])
+}
+
+#' @rdname start_values
+#' @export
+composite_family <- function(model, name, envir = parent.frame()) {
+  model <- as_model(model)
+  name <- check_string(name, "name")
+  if (make.names(paste0("d", name)) != paste0("d", name)) {
+    abort("`name` must hold only letters, digits, dots and underscores, not ", describe(name), ".")
+  }
+  if (!is.environment(envir) || environmentIsLocked(envir) || identical(envir, emptyenv())) {
+    abort("`envir` must be an environment that can take new functions, such as globalenv().")
+  }
+  reserved <- c("x", "q", "p", "n", "log", "log.p", "lower.tail", "order", "limit", ".model")
+  clashes <- intersect(model$parameters, reserved)
+  if (length(clashes) > 0) {
+    abort("The new functions need ", ticked(clashes), " for themselves. Rename it in piece().")
+  }
+  functions <- family_functions(model)
+  names(functions) <- paste0(names(functions), name)
+  list2env(functions, envir)
+  invisible(functions)
+}
+
+# fitdistrplus reads parameters from formals, so each function spells them out.
+family_functions <- function(model) {
+  home <- list2env(list(.model = model), parent = topenv())
+  required <- function(labels) stats::setNames(rep(list(substitute()), length(labels)), labels)
+  listed <- function(...) as.call(c(quote(list), sapply(c(..., model$parameters), as.name)))
+  build <- function(first, last, what, arguments = listed(first), flags = NULL) {
+    body <- as.call(c(quote(evaluate), quote(engine_model(.model)), what, arguments, flags))
+    as.function(c(required(c(first, model$parameters)), last, body), home)
+  }
+  tails <- list(lower.tail = TRUE, log.p = FALSE)
+  tail_flags <- c(quote(lower.tail), quote(log.p))
+  list(
+    d = build("x", list(log = FALSE), "d", flags = c(TRUE, quote(log))),
+    p = build("q", tails, "p", flags = tail_flags),
+    q = build("p", tails, "q", flags = tail_flags),
+    r = build("n", NULL, "q", call("with_uniforms", quote(n), listed())),
+    m = build("order", NULL, "moment"),
+    lev = build("limit", list(order = 1), "limited_moment", listed("limit", "order"))
+  )
+}
+
+#' @rdname start_values
+#' @export
+as_fitdist <- function(fit) {
+  claims <- as_fit(fit)$data
+  obstacle <- c(
+    if (is_truncated(claims)) "truncation (`truncated_below` or `truncated_above`)",
+    if (is_censored(claims)) "`censored` or grouped losses",
+    if (any(claims$weights %% 1 != 0)) "`weights` that are not whole numbers",
+    if (nobs(fit) > 1e8) "`weights` beyond the limit of 100 million losses",
+    if (fit$method != "mle") paste0("the method ", quoted(fit$method)),
+    if (fit$k == 0) "every parameter `fixed`"
+  )
+  if (length(obstacle) > 0) {
+    abort(
+      "as_fitdist() cannot carry over a fit with ", enumerate(obstacle), ", which fitdistrplus ",
+      "would misread. Use plot(), gof() and bootstrap_composite() on the fit itself."
+    )
+  }
+  free <- is.na(fit$fixed)
+  estimate <- fit$coefficients[free]
+  errors <- standard_errors(fit)[free]
+  covariance <- fit$vcov[free, free, drop = FALSE]
+  # bootdist() refits with optim(), whose defaults suit only parameters near one.
+  steps <- pmin(replace(errors, is.na(errors), Inf) * 10, pmax(abs(estimate), 1e-300))
+  control <- list(parscale = unname(steps), maxit = 5000)
+  found <- list(
+    estimate = estimate, method = "mle", sd = errors, cor = covariance / outer(errors, errors),
+    vcov = covariance, loglik = -fit$nll, aic = AIC(fit), bic = BIC(fit), n = nobs(fit),
+    data = if (is.null(claims$weights)) claims$left else rep(claims$left, claims$weights),
+    distname = publish_family(fit$model), fix.arg = if (!all(free)) as.list(fit$coefficients[!free]),
+    fix.arg.fun = NULL, dots = list(control = control), convergence = 0, discrete = FALSE,
+    weights = NULL
+  )
+  structure(found, class = "fitdist")
+}
+
+# A stem under which the search path shows this model's functions, and no others.
+publish_family <- function(model) {
+  joins <- if (any(model$joins != "smooth")) model$joins
+  parts <- c(if (length(model$families) == 1) "composite", model$families, joins)
+  stem <- if (is.null(model$stem)) make.names(paste(parts, collapse = "_")) else model$stem
+  for (name in c(stem, paste0(stem, "_", 2:10000))) {
+    visible <- get0(paste0("d", name), globalenv(), mode = "function")
+    if (is.null(visible)) composite_family(model, name, .AutoloadEnv)
+    is_ours <- is.null(visible) || identical(as.list(environment(visible), TRUE)$.model, model) ||
+      (identical(name, model$stem) && identical(environment(visible), topenv()))
+    if (is_ours) return(name)
+  }
+  abort("There are too many models named ", quoted(stem), " on the search path. Restart R.")
+}

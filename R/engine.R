@@ -1,0 +1,62 @@
+# The engine never raises an R condition, as that would jump over Rust's frames. One that arises
+# while it calls back into R waits here until the engine has returned.
+pending <- new.env(parent = emptyenv())
+pending$unfinished <- FALSE
+
+hold <- function(condition) {
+  if (is.null(pending$condition)) pending$condition <- condition
+  pending$unfinished <- TRUE
+  FALSE
+}
+
+raise_held <- function() {
+  if (!pending$unfinished) return(invisible())
+  condition <- pending$condition
+  pending$condition <- NULL
+  pending$unfinished <- FALSE
+  end_progress()
+  if (is.null(condition)) return(invisible())
+  if (inherits(condition, "interrupt")) {
+    signalCondition(condition)
+    invokeRestart("abort")
+  }
+  stop(condition)
+}
+
+thread_count <- function() {
+  pending$beats <- 0
+  threads <- getOption("complnorm.threads")
+  if (is.null(threads)) return(known$default_threads)
+  tryCatch(check_count(threads, "options(complnorm.threads)", 1, 256), error = hold)
+}
+
+# Called ten times a second during long work. Sleeping lets R notice Ctrl-C and time limits.
+heartbeat <- function(done, due) {
+  tryCatch(
+    {
+      Sys.sleep(0)
+      pending$beats <- pending$beats + 1
+      if (pending$beats >= 20 && pending$beats %% 3 == 2) {
+        pending$unfinished <- TRUE
+        show_progress(done, due)
+      }
+      is.null(pending$condition)
+    },
+    interrupt = hold,
+    error = hold
+  )
+}
+
+host <- list(thread_count, heartbeat)
+
+is_failure <- function(result) is.list(result) && !is.null(result[["failure"]])
+
+failed_with <- function(result, kind) is_failure(result) && result$failure == kind
+
+# The engine's result, or else its failure as an error. `model` lends its names to the message.
+succeed <- function(result, model = NULL) {
+  force(result)
+  raise_held()
+  if (is_failure(result)) abort(failure_text(result, model), class = result$failure)
+  result
+}

@@ -1,0 +1,59 @@
+# Plain words for whatever is not regular about a fit, a paragraph each.
+fit_notes <- function(fit) {
+  with_fate <- function(fate) fit$model$parameters[fit$fates == fate]
+  lost <- is.na(standard_errors(fit)) & fit$fates == "regular" & fit$method != "recipe"
+  c(
+    if (fit$boundary) limit_note(fit, with_fate),
+    if (length(with_fate("jumps")) > 0) {
+      paste0(
+        "The density jumps at ", ticked(with_fate("jumps")), ", so a standard error does not ",
+        "apply there. Use confint() or bootstrap_composite()."
+      )
+    },
+    if (any(lost)) {
+      paste0(
+        "The variance of ", ticked(fit$model$parameters[lost]), " is beyond the range of a ",
+        "double, so there is no standard error. Use confint()."
+      )
+    }
+  )
+}
+
+limit_note <- function(fit, with_fate) {
+  clause <- function(fate, one, several) {
+    labels <- with_fate(fate)
+    if (length(labels) > 0) paste(ticked(labels), if (length(labels) == 1) one else several)
+  }
+  movements <- c(
+    clause("grows", "runs towards its upper limit", "run towards their upper limits"),
+    clause("shrinks", "runs towards its lower limit", "run towards their lower limits"),
+    clause("undetermined", "is not determined by the data", "are not determined by the data"),
+    clause(
+      "confined", "stops only because a piece must hold 5 distinct values",
+      "stop only because a piece must hold 5 distinct values"
+    )
+  )
+  interior <- fit$optima$nll[!fit$optima$boundary]
+  paste(collapse = " ", c(
+    paste0(
+      "The best fit lies at a limit of the model (a boundary)",
+      if (length(movements) > 0) paste0(": ", paste(movements, collapse = "; ")), "."
+    ),
+    form_sentences(fit),
+    "The fitted distribution is usable, but a simpler model may fit as well.",
+    if (length(movements) > 0) "Those parameters have no standard error; the rest are at the limit.",
+    if (length(interior) > 0) {
+      paste0("The best interior optimum has NLL ", three_places(interior[1]), "; see optima().")
+    }
+  ))
+}
+
+form_sentences <- function(fit) {
+  count <- length(fit$forms)
+  places <- if (count == 1) "density" else c("head", rep("body", count - 2), "tail")
+  subjects <- paste("The", fit$model$families, places)
+  c(
+    sprintf("%s has become a power law.", subjects[fit$forms == "power law"]),
+    sprintf("%s holds none of the losses.", subjects[fit$forms == "empty"])
+  )
+}

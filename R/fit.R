@@ -1,0 +1,215 @@
+#' Fit a composite model
+#'
+#' Finds the best fit of a model to losses, with no starting values.
+#'
+#' Maximum likelihood maximises the sum, over the losses, of
+#' \deqn{w_i \log\frac{f(x_i)}{F(u_i) - F(d_i)},}{w[i] log(f(x[i]) / (F(u[i]) - F(d[i]))),}
+#' where \eqn{d_i}{d[i]} and \eqn{u_i}{u[i]} are the truncation points. For a censored or grouped
+#' loss, the probability of its interval replaces the density.
+#'
+#' Without `start` the search is global and deterministic, and leaves `.Random.seed` alone. It
+#' descends from many starts spread over the thresholds, and [optima()] lists what it found. Like
+#' any search from many starts, it cannot prove that nothing better exists.
+#'
+#' @section Limits of a model:
+#' The likelihood may be highest where a parameter runs to zero or infinity, for example as a
+#' lognormal head flattens into a power law. The fit is then a point very near that limit, with
+#' `boundary` set to `TRUE`, and printing it says what has happened. Its quantiles and prices are
+#' sound. Parameters that run away have the standard error `NA`.
+#'
+#' @section Joins that are not smooth:
+#' With a continuous or free join, the likelihood has a kink or jump wherever the threshold passes a
+#' loss, and it grows without bound if a piece collapses onto a few values. So each side of such a
+#' threshold must hold at least 5 distinct values, or 2 if the threshold is fixed or all losses are
+#' grouped. The threshold of a free join has no standard error; use [confint()][confint.composite_fit].
+#'
+#' @section Robust fits:
+#' `method = "mdpde"` minimises the density power divergence with tuning constant \eqn{a},
+#' \deqn{\int f^{1 + a} - (1 + 1/a) \frac{1}{n} \sum_i f(x_i)^a,}{
+#'   integral of f^(1 + a) - (1 + 1/a) mean(f(x)^a),}
+#' where \eqn{f} is the density within each loss's truncation points. A larger \eqn{a} gives
+#' improbable losses less say, and \eqn{a = 0} is maximum likelihood. Standard errors come from the
+#' sandwich formula. Censored and grouped losses are refused.
+#'
+#' `tuning = "auto"` tries 0, 0.05, ..., 1 and takes the least estimated mean squared error, after
+#' Warwick and Jones: the squared distance from a pilot fit at 0.5, plus the variances. Positive
+#' parameters are compared as logs, so the unit of the losses does not matter. `summary()` and
+#' `plot(fit, "tuning")` show the curve, which is kept as `fit$tuning_curve`.
+#'
+#' @param x Ground-up losses: positive numbers. Or a data frame with columns `left` and `right` for
+#'   interval-censored or grouped losses, as `fitdistrplus::fitdistcens()` takes: equal ends mark an
+#'   exact loss, and `NA` an open end.
+#' @param model A [composite()] model, or the stem of a named family.
+#' @param method `"mle"` for maximum likelihood, or `"mdpde"` for the robust estimator.
+#' @param tuning The MDPDE's tuning constant, from 0 to 2, or `"auto"`.
+#' @param weights Frequencies, one for each loss.
+#' @param truncated_below,truncated_above The range outside which a loss would not have been
+#'   recorded, such as a deductible: one value, or one for each loss.
+#' @param censored `TRUE` (or 1) where the loss is at least `x`, as at a policy limit.
+#' @param fixed Named values of parameters that are known.
+#' @param start Named values of all the other parameters. With these the search is local.
+#' @return A `composite_fit`, which also serves as a [distribution][composite_dist]. See
+#'   [its methods][composite_fit-methods]. `fit$boundary` tells whether it lies at a limit.
+#' @source Basu, A., Harris, I. R., Hjort, N. L. and Jones, M. C. (1998). Robust and efficient
+#'   estimation by minimising a density power divergence. *Biometrika* 85, 549-559.
+#'
+#'   Pak, R. J. A robust estimation for the composite lognormal-Pareto model.
+#' @seealso [select_composite()], [bootstrap_composite()], [gof()], [risk]
+#' @examples
+#' set.seed(1)
+#' losses <- rlnormpareto(1000, sigma = 0.5, alpha = 1.5, theta = 5000)
+#' fit_composite(losses, "lnormpareto")
+#'
+#' # With a deductible of 2,000 and a limit of 50,000
+#' seen <- pmin(losses[losses > 2000], 50000)
+#' fit_composite(seen, "lnormpareto", truncated_below = 2000, censored = seen == 50000)
+#'
+#' # Robust to a few amounts that were keyed in wrongly
+#' fit_composite(c(losses, 1, 2, 3), "lnormpareto", method = "mdpde")
+#' @export
+fit_composite <- function(x, model = "lnormpareto", method = c("mle", "mdpde"), tuning = 0.2,
+                          weights = NULL, truncated_below = NULL, truncated_above = NULL,
+                          censored = NULL, fixed = NULL, start = NULL) {
+  model <- as_model(model)
+  claims <- read_claims(x, weights, truncated_below, truncated_above, censored)
+  method <- if (missing(method)) "mle" else check_choice(method, c("mle", "mdpde"), "method")
+  tuning <- read_tuning(method, tuning, !missing(tuning), claims)
+  fixed <- read_fixed(fixed, model)
+  start <- if (is.null(start)) numeric() else read_start(start, model, fixed)
+  fit <- if (is.character(tuning)) {
+    fit_with_chosen_tuning(model, claims, fixed, start)
+  } else {
+    fit_one(model, claims, tuning, fixed, start)
+  }
+  if (length(start) > 0) fit$start <- stats::setNames(start, model$parameters)
+  fit$call <- match.call()
+  fit
+}
+
+# Zero stands for maximum likelihood.
+read_tuning <- function(method, tuning, is_given, claims) {
+  if (method == "mle" && !is_given) return(0)
+  if (!identical(tuning, "auto")) {
+    if (!is_number(tuning) || tuning < 0 || tuning > 2) {
+      abort("`tuning` must be one number from 0 to 2, or \"auto\", not ", describe(tuning), ".")
+    }
+    tuning <- as_column(tuning, "tuning")
+    if (tuning == 0) return(0)
+  }
+  if (method == "mle") {
+    warn("`tuning` is not used by maximum likelihood. For a robust fit, set method = \"mdpde\".")
+    return(0)
+  }
+  if (is_censored(claims)) {
+    abort(
+      "method = \"mdpde\" needs the density at each loss, so it cannot take `censored` or ",
+      "grouped losses. Use method = \"mle\"."
+    )
+  }
+  tuning
+}
+
+read_fixed <- function(fixed, model) {
+  if (is.null(fixed)) return(rep(NA_real_, length(model$parameters)))
+  fixed <- unname(match_parameters(fixed, model, "fixed"))
+  if (is.unsorted(fixed[model$thresholds], na.rm = TRUE, strictly = TRUE)) {
+    abort("In `fixed`: ", failure_text(list(failure = "unordered"), model))
+  }
+  fixed
+}
+
+read_start <- function(start, model, fixed) {
+  start <- match_parameters(start, model, "start", model$parameters[is.na(fixed)])
+  start <- ifelse(is.na(fixed), start, fixed)
+  found <- rust_pieces(engine_model(model), start)
+  raise_held()
+  if (is_failure(found)) abort("In `start`: ", failure_text(found, model))
+  start
+}
+
+# A fit or a failure for each model.
+fit_many <- function(models, claims, tuning, fixed, start = numeric(), exhaustive = FALSE) {
+  found <- rust_fit(lapply(models, engine_model), claims, tuning, fixed, start, exhaustive, host)
+  found <- succeed(found)
+  for (i in seq_along(found)) {
+    if (is_failure(found[[i]])) next
+    found[[i]] <- new_fit(found[[i]], models[[i]], claims, tuning, fixed[[i]])
+  }
+  found
+}
+
+fit_one <- function(model, claims, tuning, fixed, start = numeric()) {
+  succeed(fit_many(list(model), claims, tuning, list(fixed), start)[[1]], model)
+}
+
+fate_names <- c("regular", "grows", "shrinks", "undetermined", "jumps", "confined")
+form_names <- c("regular", "power law", "empty")
+
+new_fit <- function(found, model, claims, tuning, fixed) {
+  labels <- model$parameters
+  count <- length(labels)
+  values <- matrix(found$values, ncol = count, byrow = TRUE, dimnames = list(NULL, labels))
+  is_fixed <- !is.na(fixed)
+  # A round trip through the engine's units can change the last digit.
+  if (any(is_fixed)) values[, is_fixed] <- rep(fixed[is_fixed], each = nrow(values))
+  covariance <- found$covariance
+  covariance[!is.finite(covariance)] <- NA
+  fit <- list(
+    format = format_version, model = model, coefficients = values[1, ],
+    vcov = matrix(covariance, count, count, dimnames = list(labels, labels)), fixed = fixed,
+    k = count - sum(is_fixed), nll = found$nll[1], boundary = found$boundary[1],
+    method = if (tuning == 0) "mle" else "mdpde", tuning = tuning,
+    fates = fate_names[found$fates], forms = form_names[found$forms],
+    optima = list(
+      values = values, nll = found$nll, objective = found$objective, boundary = found$boundary
+    ),
+    data = claims
+  )
+  names(fit$coefficients) <- labels
+  class(fit) <- c("composite_fit", "composite_dist")
+  fit
+}
+
+as_fit <- function(fit, name = "fit") {
+  if (!has_class(fit, "composite_fit")) {
+    abort("`", name, "` must come from fit_composite(), not be ", describe(fit), ".")
+  }
+  check_format(fit, name)
+}
+
+engine_fit <- function(fit) {
+  list(
+    model = engine_model(fit$model), data = fit$data, tuning = fit$tuning, fixed = fit$fixed,
+    optima = as.vector(t(fit$optima$values))
+  )
+}
+
+# The recipe has no objective for the engine to optimise again.
+refuse_recipe <- function(fit, purpose) {
+  if (fit$method == "recipe") {
+    abort(
+      purpose, " is not available for the recipe of fit_czeledin(). ",
+      "Use fit_composite(x, \"czeledin\") instead."
+    )
+  }
+}
+
+#' The local optima of a fit
+#'
+#' Lists the distinct local optima that the search found, best first. The first is the fit. Optima
+#' far worse than the best are not followed up, and so not listed.
+#'
+#' @param fit A fit.
+#' @return A data frame with the negative log-likelihood `nll`, whether the optimum lies at a
+#'   `boundary`, and a column for each parameter. For a robust fit, `objective` is the divergence by
+#'   which the rows are ordered. To work with another row, pass its parameters to [fit_composite()]
+#'   as `start`.
+#' @examples
+#' set.seed(1)
+#' optima(fit_composite(rlnormpareto(500, 0.5, 1.5, 2), composite("weibull", "burr")))
+#' @export
+optima <- function(fit) {
+  found <- as_fit(fit)$optima
+  columns <- c(if (fit$method == "mdpde") "objective", "nll", "boundary")
+  data.frame(found[columns], found$values, check.names = FALSE)
+}

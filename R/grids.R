@@ -1,0 +1,8 @@
+log_grid <- function(ends, count) {
+  pmin(pmax(exp(seq(log(ends[1]), log(ends[2]), length.out = count)), ends[1]), ends[2])
+}
+
+# From the 0.1% to the 99.9% quantile.
+central_grid <- function(dist, count) {
+  log_grid(pmin(pmax(qcomposite(c(0.001, 0.999), dist), 1e-300), 1e300), count)
+}
