@@ -39,9 +39,13 @@ limit_note <- function(fit, with_fate) {
       "The best fit lies at a limit of the model (a boundary)",
       if (length(movements) > 0) paste0(": ", paste(movements, collapse = "; ")), "."
     ),
+    if (length(movements) > 0) "Such a parameter has no standard error.",
     form_sentences(fit),
-    "The fitted distribution is usable, but a simpler model may fit as well.",
-    if (length(movements) > 0) "Those parameters have no standard error; the rest are at the limit.",
+    if (has_unseen_tail(fit)) {
+      "The tail rests on the largest loss alone, so do not price beyond the data with this fit."
+    } else {
+      "The fitted distribution is usable, but a simpler model may fit as well."
+    },
     if (length(interior) > 0) {
       paste0("The best interior optimum has NLL ", three_places(interior[1]), "; see optima().")
     }
@@ -56,4 +60,10 @@ form_sentences <- function(fit) {
     sprintf("%s has become a power law.", subjects[fit$forms == "power law"]),
     sprintf("%s holds none of the losses.", subjects[fit$forms == "empty"])
   )
+}
+
+has_unseen_tail <- function(fit) {
+  amounts <- known_amounts(fit$data)
+  cuts <- thresholds(fit)
+  length(cuts) > 0 && length(unique(amounts[amounts > max(cuts)])) < 2
 }

@@ -14,8 +14,9 @@
 #' @section Limits of a model:
 #' The likelihood may be highest where a parameter runs to zero or infinity, for example as a
 #' lognormal head flattens into a power law. The fit is then a point very near that limit, with
-#' `boundary` set to `TRUE`, and printing it says what has happened. Its quantiles and prices are
-#' sound. Parameters that run away have the standard error `NA`.
+#' `boundary` set to `TRUE`, and printing it says what has happened. Parameters that run away have
+#' the standard error `NA`. The distribution is still usable, unless the threshold has run to the
+#' largest loss and the tail has become a cliff; the printout warns of that.
 #'
 #' @section Joins that are not smooth:
 #' With a continuous or free join, the likelihood has a kink or jump wherever the threshold passes a

@@ -62,11 +62,11 @@ fn fit(chart: &Chart, start: &[f64], effort: Effort) -> Outcome<Fit> {
 fn describe(fit: Fit) -> Robj {
     let (best, column) =
         (&fit.optima[0].uncertainty, |f: fn(&Estimate) -> f64| fit.optima.iter().map(f).collect::<Vec<f64>>());
-    let values: Vec<f64> = fit.optima.iter().flat_map(|optimum| optimum.values.iter().copied()).collect();
+    let values: Vec<f64> = fit.optima.iter().flat_map(|optimum| optimum.report.values.iter().copied()).collect();
     list!(
         values = values,
-        nll = column(|optimum| optimum.nll),
-        objective = column(|optimum| optimum.objective),
+        nll = column(|optimum| optimum.report.nll),
+        objective = column(|optimum| optimum.report.objective),
         boundary = fit.optima.iter().map(|optimum| optimum.uncertainty.boundary).collect::<Vec<bool>>(),
         covariance = best.covariance.cells(),
         fates = best.fates.iter().map(|&fate| fate as i32 + 1).collect::<Vec<i32>>(),

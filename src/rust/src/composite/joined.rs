@@ -38,6 +38,11 @@ impl<T: Real> Piece<T> {
 }
 
 impl<T: Real> Composite<T> {
+    /// The thresholds as y.
+    pub fn thresholds(&self) -> Vec<f64> {
+        self.pieces[1..].iter().map(|piece| piece.lower.value()).collect()
+    }
+
     pub fn piece_at(&self, y: f64) -> &Piece<T> {
         let last = self.pieces.len() - 1;
         &self.pieces[self.pieces[..last].iter().filter(|piece| y > piece.upper.value()).count()]

@@ -56,6 +56,19 @@ impl<T: Real> Curve<T> {
         }
     }
 
+    /// Minus the second derivative of the rise at d = 0.
+    pub fn sharpness(&self) -> T {
+        let (a, b) = (self.a, self.b);
+        let second = match self.kind {
+            Bend::Square => T::constant(2.0),
+            Bend::Exponential => a * a,
+            Bend::Softplus => a * a * b * (-b + 1.0),
+            Bend::Cosh => a + b,
+            Bend::Excess => b * (-(a * b) + 1.0),
+        };
+        self.bend * second
+    }
+
     pub fn rise(&self, d: T) -> T {
         let (a, b) = (self.a, self.b);
         let k = match self.kind {

@@ -12,12 +12,16 @@ pub struct Fitted<'a> {
     pub composite: Composite<f64>,
 }
 
-pub struct Estimate {
+pub struct Report {
     /// Every parameter of the model, in the user's units.
     pub values: Vec<f64>,
     pub nll: f64,
     /// The mean density power divergence in the user's units, or the NLL.
     pub objective: f64,
+}
+
+pub struct Estimate {
+    pub report: Report,
     pub uncertainty: Uncertainty,
 }
 
@@ -58,7 +62,7 @@ impl<'a> Fitted<'a> {
     }
 
     /// The figures are recomputed from the reported values, so they owe nothing to the search's coordinates.
-    fn estimate(&self, is_best: bool) -> Option<Estimate> {
+    fn report(&self) -> Option<Report> {
         let (problem, values) = (&self.chart.problem, self.usable_values()?);
         let (sample, tuning) = (&problem.data.full, problem.tuning);
         let reported = Self::assemble(self.chart, &values)?;
@@ -68,16 +72,16 @@ impl<'a> Fitted<'a> {
             (mean - 1.0 / tuning) * sample.unit.0.powf(-tuning)
         };
         let objective = if tuning == 0.0 { nll } else { divergence() };
-        objective.is_finite().then(|| Estimate { values, nll, objective, uncertainty: Uncertainty::new(self, is_best) })
+        objective.is_finite().then(|| Report { values, nll, objective })
     }
 }
 
 impl Fit {
     pub fn new(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Self {
-        let mut optima: Vec<Estimate> = Vec::new();
-        for Point { u, .. } in search::optima(chart, effort, seeds) {
-            optima.extend(Fitted::at(chart, u).and_then(|fitted| fitted.estimate(optima.is_empty())));
-        }
-        Self { optima }
+        let reported = |Point { u, .. }| Fitted::at(chart, u).and_then(|fitted| Some((fitted.report()?, fitted)));
+        let mut found: Vec<_> = search::optima(chart, effort, seeds).into_iter().filter_map(reported).collect();
+        found.sort_by(|a, b| a.0.objective.total_cmp(&b.0.objective));
+        let estimate = |(rank, (report, fitted))| Estimate { report, uncertainty: Uncertainty::new(&fitted, rank == 0) };
+        Self { optima: found.into_iter().enumerate().map(estimate).collect() }
     }
 }

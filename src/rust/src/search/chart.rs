@@ -44,6 +44,10 @@ impl<'a> Chart<'a> {
         self.free.iter().position(|&i| self.problem.model.parameters[i].role == role)
     }
 
+    pub fn thresholds(&self) -> Vec<usize> {
+        (0..self.problem.model.joins.len()).filter_map(|j| self.coordinate_of(Role::Threshold(j))).collect()
+    }
+
     /// The coordinates of thresholds at which the objective has kinks or jumps.
     pub fn kinked(&self) -> Vec<usize> {
         let model = self.problem.model;

@@ -3,6 +3,7 @@
 use super::starts::{self, GRID_SIZE};
 use super::{Chart, Effort, Point, Surface};
 use crate::composite::{Role, Tie};
+use crate::special::Side;
 
 /// Optima are polished while they are within this of the best, in log-likelihood per √loss.
 const OF_INTEREST: f64 = 2.0;
@@ -32,13 +33,17 @@ pub fn start_count(chart: &Chart, effort: Effort) -> usize {
 pub fn distinct(chart: &Chart, mut points: Vec<Point>, tolerance: f64) -> Vec<Point> {
     points.retain(|point| point.value.is_finite());
     points.sort_by(|a, b| a.value.total_cmp(&b.value));
-    let thresholds: Vec<usize> =
-        (0..chart.problem.model.joins.len()).filter_map(|j| chart.coordinate_of(Role::Threshold(j))).collect();
+    let thresholds = chart.thresholds();
+    let (marks, spread) = (chart.problem.data.marks(), chart.problem.data.spread);
+    let (first, last) = (marks[0] / spread - 0.05, marks[marks.len() - 1] / spread + 0.05);
     let mut kept: Vec<Point> = Vec::new();
     for point in points {
         let repeats = |other: &Point| {
             let gap = point.value - other.value;
+            // Beyond the data a threshold hardly matters, and descents stop anywhere along it.
+            let both_outside = |&i: &usize| point.u[i].max(other.u[i]) < first || point.u[i].min(other.u[i]) > last;
             gap < 0.1 * tolerance
+                || (gap < 1.0 && !thresholds.is_empty() && thresholds.iter().all(both_outside))
                 || (gap < tolerance && thresholds.iter().all(|&i| (point.u[i] - other.u[i]).abs() < 0.1))
         };
         if !kept.iter().any(repeats) {
@@ -55,9 +60,7 @@ fn rough(surface: &Surface, u: Vec<f64>) -> Point {
 /// Settles the shapes before the thresholds move, so that each start explores its own part of the data.
 fn explore(surface: &Surface, u: Vec<f64>) -> Point {
     let chart = surface.chart;
-    let thresholds: Vec<usize> =
-        (0..chart.problem.model.joins.len()).filter_map(|j| chart.coordinate_of(Role::Threshold(j))).collect();
-    rough(surface, Surface::new(chart, surface.sample, &thresholds).descend(u, 0.3, 8).u)
+    rough(surface, Surface::new(chart, surface.sample, &chart.thresholds()).descend(u, 0.3, 8).u)
 }
 
 pub fn from_starts(surface: &Surface, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
@@ -78,8 +81,7 @@ pub fn from_starts(surface: &Surface, effort: Effort, seeds: &[Vec<f64>]) -> Vec
 pub fn hops(surface: &Surface, best: &Point) -> Vec<Point> {
     let chart = surface.chart;
     let Some(composite) = chart.composite(&best.u) else { return Vec::new() };
-    let thresholds: Vec<f64> = composite.pieces[1..].iter().map(|piece| piece.lower).collect();
-    let plain = starts::guess(chart, &thresholds, || 0.0);
+    let plain = starts::guess(chart, &composite.thresholds(), || 0.0);
     let mut moves: Vec<Vec<f64>> = [1.0, 3.0]
         .map(|reach| best.u.iter().zip(&plain).map(|(u, p)| p + (u - p).clamp(-reach, reach)).collect())
         .into();
@@ -92,6 +94,20 @@ pub fn hops(surface: &Surface, best: &Point) -> Vec<Point> {
         moves.extend(targets.into_iter().map(|target| [&best.u[..i], &[target], &best.u[i + 1..]].concat()));
     }
     chart.problem.control.map(moves.len(), chart.problem.shares(), |i| explore(surface, moves[i].clone()))
+}
+
+/// The optima at which an outer piece has shrunk to almost nothing, from `best` and from a plain start.
+fn slivers(surface: &Surface, best: &Point) -> Vec<Point> {
+    let chart = surface.chart;
+    let held = Surface::new(chart, surface.sample, &chart.thresholds());
+    let plain = starts::numbered(surface, 0).map_or(best.u.clone(), |u| held.descend(u, 0.3, 8).u);
+    let plans = [(&best.u, 0.0), (&plain, 0.0), (&best.u, 0.002), (&best.u, 0.025)];
+    let descend = |i: usize| {
+        let (base, share) = plans[i / 2];
+        let start = starts::sliver(surface, [Side::Lower, Side::Upper][i % 2], share, &chart.composite(base)?)?;
+        Some(rough(surface, rough(&held, start).u))
+    };
+    chart.problem.control.map(2 * plans.len(), chart.problem.shares(), descend).into_iter().flatten().collect()
 }
 
 /// Takes polished points to the optimum on all the data, where they were polished on a summary.
@@ -115,9 +131,12 @@ pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
     };
     let first = if effort == Effort::Local { &fine } else { &coarse };
     let mut found = sound(distinct(chart, from_starts(first, effort, seeds), 0.05));
-    for _ in 0..if effort >= Effort::Global && chart.free.len() > 2 { 3 } else { 0 } {
+    for round in 0..if effort >= Effort::Global && chart.free.len() > 2 { 3 } else { 0 } {
         let Some(best) = found.first().cloned() else { break };
         found.extend(hops(&coarse, &best));
+        if round == 0 {
+            found.extend(slivers(&coarse, &best));
+        }
         found = sound(distinct(chart, found, 0.05));
         if !found.first().is_some_and(|new| new.value < best.value - 0.02) {
             break;
@@ -128,7 +147,12 @@ pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
         Effort::Global => (8, 10.0 + OF_INTEREST * data.size().sqrt()),
         Effort::Exhaustive => (60, f64::INFINITY),
     };
-    let count = found.iter().take(most).take_while(|point| point.value < found[0].value + reach).count();
+    // Rough values are too close to rank within a unit or so, and several may share one valley.
+    let is_wanted = |(rank, point): &(usize, &Point)| {
+        let behind = point.value - found[0].value;
+        behind < reach && (*rank < most || (*rank < 2 * most && behind < 1.0))
+    };
+    let count = found.iter().enumerate().take_while(is_wanted).count();
     let polished = problem.control.map(count, problem.shares(), |i| fine.polish(found[i].u.clone()));
     on_all_data(&fine, distinct(chart, polished, 0.01))
 }

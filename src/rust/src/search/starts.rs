@@ -1,7 +1,8 @@
 //! Starting points: thresholds spread over the data, and shapes as wide as the losses in each piece.
 
 use super::{scan, Chart, Surface};
-use crate::composite::{Family, Role, Tie};
+use crate::composite::{Anchored, Composite, Family, Law, Range, Role, Tie};
+use crate::special::Side;
 use crate::data::resample::Stream;
 use crate::data::Prepared;
 use crate::family::table::{Form, Kind};
@@ -12,20 +13,22 @@ pub const GRID_SIZE: usize = GRID.len();
 
 /// The losses between two thresholds.
 struct Portion {
+    is_empty: bool,
     share: f64,
     mean: f64,
     deviation: f64,
 }
 
-fn portion(data: &Prepared, from: f64, to: f64) -> Portion {
+fn portion(data: &Prepared, (from, to): Range, empty_width: f64) -> Portion {
     let inside = || data.sketch.pairs().filter(|&(y, _)| y > from && y <= to);
     let weight: f64 = inside().map(|(_, weight)| weight).sum();
     let mean = inside().map(|(y, weight)| weight * y).sum::<f64>() / weight;
     let deviation = (inside().map(|(y, weight)| weight * (y - mean).powi(2)).sum::<f64>() / weight).sqrt();
     Portion {
+        is_empty: weight == 0.0,
         share: (weight / data.full.total).max(1e-4),
         mean: if weight > 0.0 { mean } else { 0f64.clamp(from, to.max(from)) },
-        deviation: if deviation > 0.0 { deviation.max(0.01 * data.spread) } else { 0.3 * data.spread },
+        deviation: if deviation > 0.0 { deviation.max(0.01 * data.spread) } else { empty_width * data.spread },
     }
 }
 
@@ -69,15 +72,44 @@ fn nearness(p: f64) -> f64 {
     p.min(1.0 - p).abs()
 }
 
+/// A start at which the outermost piece on `side` holds just this share of the losses, and the others
+/// stay as they are in `base`. With no share it is a cliff at the edge of the data: that is at least as
+/// good as leaving the piece out, and no descent from within the data is sure to get there.
+pub fn sliver(surface: &Surface, side: Side, share: f64, base: &Composite<f64>) -> Option<Vec<f64>> {
+    let (chart, data, last) = (surface.chart, surface.chart.problem.data, base.pieces.len() - 1);
+    let (join, outer, end, p) = match side {
+        Side::Lower => (0, 0, data.marks().first()?, share),
+        Side::Upper => (last.checked_sub(1)?, last, data.marks().last()?, 1.0 - share),
+    };
+    let edge = if share > 0.0 { threshold_at(data, p) } else { end + side.sign() * 1e-9 };
+    chart.coordinate_of(Role::Threshold(join)).filter(|_| chart.problem.model.is_smooth_at(join))?;
+    let mut moved = base.clone();
+    (moved.pieces[join].upper, moved.pieces[join + 1].lower) = (edge, edge);
+    let with_width = |width: f64| {
+        let sharp = chart.composite(&guess_with_gaps(chart, &moved.thresholds(), width, || 0.0))?;
+        let Law::BuiltIn(Anchored { root, .. }) = sharp.pieces[outer].law else { return None };
+        let location = edge - root.locate(&base.pieces[2 * join + 1 - outer].law.slope(edge))?;
+        let mut joined = moved.clone();
+        joined.pieces[outer].law = Law::BuiltIn(Anchored::new(root, location, (edge, edge)));
+        Some(chart.coordinates(&joined)).filter(|u| surface.value(u).is_finite())
+    };
+    [2e-3, 0.05].into_iter().find_map(with_width)
+}
+
 /// Coordinates for these thresholds, with `noise` added to each of the others.
-pub fn guess(chart: &Chart, thresholds: &[f64], mut noise: impl FnMut() -> f64) -> Vec<f64> {
+pub fn guess(chart: &Chart, thresholds: &[f64], noise: impl FnMut() -> f64) -> Vec<f64> {
+    guess_with_gaps(chart, thresholds, 0.3, noise)
+}
+
+/// A piece with no losses to go by is `empty_width` times as wide as the data.
+fn guess_with_gaps(chart: &Chart, thresholds: &[f64], empty_width: f64, mut noise: impl FnMut() -> f64) -> Vec<f64> {
     let (model, data) = (chart.problem.model, chart.problem.data);
     let edge = |j: usize| thresholds.get(j).copied();
     let range = |piece: usize| {
         (piece.checked_sub(1).and_then(edge).unwrap_or(f64::NEG_INFINITY), edge(piece).unwrap_or(f64::INFINITY))
     };
     let portions: Vec<Portion> =
-        (0..=thresholds.len()).map(|piece| portion(data, range(piece).0, range(piece).1)).collect();
+        (0..=thresholds.len()).map(|piece| portion(data, range(piece), empty_width)).collect();
     // The rates at which the log density rises from zero and finally falls.
     let (rising, falling) = (1.2 / portions[0].deviation, 1.2 / portions[thresholds.len()].deviation);
     let coordinate = |&i: &usize| {
@@ -89,7 +121,11 @@ pub fn guess(chart: &Chart, thresholds: &[f64], mut noise: impl FnMut() -> f64) 
         };
         let (own, (from, to), is_last) = (&portions[piece], range(piece), piece == thresholds.len());
         let width = if from.is_finite() && to.is_finite() { 2.0 } else { 1.3 } * own.deviation;
-        let rates = if is_last { (rising, falling) } else { (rising, 2.0 * falling) };
+        let rates = match () {
+            () if own.is_empty && empty_width < 0.1 => (1.2 / own.deviation, 1.2 / own.deviation),
+            () if is_last => (rising, falling),
+            () => (rising, 2.0 * falling),
+        };
         let value = match (&model.families[piece], model.parameters[i].kind) {
             (_, Kind::Bounded { typical, .. }) => typical,
             _ if model.tie == Tie::Czeledin => {

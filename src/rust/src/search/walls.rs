@@ -6,8 +6,8 @@
 use super::Chart;
 use crate::composite::{Anchored, Composite, Law, Piece, Role};
 use crate::family::table::Kind;
-use crate::family::Root;
-use crate::special::{Real, Side};
+use crate::family::{Approach, Root};
+use crate::special::Real;
 
 /// log 1e7, for shapes.
 const SHAPE: f64 = 16.1;
@@ -19,6 +19,10 @@ const LOCATION: f64 = 450.0;
 const ODDS: f64 = 20.0;
 /// A solved scale is recovered from a slope gap of e^−24 to five digits.
 const SLOPE_GAP: f64 = 24.0;
+/// How much a sharp piece magnifies the rounding of its reported location into its slope.
+const LOCATION_ROUNDING: f64 = 0.5;
+/// A foreign slope is a numerical derivative, with about this much more error than rounding.
+const FOREIGN_SHARPNESS: f64 = 1e3;
 /// A tail probability of e^−600 does not underflow.
 const DEPTH: f64 = 600.0;
 /// The relative gap to an infeasible edge at which the barrier begins.
@@ -70,10 +74,18 @@ pub fn excesses<T: Real>(
                     && p.kind.sets_location()
                     && matches!(p.role, Role::Family(owner, _) if owner == j + 1)
             });
-            for gap in log_slope_gaps(piece, law) {
-                keep(gap, -SLOPE_GAP, f64::INFINITY);
-                if !coded && gap.value() < BARRIER_REACH.ln() {
-                    barrier(-gap + BARRIER_REACH.ln());
+            let sharpness = match &composite.pieces[j + 1].law {
+                Law::BuiltIn(next) => next.root.curve(piece.upper - next.location).sharpness().abs(),
+                Law::Foreign(_) => T::constant(FOREIGN_SHARPNESS),
+            };
+            for Approach { gap, decay } in slope_gaps(piece, law) {
+                let margin = gap / (decay + sharpness * LOCATION_ROUNDING);
+                if margin.value() < (-SLOPE_GAP).exp() {
+                    keep(margin.ln(), -SLOPE_GAP, f64::INFINITY);
+                }
+                let has_edge = !coded && !matches!(law.root, Root::InvGauss(_));
+                if has_edge && gap.value() < BARRIER_REACH * decay.value() {
+                    barrier((decay * BARRIER_REACH / gap).ln());
                 }
             }
         }
@@ -117,11 +129,18 @@ fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, keep: &mut impl FnMut(
     }
 }
 
-/// How far, in logs, a piece's slope at its upper end is from each of the steepest that it allows.
-fn log_slope_gaps<T: Real>(piece: &Piece<T>, law: &Anchored<T>) -> impl Iterator<Item = T> {
-    let slope = law.root.slope(piece.upper - law.location);
-    [Side::Lower, Side::Upper]
-        .into_iter()
-        .filter_map(move |side| slope.approach(side))
-        .map(|near| (near.gap / near.decay).ln())
+/// How far a piece's slope at its upper end is from each of the steepest that its reported shapes allow.
+fn slope_gaps<T: Real>(piece: &Piece<T>, law: &Anchored<T>) -> impl Iterator<Item = Approach<T>> {
+    let z = piece.upper - law.location;
+    let approaches = match law.root {
+        // With its shape held, the inverse Gaussian rises most steeply as its mean grows without bound.
+        Root::InvGauss(root) => {
+            [Some(Approach { gap: root.phi * z.exp() * 0.5, decay: root.phi * (-z).exp() * 0.5 + 0.5 }), None]
+        }
+        _ => {
+            let slope = law.root.slope(z);
+            [slope.lower, slope.upper]
+        }
+    };
+    approaches.into_iter().flatten()
 }
