@@ -57,6 +57,6 @@ failed_with <- function(result, kind) is_failure(result) && result$failure == ki
 succeed <- function(result, model = NULL) {
   force(result)
   raise_held()
-  if (is_failure(result)) abort(failure_text(result, model), class = result$failure)
+  if (is_failure(result)) abort(failure_text(result, model), class = paste0("complnorm_", result$failure))
   result
 }

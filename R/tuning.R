@@ -4,7 +4,7 @@ pilot_tuning <- 0.5
 # Warwick and Jones's choice: the least squared distance from a pilot fit, plus variance.
 fit_with_chosen_tuning <- function(model, claims, fixed, start) {
   attempt <- function(tuning) {
-    tryCatch(fit_one(model, claims, tuning, fixed, start), no_optimum = function(e) NULL)
+    tryCatch(fit_one(model, claims, tuning, fixed, start), complnorm_no_optimum = function(e) NULL)
   }
   fits <- stepwise(tuning_grid, attempt)
   pilot <- fits[[match(pilot_tuning, tuning_grid)]]

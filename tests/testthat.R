@@ -1,0 +1,4 @@
+library(testthat)
+library(complnorm)
+
+test_check("complnorm")

@@ -1,0 +1,92 @@
+x <- losses(1500)
+
+test_that("weights are frequencies", {
+  weights <- rep_len(0:3, length(x))
+  fit <- fit_composite(x, weights = weights)
+  expect_optimum(fit, function(model) -sum(weights * log(model$d(x))))
+  expect_within(BIC(fit), BIC(fit_composite(rep(x, weights))), 1e-6)
+})
+
+test_that("truncation and censoring give the likelihood written out in R", {
+  below <- rep_len(c(0, 0.5, 1), length(x))
+  above <- rep_len(c(Inf, 60), length(x))
+  limit <- rep_len(c(10, 10, 10, 25, Inf), length(x))
+  claims <- data.frame(x = pmin(x, limit), censored = x > limit, below, above)[x > below & x < above, ]
+  fit <- with(claims, fit_composite(
+    x, truncated_below = below, truncated_above = above, censored = censored
+  ))
+  expect_optimum(fit, function(model) {
+    seen <- with(claims, ifelse(censored, model$p(above) - model$p(x), model$d(x)))
+    -sum(log(seen / (model$p(claims$above) - model$p(claims$below))))
+  })
+  expect_within(coef(fit), c(0.6, 1.6, 3), 3, standard_errors(fit))
+})
+
+test_that("each loss may have its own deductible", {
+  below <- withr::with_seed(2, runif(length(x), 0, 1.5))
+  seen <- x > below
+  fit <- fit_composite(x[seen], truncated_below = below[seen])
+  expect_optimum(fit, function(model) -sum(log(model$d(x) / (1 - model$p(below)))[seen]))
+})
+
+test_that("grouped and interval-censored losses give the likelihood written out in R", {
+  edges <- c(0, 0.5, 1, 1.5, 2, 3, 5, 10, 30, Inf)
+  counts <- tabulate(findInterval(x, edges))
+  groups <- data.frame(left = c(NA, edges[2:9]), right = c(edges[2:9], NA))
+  fit <- fit_composite(groups, weights = counts)
+  expect_optimum(fit, function(model) -sum(counts * log(diff(model$p(edges)))))
+  expect_within(coef(fit), c(0.6, 1.6, 3), 3, standard_errors(fit))
+  is_exact <- seq_along(x) %% 2 == 0
+  mixed <- data.frame(left = ifelse(is_exact, x, floor(x)), right = ifelse(is_exact, x, ceiling(x)))
+  expect_optimum(fit_composite(mixed), function(model) {
+    -sum(log(ifelse(is_exact, model$d(x), model$p(mixed$right) - model$p(mixed$left))))
+  })
+  expect_warning(fit_composite(cbind(groups, count = counts)), "Pass frequencies as `weights`")
+})
+
+test_that("inconsistent claims name their first rows", {
+  y <- c(1, 2, 3, 5, 8, 13, 21, 34)
+  refuses <- function(message, ...) expect_error(fit_composite(...), message, fixed = TRUE)
+  refuses("2 missing values (rows 9 and 10), 1 zero value (row 11)", c(y, NA, NaN, 0))
+  refuses("1 negative value (row 1) and 1 infinite value (row 2)", c(-1, Inf, y))
+  refuses("7 losses under their `truncated_below` (rows 1, 2, 3, 4, 5 and 2 more)", y, truncated_below = 30)
+  refuses("1 loss over its `truncated_above` (row 8)", y, truncated_above = 30)
+  refuses("at or over `truncated_above`", y, truncated_below = 1, truncated_above = 1)
+  refuses("`weights` has length 2, but `x` has 8 losses", y, weights = 1:2)
+  refuses("`weights` has 1 negative value (row 2)", y, weights = c(1, -1, rep(1, 6)))
+  refuses("`weights` sum to 0", y, weights = 0 * y)
+  refuses("`truncated_below` has 1 missing value", y, truncated_below = c(NA, rep(0, 7)))
+  refuses("Every loss in `x` is censored", y, censored = rep(TRUE, 8))
+  refuses("other than TRUE or FALSE (row 1)", y, censored = c(2, rep(0, 7)))
+  refuses("1 reversed interval (row 8)", data.frame(left = y, right = pmin(y, 30)))
+})
+
+test_that("losses in any numeric shape give the same fit", {
+  skip_if_not_installed("bit64")
+  skip_if_not_installed("tibble")
+  whole <- round(x * 1e5)
+  expected <- coef(fit_composite(whole))
+  dated <- structure(asS4(matrix(whole)), class = structure("its", package = "its"))
+  shapes <- list(
+    as.integer(whole), bit64::as.integer64(whole), ts(whole), setNames(whole, seq_along(whole)),
+    matrix(whole), data.frame(whole), tibble::tibble(whole), dated, I(whole),
+    data.frame(loss = bit64::as.integer64(whole))
+  )
+  for (shape in shapes) expect_identical(coef(fit_composite(shape)), expected)
+  large <- bit64::as.integer64(c("-5", "2147483648", "4294967296", "9007199254740991", NA))
+  expect_identical(from_integer64(large), c(-5, 2^31, 2^32, 2^53 - 1, NA))
+  expect_identical(pcooray(large, 1, large[2]), pcooray(from_integer64(large), 1, 2^31))
+  by_number <- fit_composite(x, censored = as.numeric(x > 20))
+  expect_identical(coef(by_number), coef(fit_composite(x, censored = x > 20)))
+})
+
+test_that("what is not a column of numbers is refused with a mend", {
+  expect_error(fit_composite(factor(1:9)), "`x` is a factor.*as.character")
+  expect_error(fit_composite(c("1.234,50", "2,00")), "1.234,50.*decimal mark")
+  expect_error(fit_composite(Sys.Date() + 1:9), "dates or times")
+  expect_error(fit_composite(cbind(x, x)), "2 columns")
+  expect_error(fit_composite(data.frame(a = x, b = x)), "2 columns")
+  expect_error(fit_composite(NULL), "not NULL")
+  expect_error(fit_composite(x > 1), "TRUE and FALSE")
+  expect_error(fit_composite(numeric()), "is empty")
+})

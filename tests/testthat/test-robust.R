@@ -1,0 +1,98 @@
+test_that("Pak's corrected estimates are reached", {
+  x <- danish()
+  expected <- rbind(
+    c(0.1, 1.455023, 1.375257), c(0.2, 1.463789, 1.366636), c(0.5, 1.452283, 1.351542),
+    c(0.9, 1.416795, 1.341038)
+  )
+  for (i in 1:4) {
+    expect_within(coef(fit_composite(x, "cooray", "mdpde", expected[i, 1])), expected[i, -1], 1e-5)
+  }
+})
+
+divergence <- function(dist, x, a) {
+  integral(function(x) dcomposite(x, dist)^(1 + a), dist) - (1 + 1 / a) * mean(dcomposite(x, dist)^a)
+}
+
+test_that("the objective equals quadrature for every family", {
+  dists <- example_dists()
+  for (name in names(dists)) {
+    dist <- dists[[name]]
+    x <- qcomposite(1:40 / 41, dist)
+    held <- fit_composite(x, dist$model, "mdpde", 0.4, fixed = coef(dist))
+    expect_relative(optima(held)$objective, divergence(dist, x, 0.4), 1e-9, name)
+  }
+})
+
+test_that("weights and truncation give the optimum of the objective written out in R", {
+  x <- losses(300)
+  below <- rep_len(c(0.2, 0.8), 300)[x > 0.8]
+  x <- x[x > 0.8]
+  weights <- rep_len(1:3, length(x))
+  objective <- function(logs) {
+    model <- plain_lnormpareto(exp(logs))
+    power <- function(from) {
+      f <- function(x) (model$d(x) / (1 - model$p(from)))^1.3
+      cut <- max(from, exp(logs[3]))
+      integrate(f, from, cut, rel.tol = 1e-11)$value + integrate(f, cut, Inf, rel.tol = 1e-11)$value
+    }
+    terms <- c(power(0.2), power(0.8))[1 + (below > 0.5)] -
+      (1 + 1 / 0.3) * (model$d(x) / (1 - model$p(below)))^0.3
+    weighted.mean(terms, weights)
+  }
+  fit <- fit_composite(x, method = "mdpde", tuning = 0.3, weights = weights, truncated_below = below)
+  found <- optim(log(coef(fit)) + 0.05, objective, control = list(reltol = 1e-14))
+  expect_relative(coef(fit), exp(found$par), 1e-3)
+  expect_within(optima(fit)$objective[1], found$value, 1e-9)
+})
+
+test_that("small tunings approach maximum likelihood smoothly", {
+  x <- losses()
+  mle <- fit_composite(x)
+  expect_identical(coef(update(mle, method = "mdpde", tuning = 0)), coef(mle))
+  for (tuning in c(1e-2, 1e-4, 1e-12)) {
+    robust <- update(mle, method = "mdpde", tuning = tuning)
+    expect_relative(coef(robust), coef(mle), tuning + 1e-6)
+    expect_relative(standard_errors(robust), standard_errors(mle), 0.2)
+  }
+})
+
+test_that("a divergent integral is infeasible", {
+  x <- withr::with_seed(1, rgamma(500, 0.2))
+  expect_gt(coef(fit_composite(x, "gamma", "mdpde", 0.2))[["shape"]], 1 / 6)
+  expect_error(fit_composite(x, "gamma", "mdpde", 1, fixed = c(shape = 0.4)), "finite objective")
+})
+
+test_that("the influence curve is the effect of one more loss, and gives the sandwich", {
+  x <- losses(2000)
+  for (tuning in c(0, 0.4)) {
+    fit <- fit_composite(x, method = "mdpde", tuning = tuning)
+    for (at in c(0.4, 50)) {
+      more <- update(fit, x = c(x, at), weights = c(rep(1, 2000), 0.05))
+      expect_within(unlist(influence_curve(fit, at)), (coef(more) - coef(fit)) * 4e4, 0.05, pmax(1, abs(unlist(influence_curve(fit, at)))))
+    }
+  }
+  expect_relative(crossprod(as.matrix(influence_curve(fit, x))) / 2000^2, vcov(fit), 1e-4)
+  expect_lt(max(abs(as.matrix(influence_curve(fit, c(1e-50, 1e50))))), 50)
+})
+
+test_that("the chosen tuning rises with contamination, and its curve is shown", {
+  x <- withr::with_seed(1, rcooray(500, 1.5, 10))
+  clean <- fit_composite(x, "cooray", "mdpde", "auto")
+  dirty <- fit_composite(c(x, rep(0.5, 25)), "cooray", "mdpde", "auto")
+  expect_gt(dirty$tuning, clean$tuning)
+  expect_relative(coef(dirty), c(1.5, 10), 0.1)
+  expect_identical(dirty$tuning, with(dirty$tuning_curve, tuning[which.min(mse)]))
+  expect_identical(update(dirty, x = 1e6 * dirty$data$left)$tuning, dirty$tuning)
+  expect_output(print(summary(dirty)), "mean squared error")
+})
+
+test_that("what a robust fit cannot do is said", {
+  x <- losses()
+  fit <- fit_composite(x, method = "mdpde")
+  expect_warning(AIC(fit), "not a maximised likelihood")
+  expect_warning(BIC(fit), "not a maximised likelihood")
+  expect_error(update(fit, censored = x > 10), "cannot take `censored`")
+  expect_error(update(fit, tuning = -1), "`tuning` must be")
+  expect_error(confint(fit, method = "profile"), "needs a maximum-likelihood fit")
+  expect_warning(fit_composite(x, tuning = 0.5), "`tuning` is not used")
+})

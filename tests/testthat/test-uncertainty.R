@@ -1,0 +1,75 @@
+x <- losses()
+fit <- fit_composite(x)
+
+test_that("a profile interval ends where the plain profile crosses its cut-off", {
+  ends <- confint(fit, method = "profile", level = 0.9)
+  expect_identical(dimnames(ends), list(names(coef(fit)), c("5 %", "95 %")))
+  for (i in 1:3) {
+    for (end in ends[i, ]) {
+      plain <- function(logs) -sum(log(plain_lnormpareto(append(exp(logs), end, i - 1))$d(x)))
+      least <- optim(log(coef(fit)[-i]), plain, control = list(reltol = 1e-13))$value
+      expect_within(least - fit$nll, qchisq(0.9, 1) / 2, 1e-4)
+    }
+  }
+})
+
+test_that("thresholds are profiled by default, and the rest are Wald", {
+  expect_identical(confint(fit, "theta"), confint(fit, 3, method = "profile"))
+  reach <- qnorm(c(0.025, 0.975)) * standard_errors(fit)[[2]] / coef(fit)[[2]]
+  expect_relative(confint(fit)["alpha", ], coef(fit)[[2]] * exp(reach), 1e-12)
+  expect_error(confint(fit, "tau"), "`parm` must")
+  expect_error(confint(fit, level = 95), "`level` must")
+})
+
+test_that("a parameter that runs away has an open interval", {
+  ends <- confint(fit_composite(danish(), composite("lnorm", "burr")), c("head.sdlog", "theta"))
+  expect_identical(ends[1, 2], Inf)
+  expect_true(ends[2, 1] < 0.8374 && ends[2, 2] > 0.8374 && all(is.finite(ends[, 1])))
+})
+
+test_that("a bootstrap depends on the seed, and not on the threads", {
+  run <- function(seed, threads, type) {
+    withr::local_options(complnorm.threads = threads)
+    withr::with_seed(seed, bootstrap_composite(fit, 300, type))$estimates
+  }
+  for (type in c("nonparametric", "parametric")) {
+    expect_identical(run(1, 1, type), run(1, 2, type))
+    expect_false(identical(run(1, 2, type), run(2, 2, type)))
+    expect_relative(apply(run(1, 2, type), 2, sd), standard_errors(fit), 0.3)
+  }
+})
+
+test_that("a bootstrap keeps truncation, censoring and the method", {
+  withr::local_seed(1)
+  seen <- pmin(losses(3000)[losses(3000) > 0.8], 15)
+  fits <- list(
+    fit_composite(seen, truncated_below = 0.8, censored = seen == 15),
+    fit_composite(losses(3000), method = "mdpde", tuning = 0.5)
+  )
+  for (one in fits) {
+    for (type in c("nonparametric", "parametric")) {
+      estimates <- bootstrap_composite(one, 200, type)$estimates
+      expect_within(apply(estimates, 2, median), coef(one), 0.4, standard_errors(one))
+      expect_relative(apply(estimates, 2, sd), standard_errors(one), 0.3)
+    }
+  }
+  uneven <- fit_composite(x, censored = x > 10)
+  expect_error(bootstrap_composite(uneven, 9, "parametric"), "different limits")
+})
+
+test_that("a bootstrap gives intervals for any measure", {
+  boot <- withr::with_seed(1, bootstrap_composite(fit, 100))
+  costs <- apply(boot$estimates, 1, function(row) diff(levlnormpareto(c(10, 50), row[1], row[2], row[3])))
+  found <- confint(boot, statistic = function(dist) layer_cost(dist, 10, 40))
+  expect_relative(found, quantile(costs, c(0.025, 0.975)), 1e-9)
+  expect_output(print(boot), "100 nonparametric replicates, 0 failed")
+})
+
+test_that("failed replicates are counted and reported", {
+  small <- fit_composite(c(1, 1, 1, 1, 2, 5, 30))
+  withr::local_seed(1)
+  expect_warning(boot <- bootstrap_composite(small, 100), "of 100 replicates failed.*too few distinct")
+  expect_equal(nrow(boot$estimates) + boot$failed, 100)
+  expect_error(bootstrap_composite(fit, 1e12), "limit of 1,000,000")
+  expect_error(bootstrap_composite(update(fit, weights = x)), "whole numbers")
+})
