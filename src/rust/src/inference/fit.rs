@@ -81,7 +81,8 @@ impl Fit {
         let reported = |Point { u, .. }| Fitted::at(chart, u).and_then(|fitted| Some((fitted.report()?, fitted)));
         let mut found: Vec<_> = search::optima(chart, effort, seeds).into_iter().filter_map(reported).collect();
         found.sort_by(|a, b| a.0.objective.total_cmp(&b.0.objective));
-        let estimate = |(rank, (report, fitted))| Estimate { report, uncertainty: Uncertainty::new(&fitted, rank == 0) };
+        let estimate =
+            |(rank, (report, fitted))| Estimate { report, uncertainty: Uncertainty::new(&fitted, rank == 0) };
         Self { optima: found.into_iter().enumerate().map(estimate).collect() }
     }
 }

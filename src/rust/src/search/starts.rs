@@ -2,10 +2,10 @@
 
 use super::{scan, Chart, Surface};
 use crate::composite::{Anchored, Composite, Family, Law, Range, Role, Tie};
-use crate::special::Side;
 use crate::data::resample::Stream;
 use crate::data::Prepared;
 use crate::family::table::{Form, Kind};
+use crate::special::Side;
 
 /// Where one threshold starts, as probabilities; those outside [0, 1] lie beyond the data.
 const GRID: [f64; 16] = [0.5, 0.1, 0.85, 0.26, 0.02, 0.97, 0.7, 0.37, 0.05, 1.1, 0.17, 0.92, 0.005, 0.62, 0.99, -0.1];
@@ -108,8 +108,7 @@ fn guess_with_gaps(chart: &Chart, thresholds: &[f64], empty_width: f64, mut nois
     let range = |piece: usize| {
         (piece.checked_sub(1).and_then(edge).unwrap_or(f64::NEG_INFINITY), edge(piece).unwrap_or(f64::INFINITY))
     };
-    let portions: Vec<Portion> =
-        (0..=thresholds.len()).map(|piece| portion(data, range(piece), empty_width)).collect();
+    let portions: Vec<Portion> = (0..=thresholds.len()).map(|piece| portion(data, range(piece), empty_width)).collect();
     // The rates at which the log density rises from zero and finally falls.
     let (rising, falling) = (1.2 / portions[0].deviation, 1.2 / portions[thresholds.len()].deviation);
     let coordinate = |&i: &usize| {
