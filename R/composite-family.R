@@ -103,18 +103,25 @@ as_fitdist <- function(fit) {
   estimate <- fit$coefficients[free]
   errors <- standard_errors(fit)[free]
   covariance <- fit$vcov[free, free, drop = FALSE]
-  # bootdist() refits with optim(), whose defaults suit only parameters near one.
-  steps <- pmin(replace(errors, is.na(errors), Inf) * 10, pmax(abs(estimate), 1e-300))
-  control <- list(parscale = unname(steps), maxit = 5000)
   found <- list(
     estimate = estimate, method = "mle", sd = errors, cor = covariance / outer(errors, errors),
     vcov = covariance, loglik = -fit$nll, aic = AIC(fit), bic = BIC(fit), n = nobs(fit),
     data = if (is.null(claims$weights)) claims$left else rep(claims$left, claims$weights),
     distname = publish_family(fit$model), fix.arg = if (!all(free)) as.list(fit$coefficients[!free]),
-    fix.arg.fun = NULL, dots = list(control = control), convergence = 0, discrete = FALSE,
-    weights = NULL
+    fix.arg.fun = NULL, dots = list(custom.optim = refitter(fit$model, fit$fixed)),
+    convergence = 0, discrete = FALSE, weights = NULL
   )
   structure(found, class = "fitdist")
+}
+
+# An optimiser for bootdist(), whose own one stalls at large scales and fails at a limit.
+refitter <- function(model, fixed) {
+  force(model)
+  force(fixed)
+  function(obs, ...) {
+    fit <- fit_one(model, read_claims(obs, NULL, NULL, NULL, NULL), 0, fixed)
+    list(par = fit$coefficients[is.na(fixed)], value = fit$nll, convergence = 0)
+  }
 }
 
 # A stem under which the search path shows this model's functions, and no others.

@@ -34,6 +34,18 @@ oracle <- function(dist) {
   )
 }
 
+# The same in logs, which a piece far out in its own tail needs.
+oracle_nll <- function(dist, x) {
+  rows <- pieces(dist)
+  share <- function(i) {
+    d <- family_function("d", rows$family[i], rows$parameters[[i]])
+    p <- family_function("p", rows$family[i], rows$parameters[[i]])
+    mass <- p(rows$upper[1], lower.tail = i == 1, log.p = TRUE)
+    sum(d(x[x > rows$lower[i] & x <= rows$upper[i]], log = TRUE) + log(rows$weight[i]) - mass)
+  }
+  -share(1) - share(2)
+}
+
 # The integral of f over amounts, taken in log x and split at the thresholds.
 integral <- function(f, dist, from = 0, to = Inf) {
   cuts <- c(thresholds(dist), qcomposite(c(1e-6, 0.5, 1 - 1e-6), dist))

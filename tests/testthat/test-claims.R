@@ -47,7 +47,7 @@ test_that("grouped and interval-censored losses give the likelihood written out 
 test_that("inconsistent claims name their first rows", {
   y <- c(1, 2, 3, 5, 8, 13, 21, 34)
   refuses <- function(message, ...) expect_error(fit_composite(...), message, fixed = TRUE)
-  refuses("2 missing values (rows 9 and 10), 1 zero value (row 11)", c(y, NA, NaN, 0))
+  refuses("2 missing values (rows 9 and 10) and 1 zero value (row 11)", c(y, NA, NaN, 0))
   refuses("1 negative value (row 1) and 1 infinite value (row 2)", c(-1, Inf, y))
   refuses("7 losses under their `truncated_below` (rows 1, 2, 3, 4, 5 and 2 more)", y, truncated_below = 30)
   refuses("1 loss over its `truncated_above` (row 8)", y, truncated_above = 30)

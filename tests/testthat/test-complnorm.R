@@ -17,11 +17,11 @@ test_that("none of CompLognormal's eight faults remains", {
 })
 
 test_that("a bare family of one's own equals its kernel, at any scale and far out", {
-  dbare <- function(x, a, s) a / s * (1 + x / s)^(-a - 1)
-  pbare <- function(q, a, s) 1 - (1 + q / s)^-a
+  dbare <- function(x, a, b) a / b * (1 + x / b)^(-a - 1)
+  pbare <- function(q, a, b) 1 - (1 + q / b)^-a
   for (unit in c(1e-9, 1, 1e12)) {
     both <- function(f, x, ...) {
-      own <- f(x, "bare", 0.5, 2 * unit, ..., a = 1.7, s = unit)
+      own <- f(x, "bare", 0.5, 2 * unit, ..., a = 1.7, b = unit)
       expect_relative(own, f(x, "pareto", 0.5, 2 * unit, ..., shape = 1.7, scale = unit), 1e-8)
     }
     x <- unit * c(0.1, 2, 5, 1e4, 1e12)
@@ -29,7 +29,7 @@ test_that("a bare family of one's own equals its kernel, at any scale and far ou
     both(pcomplnorm, x)
     both(pcomplnorm, x, lower.tail = FALSE)
     both(qcomplnorm, c(1e-20, 0.01, 0.5, 0.99), lower.tail = FALSE)
-    expect_identical(qcomplnorm(0:1, "bare", 0.5, 2 * unit, a = 1.7, s = unit), c(0, Inf))
+    expect_identical(qcomplnorm(0:1, "bare", 0.5, 2 * unit, a = 1.7, b = unit), c(0, Inf))
   }
 })
 

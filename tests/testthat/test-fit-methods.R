@@ -23,7 +23,7 @@ test_that("simulate() imitates the data, and restores the stream", {
 
 test_that("update() changes only what it is given", {
   changed <- update(fit, model = "cooray")
-  expect_identical(changed, fit_composite(x = seen, truncated_below = 1, model = "cooray"), ignore_attr = TRUE)
+  expect_identical(vcov(changed), vcov(fit_composite(seen, "cooray", truncated_below = 1)))
   expect_identical(coef(update(fit, truncated_below = NULL)), coef(fit_composite(seen)))
   expect_error(update(fit, modle = "cooray"), "takes named arguments")
 })

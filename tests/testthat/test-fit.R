@@ -143,6 +143,7 @@ test_that("awkward samples give a sound fit or a clear error", {
       expect_false(any(grepl("NaN", capture.output(summary(fit)))), info = name)
     }
   }
+  expect_lt(fit_composite(samples$narrow, "explnormpareto")$nll, fit_composite(samples$narrow, "exp")$nll)
   expect_true(fit_composite(samples$light)$boundary)
   free <- composite("lnorm", "gpd", join = "free")
   expect_gte(length(unique(samples$ties[samples$ties <= coef(fit_composite(samples$ties, free))[1]])), 5)

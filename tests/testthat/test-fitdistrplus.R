@@ -39,7 +39,8 @@ test_that("the named families fit by every method", {
 
 test_that("any model fits through composite_family()", {
   model <- composite("weibull", "invweibull")
-  defined <- composite_family(model, "wiw", withr::local_environment(new.env()))
+  defined <- composite_family(model, "wiw", globalenv())
+  withr::defer(rm(list = names(defined), envir = globalenv()))
   expect_named(defined, paste0(c("d", "p", "q", "r", "m", "lev"), "wiw"))
   dist <- composite_dist(model, 1, 4, 2.5, 1.2)
   expect_identical(defined$levwiw(3, 1, 4, 2.5, 1.2, order = 2), limited_mean(dist, 3, 2))

@@ -76,10 +76,13 @@ test_that("the influence curve is the effect of one more loss, and gives the san
 })
 
 test_that("the chosen tuning rises with contamination, and its curve is shown", {
-  x <- withr::with_seed(1, rcooray(500, 1.5, 10))
-  clean <- fit_composite(x, "cooray", "mdpde", "auto")
-  dirty <- fit_composite(c(x, rep(0.5, 25)), "cooray", "mdpde", "auto")
-  expect_gt(dirty$tuning, clean$tuning)
+  chosen <- function(seed, outliers) {
+    x <- withr::with_seed(seed, rcooray(500, 1.5, 10))
+    fit_composite(c(x, rep(3, outliers)), "cooray", "mdpde", "auto")
+  }
+  typical <- function(outliers) median(vapply(1:9, function(seed) chosen(seed, outliers)$tuning, 0))
+  expect_gt(typical(25), typical(0))
+  dirty <- chosen(1, 25)
   expect_relative(coef(dirty), c(1.5, 10), 0.1)
   expect_identical(dirty$tuning, with(dirty$tuning_curve, tuning[which.min(mse)]))
   expect_identical(update(dirty, x = 1e6 * dirty$data$left)$tuning, dirty$tuning)

@@ -14,7 +14,7 @@ expect_nested <- function(ranking) {
 
 expect_real_optima <- function(ranking, x) {
   for (fit in ranking$fit) {
-    expect_within(-sum(log(oracle(fit)$d(x))), fit$nll, 0.01, info = model_label(fit$model))
+    expect_within(oracle_nll(fit, x), fit$nll, 0.001, info = model_label(fit$model))
   }
 }
 

@@ -35,8 +35,13 @@ test_that("an interrupt stops long work and leaves the package usable", {
 test_that("long work shows its progress", {
   withr::local_options(complnorm.progress = TRUE)
   fit <- fit_composite(losses(), composite("burr", "burr"))
-  shown <- tryCatch(bootstrap_composite(fit, 1e6), message = conditionMessage)
-  expect_match(shown, "of 1,000,000 done")
+  shown <- capture.output(type = "message", {
+    setTimeLimit(elapsed = 3, transient = TRUE)
+    stopped <- tryCatch(bootstrap_composite(fit, 1e6), error = conditionMessage)
+    setTimeLimit()
+  })
+  expect_match(stopped, "time limit")
+  expect_match(shown, "of 1,000,000 done", all = FALSE)
   expect_silent(dcooray(1, 1, 1))
 })
 

@@ -10,6 +10,8 @@ struct Slice {
     at: f64,
     /// Above the fit's own objective.
     rise: f64,
+    /// Whether a wall of the search, more than the likelihood, makes it rise.
+    walled: bool,
     composite: Composite<f64>,
 }
 
@@ -50,8 +52,12 @@ impl<'a> Profile<'a> {
             search::optima(&chart, effort, &seeds).into_iter().find_map(|point| Fitted::at(&chart, point.u))
         };
         match best(effort).or_else(|| (effort == Effort::Local).then(|| best(Effort::Refit)).flatten()) {
-            Some(found) => Slice { at, rise: objective(&chart, &found.u) - self.floor, composite: found.composite },
-            None => Slice { at, rise: f64::INFINITY, composite: seeds[0].clone() },
+            Some(Fitted { u, composite, .. }) => {
+                let mut walled = false;
+                search::excesses(&chart, &u, &composite, |excess| walled |= excess > 0.2, |_| {});
+                Slice { at, rise: objective(&chart, &u) - self.floor, walled, composite }
+            }
+            None => Slice { at, rise: f64::INFINITY, walled: true, composite: seeds[0].clone() },
         }
     }
 
@@ -73,7 +79,7 @@ impl<'a> Profile<'a> {
         let step = error * 1e-6 / (self.public(centre + 1e-6) - self.public(centre)).abs();
         let step = if step > 0.0 { step.min(1.0) } else { problem.data.spread.min(1.0) / problem.data.size().sqrt() };
         let is_threshold = matches!(problem.model.parameters[self.parameter].role, Role::Threshold(_));
-        let mut inside = Slice { at: centre, rise: 0.0, composite: self.fitted.composite.clone() };
+        let mut inside = Slice { at: centre, rise: 0.0, walled: false, composite: self.fitted.composite.clone() };
         for rival in self.rivals {
             let at = self.position(rival);
             if (at - inside.at) * sign > 0.0 {
@@ -130,7 +136,8 @@ impl<'a> Profile<'a> {
                 Effort::Local,
             );
             if (found.rise - cutoff).abs() < 1e-6 {
-                return found.at;
+                (inside, outside) = (found.clone(), found);
+                break;
             }
             let side = if found.rise < cutoff { &mut inside } else { &mut outside };
             *side = found;
@@ -140,7 +147,7 @@ impl<'a> Profile<'a> {
         }
         // A wall, and not the likelihood, ends a profile that stays flat far from the estimate.
         let far = (inside.at - self.position(&self.fitted.composite)).abs() > 5.0 || inside.at * sign > 5.0;
-        if outside.rise.is_infinite() && far {
+        if outside.walled && far {
             sign * f64::INFINITY
         } else {
             inside.at

@@ -23,6 +23,8 @@ struct Bfgs<'a> {
     inverse_hessian: Matrix,
     /// Whether the inverse Hessian is still a blind guess.
     unscaled: bool,
+    /// Whether the inverse Hessian began as the true one.
+    is_newton: bool,
     tolerance: f64,
     last_gain: f64,
 }
@@ -63,12 +65,27 @@ impl Bfgs<'_> {
         self.tolerance.max(2e-15 * self.here.point.value.abs())
     }
 
+    /// A last Newton step, too short for the value to judge, doubles the digits of the optimum.
+    fn land(&mut self, direction: &[f64]) {
+        self.probe(direction, 1.0);
+        let steepness = |probe: &Probe| dot(&probe.gradient, &probe.gradient);
+        if self.spare.point.value < self.here.point.value + self.floor() && steepness(&self.spare) < steepness(&self.here) {
+            std::mem::swap(&mut self.here, &mut self.spare);
+        }
+    }
+
     /// Returns whether to go on.
     fn step(&mut self) -> bool {
         let mut direction = self.inverse_hessian.times(&self.here.gradient);
         direction.iter_mut().for_each(|d| *d = -*d);
         let slope = dot(&direction, &self.here.gradient);
-        if !(slope < 0.0) || (-slope < self.floor() && self.last_gain < 10.0 * self.floor()) {
+        if !(slope < 0.0) {
+            return false;
+        }
+        if -slope < self.floor() && self.last_gain < 10.0 * self.floor() {
+            if self.is_newton {
+                self.land(&direction);
+            }
             return false;
         }
         let Some(length) = self.search_line(&direction, slope) else { return false };
@@ -136,6 +153,7 @@ pub fn minimise(
     let mut solver = Bfgs {
         surface,
         unscaled: inverse_hessian.is_none(),
+        is_newton: inverse_hessian.is_some(),
         last_gain: if inverse_hessian.is_none() { f64::INFINITY } else { 0.0 },
         inverse_hessian: inverse_hessian
             .unwrap_or_else(|| Matrix::from_fn(here.gradient.len(), |i, j| guess * f64::from(i == j))),

@@ -147,12 +147,15 @@ pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
         Effort::Global => (8, 10.0 + OF_INTEREST * data.size().sqrt()),
         Effort::Exhaustive => (60, f64::INFINITY),
     };
-    // Rough values are too close to rank within a unit or so, and several may share one valley.
-    let is_wanted = |(rank, point): &(usize, &Point)| {
-        let behind = point.value - found[0].value;
-        behind < reach && (*rank < most || (*rank < 2 * most && behind < 1.0))
+    let thresholds = chart.thresholds();
+    let is_wanted = |&rank: &usize| {
+        let (point, behind) = (&found[rank], found[rank].value - found[0].value);
+        let is_near = |other: &Point| thresholds.iter().all(|&i| (point.u[i] - other.u[i]).abs() < 0.1);
+        // Rough values are too close to rank within a unit or so. Several may share one valley, and
+        // they must not crowd out an optimum at another threshold.
+        behind < reach && (rank < most || behind < 1.0 || !found[..rank].iter().any(is_near))
     };
-    let count = found.iter().enumerate().take_while(is_wanted).count();
-    let polished = problem.control.map(count, problem.shares(), |i| fine.polish(found[i].u.clone()));
+    let wanted: Vec<usize> = (0..found.len()).filter(is_wanted).take(2 * most).collect();
+    let polished = problem.control.map(wanted.len(), problem.shares(), |i| fine.polish(found[wanted[i]].u.clone()));
     on_all_data(&fine, distinct(chart, polished, 0.01))
 }

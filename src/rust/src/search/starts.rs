@@ -11,6 +11,16 @@ use crate::special::Side;
 const GRID: [f64; 16] = [0.5, 0.1, 0.85, 0.26, 0.02, 0.97, 0.7, 0.37, 0.05, 1.1, 0.17, 0.92, 0.005, 0.62, 0.99, -0.1];
 pub const GRID_SIZE: usize = GRID.len();
 
+#[derive(Clone, Copy)]
+struct Widths {
+    /// Of a piece with no losses to go by, relative to the data's.
+    empty: f64,
+    /// Of any piece, in y.
+    least: f64,
+}
+
+const USUAL: Widths = Widths { empty: 0.3, least: 0.0 };
+
 /// The losses between two thresholds.
 struct Portion {
     is_empty: bool,
@@ -19,7 +29,7 @@ struct Portion {
     deviation: f64,
 }
 
-fn portion(data: &Prepared, (from, to): Range, empty_width: f64) -> Portion {
+fn portion(data: &Prepared, (from, to): Range, widths: Widths) -> Portion {
     let inside = || data.sketch.pairs().filter(|&(y, _)| y > from && y <= to);
     let weight: f64 = inside().map(|(_, weight)| weight).sum();
     let mean = inside().map(|(y, weight)| weight * y).sum::<f64>() / weight;
@@ -28,7 +38,7 @@ fn portion(data: &Prepared, (from, to): Range, empty_width: f64) -> Portion {
         is_empty: weight == 0.0,
         share: (weight / data.full.total).max(1e-4),
         mean: if weight > 0.0 { mean } else { 0f64.clamp(from, to.max(from)) },
-        deviation: if deviation > 0.0 { deviation.max(0.01 * data.spread) } else { empty_width * data.spread },
+        deviation: widths.least.max(if deviation > 0.0 { deviation.max(0.01 * data.spread) } else { widths.empty * data.spread }),
     }
 }
 
@@ -63,7 +73,10 @@ pub fn numbered(surface: &Surface, number: usize) -> Option<Vec<f64>> {
         let plain = number < if count == 0 { 1 } else { GRID_SIZE };
         let scatter =
             if plain { 0.0 } else { 1.0 + 0.4 * (number / GRID_SIZE % 3) as f64 } + 0.3 * f64::from(attempt).sqrt();
-        let u = guess(chart, &thresholds, || if scatter > 0.0 { scatter * stream.normal() } else { 0.0 });
+        // Some families cannot be narrow, and then their neighbours must not start so.
+        let least = if data.spread < 0.01 && number % 4 == 3 { 1.0 } else { 0.0 };
+        let noise = || if scatter > 0.0 { scatter * stream.normal() } else { 0.0 };
+        let u = guess_within(chart, &thresholds, Widths { least, ..USUAL }, noise);
         surface.value(&u).is_finite().then_some(u)
     })
 }
@@ -85,8 +98,8 @@ pub fn sliver(surface: &Surface, side: Side, share: f64, base: &Composite<f64>) 
     chart.coordinate_of(Role::Threshold(join)).filter(|_| chart.problem.model.is_smooth_at(join))?;
     let mut moved = base.clone();
     (moved.pieces[join].upper, moved.pieces[join + 1].lower) = (edge, edge);
-    let with_width = |width: f64| {
-        let sharp = chart.composite(&guess_with_gaps(chart, &moved.thresholds(), width, || 0.0))?;
+    let with_width = |empty: f64| {
+        let sharp = chart.composite(&guess_within(chart, &moved.thresholds(), Widths { empty, ..USUAL }, || 0.0))?;
         let Law::BuiltIn(Anchored { root, .. }) = sharp.pieces[outer].law else { return None };
         let location = edge - root.locate(&base.pieces[2 * join + 1 - outer].law.slope(edge))?;
         let mut joined = moved.clone();
@@ -98,17 +111,16 @@ pub fn sliver(surface: &Surface, side: Side, share: f64, base: &Composite<f64>) 
 
 /// Coordinates for these thresholds, with `noise` added to each of the others.
 pub fn guess(chart: &Chart, thresholds: &[f64], noise: impl FnMut() -> f64) -> Vec<f64> {
-    guess_with_gaps(chart, thresholds, 0.3, noise)
+    guess_within(chart, thresholds, USUAL, noise)
 }
 
-/// A piece with no losses to go by is `empty_width` times as wide as the data.
-fn guess_with_gaps(chart: &Chart, thresholds: &[f64], empty_width: f64, mut noise: impl FnMut() -> f64) -> Vec<f64> {
+fn guess_within(chart: &Chart, thresholds: &[f64], widths: Widths, mut noise: impl FnMut() -> f64) -> Vec<f64> {
     let (model, data) = (chart.problem.model, chart.problem.data);
     let edge = |j: usize| thresholds.get(j).copied();
     let range = |piece: usize| {
         (piece.checked_sub(1).and_then(edge).unwrap_or(f64::NEG_INFINITY), edge(piece).unwrap_or(f64::INFINITY))
     };
-    let portions: Vec<Portion> = (0..=thresholds.len()).map(|piece| portion(data, range(piece), empty_width)).collect();
+    let portions: Vec<Portion> = (0..=thresholds.len()).map(|piece| portion(data, range(piece), widths)).collect();
     // The rates at which the log density rises from zero and finally falls.
     let (rising, falling) = (1.2 / portions[0].deviation, 1.2 / portions[thresholds.len()].deviation);
     let coordinate = |&i: &usize| {
@@ -121,7 +133,7 @@ fn guess_with_gaps(chart: &Chart, thresholds: &[f64], empty_width: f64, mut nois
         let (own, (from, to), is_last) = (&portions[piece], range(piece), piece == thresholds.len());
         let width = if from.is_finite() && to.is_finite() { 2.0 } else { 1.3 } * own.deviation;
         let rates = match () {
-            () if own.is_empty && empty_width < 0.1 => (1.2 / own.deviation, 1.2 / own.deviation),
+            () if own.is_empty && widths.empty < 0.1 => (1.2 / own.deviation, 1.2 / own.deviation),
             () if is_last => (rising, falling),
             () => (rising, 2.0 * falling),
         };

@@ -47,9 +47,11 @@ pub fn excesses<T: Real>(
     let narrow = -data.spread.ln();
     let (first, last) =
         (data.marks().first().map_or(0.0, |y| y / data.spread), data.marks().last().map_or(0.0, |y| y / data.spread));
+    // Eight spreads beyond very wide data, a threshold would overflow.
+    let stretch = (data.spread / 10.0).max(1.0);
     for (&i, &u) in chart.free.iter().zip(u) {
         match (model.parameters[i].role, model.parameters[i].kind) {
-            (Role::Threshold(_), _) => keep(u, first - 8.0, last + 8.0),
+            (Role::Threshold(_), _) => keep(u * stretch, first * stretch - 8.0, last * stretch + 8.0),
             (_, Kind::Shape) => keep(u, -SHAPE, SHAPE + 2.0 * narrow.max(0.0)),
             (_, Kind::Power) => keep(u, narrow.min(0.0) - SHAPE, (narrow + SHARPNESS).max(3.0)),
             (_, Kind::Width) => keep(u, -narrow - SHARPNESS, SHAPE - narrow),
@@ -118,7 +120,16 @@ fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, keep: &mut impl FnMut(
             if root.alpha.is_one() || root.tau.is_one() {
                 keep_log(root.alpha * s.softplus() + root.tau * (-s).softplus(), DEPTH);
             }
-            keep(s, -ODDS, ODDS);
+            // A closed-form tail is one minus a power, and a small exponent costs it further digits.
+            let cost = |exponent: T, other: T| {
+                if other.is_one() && exponent.value() < 1.0 {
+                    exponent.ln()
+                } else {
+                    T::constant(0.0)
+                }
+            };
+            keep(s + cost(root.alpha, root.tau), -ODDS, f64::INFINITY);
+            keep(s - cost(root.tau, root.alpha), f64::NEG_INFINITY, ODDS);
         }
         Root::InvGauss(root) => {
             keep(law.z, -ODDS, ODDS);
