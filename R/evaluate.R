@@ -40,5 +40,6 @@ with_uniforms <- function(n, parameters) {
     if (length(values) == 1) values else if (length(values) == 0) NaN else rep_len(values, n)
   }
   parameters[] <- Map(fit_to_draws, parameters, names(parameters))
+  if (n > 0 && anyNA(parameters, recursive = TRUE)) warn("NAs produced, as a parameter is NA or empty.")
   c(list(p = rust_uniforms(n)), parameters)
 }

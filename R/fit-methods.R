@@ -147,7 +147,7 @@ update.composite_fit <- function(object, ...) {
   arguments <- if (is_recipe) c(list(x = object$data$left), object$recipe) else arguments_of(object)
   if (identical(changes[["method"]], "mle")) arguments$tuning <- NULL
   arguments[names(changes)] <- changes
-  fit <- do.call(fitter, arguments)
+  fit <- do.call(fitter, arguments, quote = TRUE)
   fit$call <- if (is.null(object$call)) call(fitter) else object$call
   fit$call[names(changes)] <- as.list(substitute(list(...)))[-1]
   fit

@@ -1,0 +1,92 @@
+# Rows for fits. Each side gives its NLL, and ours must be no worse.
+nll_of <- function(x, model) function() fit_composite(x, model)$nll
+same_nll <- function(ours, theirs) all(abs(ours - theirs) < 0.01)
+
+contest(
+  "weibull\u2013invweibull, Danish", nll_of(danish, composite("weibull", "invweibull")),
+  rival("plain R, 12 starts of `optim`", agrees = same_nll, function() {
+    plain_pair_fit(danish, "weibull", "invweibull", function(p, f) optim(p, f)$value)
+  })
+)
+
+one_nlm <- function(nll) function() suppressWarnings(nlm(nll, c(0, 0, 0, 0))$minimum)
+peer_nll <- function(p) {
+  p <- exp(p)
+  -sum(CompLognormal::dcomplnorm(danish, "frechet", p[1], p[2], TRUE, scale = p[3], shape = p[4]))
+}
+if (requireNamespace("evd", quietly = TRUE)) library(evd, include.only = c("dfrechet", "pfrechet"))
+logs <- sort(log(danish))
+contest(
+  "lnorm\u2013Fr\u00e9chet, global, Danish", nll_of(danish, composite("lnorm", "invweibull")),
+  rival("the article's `nlm`", one_nlm(peer_nll), 20, same_nll, needs = c("CompLognormal", "evd")),
+  rival("plain R, 12 starts", function() plain_pair_fit(danish, "lnorm", "invweibull"), NA, same_nll)
+)
+
+pairs <- expand.grid(head = names(plain_families), tail = names(plain_families), stringsAsFactors = FALSE)
+contest(
+  "`select_composite()`, 256 models, Danish", paths_agree = same_nll,
+  function() with(select_composite(danish), nll[match(do.call(paste, pairs), paste(head, tail))]),
+  rival(
+    "plain R, 12 starts of `nlminb`", function() mapply(plain_pair_fit, list(danish), pairs$head, pairs$tail),
+    50, no_worse
+  )
+)
+
+cuts <- quantile(danish, seq(0.05, 0.9, 0.05), names = FALSE)
+contest(
+  "lnorm\u2013gpd, continuous, Danish", nll_of(danish, composite("lnorm", "gpd", join = "continuous")),
+  rival("evmix, 18 thresholds", target = 100, agrees = no_worse, needs = "evmix", function() {
+    suppressWarnings(evmix::flognormgpdcon(danish, phiu = FALSE, useq = cuts)$nllh)
+  }),
+  rival("plain R, 18 thresholds", function() plain_lnorm_gpd(danish, cuts), NA, no_worse)
+)
+
+three <- rcomposite(1000, composite_dist("explnormpareto", explnormpareto_parameters(0.08, 1, 0.5, 2)))
+contest(
+  "`explnormpareto`, 1,000 points", nll_of(three, "explnormpareto"),
+  rival("plain R, 12 starts", function() plain_three_pieces(three), 50, same_nll)
+)
+
+large <- rlnormpareto(1e6, 0.5, 1.5, 2)
+contest(
+  "`lnormpareto`, 1e6 points", nll_of(large, "lnormpareto"),
+  rival("`sort`", function() sort(large), 0.5, other_work)
+)
+large <- rcomposite(1e6, composite_dist(composite("weibull", "burr"), 1, 3, 0.8, 2, 0.9))
+contest(
+  "weibull\u2013burr, 1e6 points", nll_of(large, composite("weibull", "burr")),
+  rival("`sort`", function() sort(large), 0.1, other_work)
+)
+
+best <- fit_composite(danish, composite("weibull", "invweibull"))
+plain_best <- if (requireNamespace("fitdistrplus", quietly = TRUE)) {
+  start <- as.list(setNames(coef(best), c("theta", "head", "shape", "scale")))
+  suppressWarnings(fitdistrplus::fitdist(danish, "plainwiw", start = start))
+}
+medians <- function(estimates) apply(estimates, 2, median, na.rm = TRUE)
+contest(
+  "1,000 bootstrap refits, weibull\u2013invweibull", paths_agree = same_nll,
+  seeded(function() medians(bootstrap_composite(best, 1000)$estimates)),
+  rival(
+    "`bootdist`, from 50", target = 50, scale = 20, needs = "fitdistrplus",
+    seeded(function() {
+      medians(suppressWarnings(fitdistrplus::bootdist(plain_best, "nonparam", niter = 50))$estim)
+    }),
+    agrees = function(ours, theirs) all(abs(ours - theirs) < sqrt(diag(vcov(best))))
+  )
+)
+
+# Pak's design: 1,000 samples, clean and with a tenth replaced by 1 or by 5, at ten tunings.
+samples <- lapply(rep(list(NULL, 1, 5), 1000), function(outlier) {
+  replace(rcooray(50, 0.5, 50), seq_len(5 * length(outlier)), outlier)
+})
+study <- function(samples, fit) sapply(samples, function(x) sapply((0:9) / 10, fit, x = x))
+contest(
+  "Pak's Table 1, 30,000 fits of 50 points", paths_agree = function(a, b) same_values(a, b, 1e-4),
+  function() study(samples, function(x, a) coef(fit_composite(x, "cooray", "mdpde", a))),
+  rival(
+    "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), 10, scale = 20,
+    # One start can end at a worse optimum.
+    agrees = function(ours, theirs) mean(abs(ours[, 1:150] / theirs - 1) < 1e-3) > 0.95
+  )
+)
