@@ -55,8 +55,8 @@ failed_with <- function(result, kind) is_failure(result) && result$failure == ki
 
 # The engine's result, or else its failure as an error. `model` lends its names to the message.
 succeed <- function(result, model = NULL) {
-  force(result)
-  raise_held()
-  if (is_failure(result)) abort(failure_text(result, model), class = paste0("complnorm_", result$failure))
+  failed <- is_failure(result)
+  if (pending$unfinished) raise_held()
+  if (failed) abort(failure_text(result, model), class = paste0("complnorm_", result$failure))
   result
 }

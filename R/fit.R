@@ -149,15 +149,17 @@ form_names <- c("regular", "power law", "empty")
 new_fit <- function(found, model, claims, tuning, fixed) {
   labels <- model$parameters
   count <- length(labels)
-  values <- matrix(found$values, ncol = count, byrow = TRUE, dimnames = list(NULL, labels))
+  values <- found$values
+  attributes(values) <- list(dim = c(length(found$nll), count), dimnames = list(NULL, labels))
   is_fixed <- !is.na(fixed)
   # A round trip through the engine's units can change the last digit.
   if (any(is_fixed)) values[, is_fixed] <- rep(fixed[is_fixed], each = nrow(values))
   covariance <- found$covariance
   covariance[!is.finite(covariance)] <- NA
+  attributes(covariance) <- list(dim = c(count, count), dimnames = list(labels, labels))
   fit <- list(
     format = format_version, model = model, coefficients = values[1, ],
-    vcov = matrix(covariance, count, count, dimnames = list(labels, labels)), fixed = fixed,
+    vcov = covariance, fixed = fixed,
     k = count - sum(is_fixed), nll = found$nll[1], boundary = found$boundary[1],
     method = if (tuning == 0) "mle" else "mdpde", tuning = tuning,
     fates = fate_names[found$fates], forms = form_names[found$forms],

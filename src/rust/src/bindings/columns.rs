@@ -1,32 +1,23 @@
 //! Base R's rules for vectorised arguments: recycling, NA, and the attributes that a result keeps.
 
-use super::convert::{numbers, Failure, Outcome};
+use super::borrowed::Borrowed;
+use super::convert::{Failure, Outcome};
 use super::host::unfilled_doubles;
 use extendr_api::prelude::*;
 use std::borrow::Cow;
 
 pub struct Columns<'a> {
-    sources: &'a [Robj],
+    sources: Vec<Borrowed<'a>>,
     pub values: Vec<Cow<'a, [f64]>>,
     pub length: usize,
 }
 
-fn plain(source: &Robj) -> Outcome<Cow<'_, [f64]>> {
-    let widen = |whole: i32| if whole == i32::MIN { f64::na() } else { f64::from(whole) };
-    // R turns anything with a class into plain numbers, or refuses it by name, and calls again.
-    match source.rtype() {
-        _ if source.is_object() => Err(Failure::new("not_plain", &[])),
-        Rtype::Doubles => numbers(source).map(Cow::Borrowed),
-        Rtype::Integers if !source.is_empty() => {
-            Ok(source.as_integer_slice().unwrap_or_default().iter().map(|&whole| widen(whole)).collect())
-        }
-        _ => Err(Failure::new("not_plain", &[])),
-    }
-}
-
 impl<'a> Columns<'a> {
-    pub fn new(sources: &'a [Robj]) -> Outcome<Self> {
-        let values: Vec<_> = sources.iter().map(plain).collect::<Outcome<_>>()?;
+    /// R turns anything else into plain numbers, or refuses it by name, and calls again.
+    pub fn new(arguments: &'a Robj) -> Outcome<Self> {
+        let sources = Borrowed::new(arguments).elements().ok_or_else(Failure::damaged)?;
+        let values: Option<Vec<_>> = sources.iter().map(|source| source.plain_numbers()).collect();
+        let values = values.ok_or_else(|| Failure::new("not_plain", &[]))?;
         let lengths = || values.iter().map(|column| column.len());
         let length = if lengths().any(|length| length == 0) { 0 } else { lengths().max().unwrap_or(0) };
         Ok(Self { sources, values, length })
@@ -43,12 +34,8 @@ impl<'a> Columns<'a> {
     pub fn result(&self, fill: impl FnOnce(&mut [f64]) -> Outcome<bool>) -> Outcome {
         let mut result = unfilled_doubles(self.length);
         let made_nan = self.length > 0 && fill(result.as_real_slice_mut().unwrap_or_default())?;
-        if let Some(source) = self.sources.iter().find(|source| source.len() == self.length) {
-            for name in [names_symbol(), dim_symbol(), dimnames_symbol()] {
-                if let Some(value) = source.get_attrib(&name) {
-                    result.set_attrib(name, value).map_err(|_| Failure::damaged())?;
-                }
-            }
+        if let Some(longest) = self.values.iter().position(|column| column.len() == self.length) {
+            self.sources[longest].lend_shape(&mut result);
         }
         Ok(if made_nan { list!(with_nan = result).into() } else { result })
     }

@@ -1,7 +1,8 @@
 //! Vectorised functions of a distribution.
 
+use super::borrowed::Borrowed;
 use super::columns::Columns;
-use super::convert::{answer, elements, numbers, Failure, Outcome};
+use super::convert::{answer, numbers, Failure, Outcome};
 use super::host::controlled;
 use super::models::{read_model, read_values};
 use crate::composite::batch::{Function, Plan, Request};
@@ -111,12 +112,12 @@ fn evaluate(
 #[extendr]
 fn rust_evaluate(model: Robj, what: &str, arguments: Robj, lower_tail: Robj, log: Robj, host: Robj) -> Robj {
     answer(|| {
-        let (model, measure, sources) =
-            (read_model(&model)?, Measure::new(what, &lower_tail, &log)?, elements(&arguments)?);
-        if sources.len() != measure.arity() + model.parameters.len() {
+        let (model, measure) = (read_model(&model)?, Measure::new(what, &lower_tail, &log)?);
+        let columns = Columns::new(&arguments)?;
+        if columns.values.len() != measure.arity() + model.parameters.len() {
             return Err(Failure::damaged());
         }
-        evaluate(&model, measure, &Columns::new(&sources)?, <[f64]>::to_vec, &host)
+        evaluate(&model, measure, &columns, <[f64]>::to_vec, &host)
     })
 }
 
@@ -125,10 +126,10 @@ fn rust_evaluate(model: Robj, what: &str, arguments: Robj, lower_tail: Robj, log
 fn rust_complnorm(spec: &str, what: &str, arguments: Robj, lower_tail: Robj, log: Robj, host: Robj) -> Robj {
     answer(|| {
         let tail = tails::all().iter().find(|tail| tail.spec == spec).ok_or_else(Failure::damaged)?;
-        let (measure, sources) = (Measure::new(what, &lower_tail, &log)?, elements(&arguments)?);
-        let names: Vec<&str> = arguments.names().map_or(vec![""; sources.len()], Iterator::collect);
-        let places = tail.match_names(&names[3..]).map_err(Failure::message)?;
-        let columns = Columns::new(&sources)?;
+        let (measure, names) = (Measure::new(what, &lower_tail, &log)?, Borrowed::new(&arguments).names());
+        let names: Vec<&str> = names[3..].iter().map(AsRef::as_ref).collect();
+        let places = tail.match_names(&names).map_err(Failure::message)?;
+        let columns = Columns::new(&arguments)?;
         let is_shift =
             |i: usize| spec == "frechet" && places[i] == 0 && columns.values[3 + i].iter().any(|&loc| loc != 0.0);
         if (0..places.len()).any(is_shift) {
@@ -142,9 +143,8 @@ fn rust_complnorm(spec: &str, what: &str, arguments: Robj, lower_tail: Robj, log
 #[extendr]
 fn rust_czeledin(arguments: Robj, wants_alpha: bool, host: Robj) -> Robj {
     answer(|| {
-        let sources = elements(&arguments)?;
         let (columns, convert) =
-            (Columns::new(&sources)?, if wants_alpha { named::czeledin_alpha } else { named::czeledin_kappa });
+            (Columns::new(&arguments)?, if wants_alpha { named::czeledin_alpha } else { named::czeledin_kappa });
         columns.result(|output| {
             controlled(&host, |control| {
                 Ok(columns.map(output, || control.stopped(), |row| convert(row[0], row[1], row[2])))

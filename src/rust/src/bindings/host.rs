@@ -2,7 +2,7 @@
 
 use super::convert::{elements, Failure, Outcome};
 use crate::family::foreign::Callbacks;
-use crate::runtime::{simd, Control};
+use crate::runtime::{pages, simd, Control};
 use crate::special::Side;
 use extendr_api::prelude::*;
 use extendr_api::{GetRNGstate, PutRNGstate, SEXP};
@@ -19,7 +19,11 @@ extern "C" {
 pub fn unfilled_doubles(length: usize) -> Robj {
     const REALSXP: std::ffi::c_uint = 14;
     // SAFETY: this runs on R's thread, and the result is protected at once.
-    unsafe { Robj::from_sexp(Rf_allocVector(REALSXP, length as isize)) }
+    let mut result = unsafe { Robj::from_sexp(Rf_allocVector(REALSXP, length as isize)) };
+    if length >= pages::WORTHWHILE {
+        pages::prefer_huge(result.as_real_slice_mut().unwrap_or_default());
+    }
+    result
 }
 
 /// An R function that answers only on R's own thread.

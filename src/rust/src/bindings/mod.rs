@@ -3,6 +3,7 @@
 //! Nothing here raises an R error, which would jump over Rust's frames. A failure is returned as a
 //! list with an element `failure`, and R raises it.
 
+mod borrowed;
 mod columns;
 mod convert;
 mod distributions;

@@ -40,7 +40,8 @@ pub struct Frame<'a> {
     /// The typical spread of y.
     pub spread: f64,
     /// Marks parameters given in the form that suits a search: a location as a coded slope, the
-    /// inverse Gaussian's shape as log φ, and a weight as log odds against the next pieces.
+    /// inverse Gaussian's shape as log φ, a weight as log odds against the next pieces, and the sdlog
+    /// of a bridge as the coded slope at its lower edge.
     pub recoded: &'a [bool],
 }
 
@@ -118,6 +119,20 @@ impl Model {
         (nearest_centre.map_or(T::constant(0.0), |edge| edge.0), rising, falling)
     }
 
+    /// Whether the piece is a lognormal with a smooth join at both ends.
+    pub fn is_bridge(&self, piece: usize) -> bool {
+        matches!(self.families[piece], Family::BuiltIn(row) if row.form == Form::Lognormal)
+            && piece > 0
+            && self.is_smooth_at(piece - 1)
+            && self.is_smooth_at(piece)
+    }
+
+    /// The steepest rise that the piece on the left allows.
+    fn rise_allowed<T: Real>(&self, values: &[T], piece: usize) -> Option<T> {
+        let Family::BuiltIn(row) = &self.families[piece - 1] else { return None };
+        row.root(&self.slots(values, piece - 1), T::constant(0.0)).decay(Side::Lower)
+    }
+
     /// A built-in piece's root and location, and its slope at its lower edge if that is at hand.
     fn place<T: Real>(
         &self,
@@ -127,7 +142,7 @@ impl Model {
         to_match: Option<Slope<T>>,
         frame: &Frame,
     ) -> Option<(Root<T>, T, Option<Slope<T>>)> {
-        let slots = self.slots(values, piece);
+        let mut slots = self.slots(values, piece);
         let Some(index) = row.location() else {
             let lower = self.edge(values, piece, Side::Lower);
             return Some((row.root(&slots, lower), lower, None));
@@ -140,9 +155,15 @@ impl Model {
             };
             return Some((row.root(&slots, location), location, None));
         }
+        let mut lower_slope = None;
+        if row.form == Form::Lognormal && frame.recodes(self.position(Role::Family(piece, 1))) {
+            let (climb, slope) = to_match?.steepened(slots[1], self.rise_allowed(values, piece), frame.spread)?;
+            slots[1] = ((upper - self.edge(values, piece, Side::Lower)) / climb).sqrt();
+            lower_slope = Some(slope);
+        }
         let root = row.root(&slots, T::constant(0.0));
         if let Some(slope) = to_match {
-            return Some((root, upper - root.locate(&slope)?, None));
+            return Some((root, upper - root.locate(&slope)?, lower_slope));
         }
         if !frame.recodes(self.position(Role::Family(piece, index))) {
             return Some((root, slots[index], None));
@@ -278,6 +299,11 @@ impl Model {
                 Law::BuiltIn(law) if self.parameters[i].kind.sets_location() => {
                     let (at, rising, falling) = self.slope_chart(&plain, piece, &law.root);
                     law.root.slope(at - law.location).encode(rising, falling, frame.spread)
+                }
+                Law::BuiltIn(law) if self.is_bridge(piece) => {
+                    let Piece { lower, upper, .. } = composite.pieces[piece];
+                    let (climb, slope) = ((upper - lower) / plain[i].powi(2), law.root.slope(upper - law.location));
+                    slope.steepening(climb, self.rise_allowed(&plain, piece), frame.spread)
                 }
                 Law::BuiltIn(law) => plain[i] - law.location,
                 Law::Foreign(_) => plain[i],

@@ -55,9 +55,28 @@ impl<T: Real> Slope<T> {
             upper: upper.map(|decay| Approach { decay, gap: (decay * p + 1.0) * (growth * scale) }),
         }
     }
+
+    /// Maps the whole line onto the slopes above this one and below `rising`. Also gives the difference.
+    pub fn steepened(&self, code: T, rising: Option<T>, spread: f64) -> Option<(T, Self)> {
+        let Some(decay) = rising else {
+            let climb = code.exp() / spread;
+            return Some((climb, Self::plain(self.value + climb)));
+        };
+        let (room, (used, left)) = (self.gap_to(Side::Lower, decay)?, code.logistic());
+        let lower = Some(Approach { decay, gap: room * left });
+        Some((room * used, Self { value: self.value + room * used, lower, upper: None }))
+    }
 }
 
 impl Slope<f64> {
+    /// The code at which `steepened` gives this difference.
+    pub fn steepening(&self, climb: f64, rising: Option<f64>, spread: f64) -> f64 {
+        match rising {
+            Some(decay) => (climb / (self.gap_to(Side::Lower, decay).unwrap_or(0.0) - climb).max(1e-9 * climb)).ln(),
+            None => (climb * spread).ln(),
+        }
+    }
+
     /// The inverse of `decode`.
     pub fn encode(&self, lower: Option<f64>, upper: Option<f64>, spread: f64) -> f64 {
         if lower.is_none() && upper.is_none() {

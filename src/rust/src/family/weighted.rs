@@ -1,8 +1,8 @@
 //! The one pass over the data that gives an objective's value and gradient.
 
-use super::Curve;
+use super::{Bend, Curve};
 use crate::runtime::simd::dispatch;
-use crate::special::lanes::exp_m1;
+use crate::special::lanes::{exp_m1, mul_add};
 use crate::special::Real;
 
 const BLOCK: usize = 64;
@@ -56,9 +56,16 @@ dispatch! {
     fn sums(curve: &Curve<f64>, anchor: f64, points: Points, power: Option<Power>) -> Sums = lane_sums
 }
 
+dispatch! {
+    fn square_sums(anchor: f64, points: Points) -> Sums = lane_square_sums
+}
+
 impl<T: Real> Curve<T> {
     pub fn sums(&self, anchor: f64, points: Points, power: Option<Power>) -> Sums {
-        sums(&self.values(), anchor, points, power)
+        match (self.kind, power) {
+            (Bend::Square, None) => square_sums(anchor, points),
+            _ => sums(&self.values(), anchor, points, power),
+        }
     }
 }
 
@@ -69,6 +76,33 @@ fn add_products(total: &mut [f64; LANES], a: &[f64], b: &[f64]) {
             total[lane] += a[lane] * b[lane];
         }
     }
+}
+
+/// A lognormal or Pareto piece needs no buffers. Unlike prefix sums, this cannot cancel.
+#[inline(always)]
+fn lane_square_sums<const FMA: bool>(anchor: f64, points: Points) -> Sums {
+    let [mut weight, mut first, mut second] = [[0.0; LANES]; 3];
+    let (y, weights) = (points.y.chunks_exact(LANES), points.weights.chunks_exact(LANES));
+    let mut rest = [0.0; 3];
+    for (y, w) in y.remainder().iter().zip(weights.remainder()) {
+        let d = y - anchor;
+        rest = [rest[0] + w, rest[1] + w * d, rest[2] + w * d * d];
+    }
+    for (y, w) in y.zip(weights) {
+        for lane in 0..LANES {
+            let d = y[lane] - anchor;
+            weight[lane] += w[lane];
+            first[lane] += w[lane] * d;
+            second[lane] = mul_add::<FMA>(w[lane] * d, d, second[lane]);
+        }
+    }
+    Sums([across(weight) + rest[0], across(first) + rest[1], across(second) + rest[2], 0.0, 0.0, 0.0])
+}
+
+/// Adds in pairs, which is a shorter chain than one by one.
+#[inline(always)]
+fn across(lanes: [f64; LANES]) -> f64 {
+    ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))
 }
 
 #[inline(always)]
@@ -101,5 +135,5 @@ fn lane_sums<const FMA: bool>(curve: &Curve<f64>, anchor: f64, points: Points, p
             add_products(total, &w[..n], feature);
         }
     }
-    Sums(totals.map(|lanes| lanes.iter().sum()))
+    Sums(totals.map(across))
 }

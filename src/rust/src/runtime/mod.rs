@@ -2,6 +2,7 @@
 
 mod control;
 mod pool;
+pub mod pages;
 pub mod simd;
 
 pub use control::Control;

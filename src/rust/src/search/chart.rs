@@ -23,7 +23,7 @@ impl<'a> Chart<'a> {
             Role::Weight(_) => (0..model.joins.len()).all(|j| model.joins[j] != Join::Free || is_free(Role::Weight(j))),
             Role::Family(piece, _) => match model.families[piece] {
                 Family::BuiltIn(row) if row.form == Form::InvGauss => is_free(Role::Family(piece, 1)),
-                _ => model.parameters[i].kind.sets_location(),
+                _ => model.parameters[i].kind.sets_location() || model.is_bridge(piece),
             },
             Role::Threshold(_) => false,
         };

@@ -2,6 +2,7 @@
 
 mod bfgs;
 mod chart;
+mod detours;
 mod multistart;
 mod problem;
 mod scan;

@@ -1,9 +1,9 @@
 //! Many rough descents on a summary of the data, then a polish of the best on all of it.
 
+use super::detours::{corners, hops, slivers};
 use super::starts::{self, GRID_SIZE};
 use super::{Chart, Effort, Point, Surface};
-use crate::composite::{Role, Tie};
-use crate::special::Side;
+use crate::composite::Tie;
 
 /// Optima are polished while they are within this of the best, in log-likelihood per √loss.
 const OF_INTEREST: f64 = 2.0;
@@ -14,12 +14,11 @@ pub fn start_count(chart: &Chart, effort: Effort) -> usize {
     let global = match (thresholds, chart.free.len()) {
         (_, 0) => 1,
         // One location and one scale.
-        _ if problem.model.tie == Tie::Cooray => 3,
+        _ if problem.model.tie == Tie::Cooray => 2,
         (0, free) => 2 * free,
         (1, ..=3) => GRID_SIZE,
-        (1, 4) => 2 * GRID_SIZE,
-        (1, _) => 3 * GRID_SIZE,
-        (_, free) => (8 * thresholds * free).min(400),
+        (1, free) => (free - 3).clamp(2, 6) * GRID_SIZE,
+        (_, free) => (thresholds * free * free).min(400),
     };
     match effort {
         Effort::Local => 0,
@@ -53,12 +52,12 @@ pub fn distinct(chart: &Chart, mut points: Vec<Point>, tolerance: f64) -> Vec<Po
     kept
 }
 
-fn rough(surface: &Surface, u: Vec<f64>) -> Point {
+pub fn rough(surface: &Surface, u: Vec<f64>) -> Point {
     surface.descend(u, 3e-4 * (1.0 + 1e-4 * surface.chart.problem.data.size()), 100)
 }
 
 /// Settles the shapes before the thresholds move, so that each start explores its own part of the data.
-fn explore(surface: &Surface, u: Vec<f64>) -> Point {
+pub fn explore(surface: &Surface, u: Vec<f64>) -> Point {
     let chart = surface.chart;
     rough(surface, Surface::new(chart, surface.sample, &chart.thresholds()).descend(u, 0.3, 8).u)
 }
@@ -75,39 +74,6 @@ pub fn from_starts(surface: &Surface, effort: Effort, seeds: &[Vec<f64>]) -> Vec
         .into_iter()
         .flatten()
         .collect()
-}
-
-/// Points near an optimum from which a better one may be in reach: a limit, or the way back from one.
-pub fn hops(surface: &Surface, best: &Point) -> Vec<Point> {
-    let chart = surface.chart;
-    let Some(composite) = chart.composite(&best.u) else { return Vec::new() };
-    let plain = starts::guess(chart, &composite.thresholds(), || 0.0);
-    let mut moves: Vec<Vec<f64>> = [1.0, 3.0]
-        .map(|reach| best.u.iter().zip(&plain).map(|(u, p)| p + (u - p).clamp(-reach, reach)).collect())
-        .into();
-    for &i in &surface.moving {
-        let targets = match chart.problem.model.parameters[chart.free[i]].role {
-            Role::Threshold(_) => [-0.2, -0.04, 0.04, 0.2].map(|shift| best.u[i] + shift).to_vec(),
-            _ if (best.u[i] - plain[i]).abs() > 3.0 => vec![plain[i], plain[i] - 3.0 * (best.u[i] - plain[i]).signum()],
-            _ => vec![best.u[i] - 3.0, best.u[i] + 3.0],
-        };
-        moves.extend(targets.into_iter().map(|target| [&best.u[..i], &[target], &best.u[i + 1..]].concat()));
-    }
-    chart.problem.control.map(moves.len(), chart.problem.shares(), |i| explore(surface, moves[i].clone()))
-}
-
-/// The optima at which an outer piece has shrunk to almost nothing, from `best` and from a plain start.
-fn slivers(surface: &Surface, best: &Point) -> Vec<Point> {
-    let chart = surface.chart;
-    let held = Surface::new(chart, surface.sample, &chart.thresholds());
-    let plain = starts::numbered(surface, 0).map_or(best.u.clone(), |u| held.descend(u, 0.3, 8).u);
-    let plans = [(&best.u, 0.0), (&plain, 0.0), (&best.u, 0.002), (&best.u, 0.025)];
-    let descend = |i: usize| {
-        let (base, share) = plans[i / 2];
-        let start = starts::sliver(surface, [Side::Lower, Side::Upper][i % 2], share, &chart.composite(base)?)?;
-        Some(rough(surface, rough(&held, start).u))
-    };
-    chart.problem.control.map(2 * plans.len(), chart.problem.shares(), descend).into_iter().flatten().collect()
 }
 
 /// Takes polished points to the optimum on all the data, where they were polished on a summary.
@@ -136,6 +102,7 @@ pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
         found.extend(hops(&coarse, &best));
         if round == 0 {
             found.extend(slivers(&coarse, &best));
+            found.extend(corners(&coarse));
         }
         found = sound(distinct(chart, found, 0.05));
         if !found.first().is_some_and(|new| new.value < best.value - 0.02) {
@@ -156,6 +123,11 @@ pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
         behind < reach && (rank < most || behind < 1.0 || !found[..rank].iter().any(is_near))
     };
     let wanted: Vec<usize> = (0..found.len()).filter(is_wanted).take(2 * most).collect();
-    let polished = problem.control.map(wanted.len(), problem.shares(), |i| fine.polish(found[wanted[i]].u.clone()));
+    let mut wanted: Vec<Point> = wanted.into_iter().map(|rank| found[rank].clone()).collect();
+    if wanted.len() > 1 && effort != Effort::Local && fine.sample.cost() > 3 * coarse.sample.cost() {
+        let settled = problem.control.map(wanted.len(), problem.shares(), |i| coarse.settle(wanted[i].u.clone()));
+        wanted = distinct(chart, settled, 0.02);
+    }
+    let polished = problem.control.map(wanted.len(), problem.shares(), |i| fine.polish(wanted[i].u.clone()));
     on_all_data(&fine, distinct(chart, polished, 0.01))
 }

@@ -4,7 +4,8 @@
 //! held just beside a loss while the rest is optimised, and the gaps between the places tried are
 //! halved for as long as one could hide something better.
 
-use super::multistart::{distinct, from_starts, hops, on_all_data};
+use super::detours::hops;
+use super::multistart::{distinct, from_starts, on_all_data};
 use super::{Chart, Effort, Point, Problem, Surface};
 use crate::composite::{Join, Model, Role, Tie};
 use std::collections::BTreeMap;

@@ -72,13 +72,18 @@ pub fn numbered(surface: &Surface, number: usize) -> Option<Vec<f64>> {
             model.thresholds().enumerate().map(|(j, i)| chart.problem.fixed[i].unwrap_or_else(|| next(j))).collect();
         let plain = number < if count == 0 { 1 } else { GRID_SIZE };
         let scatter =
-            if plain { 0.0 } else { 1.0 + 0.4 * (number / GRID_SIZE % 3) as f64 } + 0.3 * f64::from(attempt).sqrt();
+            if plain { 0.0 } else { (1 + number / GRID_SIZE % 3) as f64 } + 0.3 * f64::from(attempt).sqrt();
         // Some families cannot be narrow, and then their neighbours must not start so.
         let least = if data.spread < 0.01 && number % 4 == 3 { 1.0 } else { 0.0 };
         let noise = || if scatter > 0.0 { scatter * stream.normal() } else { 0.0 };
         let u = guess_within(chart, &thresholds, Widths { least, ..USUAL }, noise);
         surface.value(&u).is_finite().then_some(u)
     })
+}
+
+/// The plain start whose one threshold lies beyond the data on this side.
+pub fn beyond(surface: &Surface, side: Side) -> Option<Vec<f64>> {
+    numbered(surface, GRID.iter().position(|&p| (p - 0.5) * side.sign() > 0.5)?)
 }
 
 fn nearness(p: f64) -> f64 {
@@ -147,6 +152,7 @@ fn guess_within(chart: &Chart, thresholds: &[f64], widths: Widths, mut noise: im
                 1.0 - 3.0 * portions[..piece].iter().map(|portion| portion.share).sum::<f64>()
             }
             (_, kind) if kind.sets_location() => (-0f64.clamp(from, to.max(from)) / data.spread).clamp(-1.0, 1.0),
+            _ if model.is_bridge(piece) => 0.5,
             (Family::BuiltIn(row), _) => shape(row.form, index, width, rates, is_last && piece > 0),
             (Family::Foreign(_), _) => 1.0,
         };

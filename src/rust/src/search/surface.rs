@@ -111,6 +111,12 @@ impl<'a> Surface<'a> {
         bfgs::minimise(self, u, None, tolerance, most_steps)
     }
 
+    /// Goes on from a rough stop with the true curvature, so that stops in one valley come together.
+    pub fn settle(&self, u: Vec<f64>) -> Point {
+        let metric = self.metric(&u);
+        bfgs::minimise(self, u, metric, 1e-5, 60)
+    }
+
     /// Converges in full. BFGS can mistake a flat valley for an optimum, so it restarts from the true
     /// curvature until that gains nothing.
     pub fn polish(&self, u: Vec<f64>) -> Point {

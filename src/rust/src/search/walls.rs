@@ -54,7 +54,10 @@ pub fn excesses<T: Real>(
             (Role::Threshold(_), _) => keep(u * stretch, first * stretch - 8.0, last * stretch + 8.0),
             (_, Kind::Shape) => keep(u, -SHAPE, SHAPE + 2.0 * narrow.max(0.0)),
             (_, Kind::Power) => keep(u, narrow.min(0.0) - SHAPE, (narrow + SHARPNESS).max(3.0)),
-            (_, Kind::Width) => keep(u, -narrow - SHARPNESS, SHAPE - narrow),
+            (role, Kind::Width) => {
+                let log_width = if chart.is_recoded(i) { model.read(composite, role).ln() } else { u };
+                keep(log_width, -narrow - SHARPNESS, SHAPE - narrow);
+            }
             (_, Kind::Index) => keep(u, -7.0, 4.0),
             (_, Kind::Probability) => keep(u, -25.0, 25.0),
             (_, Kind::Bounded { .. }) => keep(u, -30.0, 30.0),
@@ -73,7 +76,7 @@ pub fn excesses<T: Real>(
         if model.is_smooth_at(j) {
             let coded = model.parameters.iter().enumerate().any(|(i, p)| {
                 chart.is_recoded(i)
-                    && p.kind.sets_location()
+                    && (p.kind.sets_location() || p.kind == Kind::Width)
                     && matches!(p.role, Role::Family(owner, _) if owner == j + 1)
             });
             let sharpness = match &composite.pieces[j + 1].law {
