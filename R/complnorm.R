@@ -61,6 +61,10 @@ qcomplnorm <- function(p, spec, sigma = 1, theta = 1, log.p = FALSE, lower.tail 
 #' @rdname dcomplnorm
 #' @export
 rcomplnorm <- function(n, spec, sigma = 1, theta = 1, ...) {
+  parameters <- list(theta = theta, sigma = sigma, ...)
+  if (draws_overlap(n, parameters)) {
+    return(with_tail(spec, "r", c(list(n = draw_count(n)), parameters), TRUE, FALSE, parent.frame()))
+  }
   arguments <- c(with_uniforms(n, list(theta = theta, sigma = sigma)), list(...))
   count <- length(arguments$p)
   drawn <- with_tail(spec, "q", arguments, TRUE, FALSE, parent.frame())

@@ -32,6 +32,11 @@ draw_count <- function(n) {
   check_count(if (is_number(n) && !is.object(n) && n > 0) floor(n) else n, "n", 0, most_draws)
 }
 
+# With many draws and one value for each parameter, threads invert uniforms while R makes more.
+draws_overlap <- function(n, parameters) {
+  draw_count(n) > 1e4 && all(vapply(parameters, is_number, NA))
+}
+
 # Uniform draws, followed by the parameters cut or stretched to their number as base R does.
 with_uniforms <- function(n, parameters) {
   n <- draw_count(n)

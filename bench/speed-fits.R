@@ -81,12 +81,22 @@ samples <- lapply(rep(list(NULL, 1, 5), 1000), function(outlier) {
   replace(rcooray(50, 0.5, 50), seq_len(5 * length(outlier)), outlier)
 })
 study <- function(samples, fit) sapply(samples, function(x) sapply((0:9) / 10, fit, x = x))
-contest(
-  "Pak's Table 1, 30,000 fits of 50 points", paths_agree = function(a, b) same_values(a, b, 1e-4),
-  function() study(samples, function(x, a) coef(fit_composite(x, "cooray", "mdpde", a))),
-  rival(
-    "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), 10, scale = 20,
-    # One start can end at a worse optimum.
-    agrees = function(ours, theirs) mean(abs(ours[, 1:150] / theirs - 1) < 1e-3) > 0.95
-  )
+ours <- function(x, a) coef(fit_composite(x, "cooray", "mdpde", a))
+plain_study <- rival(
+  "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), 10, scale = 20,
+  # One start can end at a worse optimum.
+  agrees = function(ours, theirs) mean(abs(ours[, 1:150] / theirs - 1) < 1e-3) > 0.95
 )
+close_values <- function(one, other) same_values(one, other, 1e-4)
+contest(
+  "Pak's Table 1, 30,000 fits of 50 points", function() study(samples, ours), plain_study,
+  paths_agree = close_values
+)
+# A fit this small uses one thread, so the second core helps only through a second process.
+forked <- function() {
+  halves <- split(samples, rep(1:2, each = 1500))
+  do.call(cbind, parallel::mclapply(halves, study, ours, mc.cores = getOption("complnorm.threads")))
+}
+if (.Platform$OS.type == "unix") {
+  contest("Pak's Table 1, with `mclapply`", forked, plain_study, paths_agree = close_values)
+}

@@ -6,7 +6,7 @@ seconds <- function(f, repeats = 1) {
   (as.double(Sys.time()) - begun) / repeats
 }
 
-# The median time and the result of each function. A round runs each in turn, so that a busy spell
+# The median time and the result of each function. A round runs each once, so that a busy spell
 # on the machine slows them alike. `prepare` holds a function to call, untimed, before each.
 interleave <- function(functions, prepare = list()) {
   run <- function(name, repeats, f = functions[[name]]) {
@@ -22,7 +22,11 @@ interleave <- function(functions, prepare = list()) {
   repeats <- vapply(names(functions), FUN.VALUE = 0, function(name) {
     if (first[[name]] > 0.2) 1 else ceiling(0.2 / run(name, ceiling(0.02 / first[[name]])))
   })
-  rounds <- replicate(if (is_slow) 2 else 7, mapply(run, names(functions), repeats))
+  rotated_round <- function(round) {
+    order <- names(functions)[(seq_along(functions) + round) %% length(functions) + 1]
+    mapply(run, order, repeats[order])[names(functions)]
+  }
+  rounds <- sapply(seq_len(if (is_slow) 2 else 11), rotated_round)
   times <- apply(cbind(rounds, if (is_slow) first), 1, stats::median)
   list(times = times, results = as.list(results))
 }

@@ -111,3 +111,16 @@ test_that("the R Journal's fit by nlm is reproduced", {
   expect_within(found$minimum, 3859.293, 1e-3)
   expect_within(found$estimate, c(-1.7178497, 0.1176224, -0.2872701, 0.4130180), 1e-3)
 })
+
+test_that("long runs of draws equal the quantiles of the same uniforms, at any thread count", {
+  for (threads in 1:2) {
+    withr::local_options(complnorm.threads = threads)
+    for (spec in c("exp", "logis")) {
+      drawn <- withr::with_seed(1, c(rcomplnorm(50001, spec, 0.5, 2), runif(1)))
+      expected <- withr::with_seed(1, c(qcomplnorm(runif(50001), spec, 0.5, 2), runif(1)))
+      expect_identical(drawn, expected)
+    }
+  }
+  expect_warning(invalid <- rcomplnorm(50001, "exp", -1), "NaNs produced")
+  expect_identical(invalid, rep(NaN, 50001))
+})

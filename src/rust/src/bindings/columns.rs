@@ -12,6 +12,15 @@ pub struct Columns<'a> {
     pub length: usize,
 }
 
+/// Wraps a result so that R warns of its NaNs.
+pub fn with_warning_if(made_nan: bool, result: Robj) -> Robj {
+    if made_nan {
+        list!(with_nan = result).into()
+    } else {
+        result
+    }
+}
+
 impl<'a> Columns<'a> {
     /// R turns anything else into plain numbers, or refuses it by name, and calls again.
     pub fn new(arguments: &'a Robj) -> Outcome<Self> {
@@ -30,14 +39,14 @@ impl<'a> Columns<'a> {
         row.iter().find(|value| value.is_na()).or(row.iter().find(|value| value.is_nan())).copied()
     }
 
-    /// The result that `fill` writes. If it reports a NaN of its own making, R is asked to warn.
+    /// The result that `fill` writes. It reports whether it made a NaN.
     pub fn result(&self, fill: impl FnOnce(&mut [f64]) -> Outcome<bool>) -> Outcome {
         let mut result = unfilled_doubles(self.length);
         let made_nan = self.length > 0 && fill(result.as_real_slice_mut().unwrap_or_default())?;
         if let Some(longest) = self.values.iter().position(|column| column.len() == self.length) {
             self.sources[longest].lend_shape(&mut result);
         }
-        Ok(if made_nan { list!(with_nan = result).into() } else { result })
+        Ok(with_warning_if(made_nan, result))
     }
 
     /// Applies `f` to each row that has no NA.

@@ -1,9 +1,9 @@
 //! Vectorised functions of a distribution.
 
 use super::borrowed::Borrowed;
-use super::columns::Columns;
+use super::columns::{with_warning_if, Columns};
 use super::convert::{answer, numbers, Failure, Outcome};
-use super::host::controlled;
+use super::host::{controlled, fill_uniforms, unfilled_doubles};
 use super::models::{read_model, read_values};
 use crate::composite::batch::{Function, Plan, Request};
 use crate::composite::{bands, named, tails, Distribution, Model};
@@ -20,6 +20,8 @@ enum Measure {
     Batch(Request),
     /// The same, given that the loss lies between the next two arguments.
     Within(Request),
+    /// As many draws as the first argument says, with one value for each parameter.
+    Draws(Request),
     Moment,
     LimitedMoment,
     LayerCost,
@@ -39,6 +41,7 @@ impl Measure {
             "d" => Self::Batch(request(Function::Density)),
             "p" => Self::Batch(request(Function::Probability)),
             "q" => Self::Batch(request(Function::Quantile)),
+            "r" => Self::Draws(request(Function::Quantile)),
             "p_within" => Self::Within(request(Function::Probability)),
             "q_within" => Self::Within(request(Function::Quantile)),
             "moment" => Self::Moment,
@@ -60,7 +63,7 @@ impl Measure {
 
     fn at(self, distribution: &Distribution, x: &[f64]) -> f64 {
         match self {
-            Self::Batch(request) => request.scalar(distribution, x[0]),
+            Self::Batch(request) | Self::Draws(request) => request.scalar(distribution, x[0]),
             Self::Within(request) => {
                 let seen = distribution.composite.given((distribution.unit().log(x[1]), distribution.unit().log(x[2])));
                 seen.map_or(f64::NAN, |seen| request.scalar(&Distribution::from_composite(seen), x[0]))
@@ -84,6 +87,10 @@ fn evaluate(
 ) -> Outcome {
     let arity = measure.arity();
     let build = |row: &[f64]| Distribution::new(model, &values(&row[arity..])).ok();
+    if let Measure::Draws(request) = measure {
+        let first: Vec<f64> = columns.values.iter().map(|column| column[0]).collect();
+        return draws(build(&first), request, first[0] as usize, host);
+    }
     let fill = |output: &mut [f64], control: &Control| {
         if let (Measure::Batch(request), true) =
             (measure, output.len() > 1 && columns.values[1..].iter().all(|column| column.len() == 1))
@@ -106,6 +113,19 @@ fn evaluate(
         true => Ok(fill(output, &Control::new(1, None))),
         false => controlled(host, |control| Ok(fill(output, control))),
     })
+}
+
+fn draws(distribution: Option<Distribution>, request: Request, count: usize, host: &Robj) -> Outcome {
+    let mut result = unfilled_doubles(count);
+    let output = result.as_real_slice_mut().unwrap_or_default();
+    let made_nan = match &distribution {
+        Some(valid) => controlled(host, |control| Ok(Plan::new(valid, request).run_supplied(fill_uniforms, output, control)))?,
+        None => {
+            output.fill(f64::NAN);
+            true
+        }
+    };
+    Ok(with_warning_if(made_nan, result))
 }
 
 /// `arguments` lists the measure's arguments, then the model's parameters in order.

@@ -103,18 +103,22 @@ impl Callbacks for UserFamily {
     }
 }
 
-/// The numbers that `runif(count)` would give, without its checks on each.
-#[extendr]
-fn rust_uniforms(count: f64) -> Robj {
-    let mut result = unfilled_doubles(count as usize);
-    // SAFETY: this runs on R's thread, with the generator's state loaded around the draws.
+/// The numbers that `runif` would give, without its checks on each. Only R's thread may call this.
+pub fn fill_uniforms(slots: &mut [f64]) {
+    // SAFETY: the generator's state is loaded around the draws.
     unsafe {
         GetRNGstate();
-        for slot in result.as_real_slice_mut().unwrap_or_default() {
+        for slot in slots {
             *slot = std::iter::repeat_with(|| unif_rand()).find(|&u| u > 0.0 && u < 1.0).unwrap_or(0.5);
         }
         PutRNGstate();
     }
+}
+
+#[extendr]
+fn rust_uniforms(count: f64) -> Robj {
+    let mut result = unfilled_doubles(count as usize);
+    fill_uniforms(result.as_real_slice_mut().unwrap_or_default());
     result
 }
 

@@ -9,6 +9,7 @@ use crate::runtime::simd::dispatch;
 use crate::runtime::Control;
 use crate::special::lanes::{each, exp, exp_m1, limit, ln, ln_1p};
 use crate::special::Side;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const BLOCK: usize = 256;
 const CHUNK: usize = 1 << 13;
@@ -86,14 +87,32 @@ impl<'a> Plan<'a> {
         made_nan
     }
 
+    fn is_worth_sharing(&self, length: usize) -> bool {
+        length > 2 * CHUNK && self.distribution.composite.pieces.iter().all(|piece| matches!(piece.law, Law::BuiltIn(_)))
+    }
+
     pub fn run_shared(&self, input: &[f64], output: &mut [f64], control: &Control) -> bool {
-        let made_nan = std::sync::atomic::AtomicBool::new(false);
-        let thread_safe = self.distribution.composite.pieces.iter().all(|piece| matches!(piece.law, Law::BuiltIn(_)));
+        let made_nan = AtomicBool::new(false);
         let chunks = input.chunks(CHUNK).zip(output.chunks_mut(CHUNK));
-        control.for_each(chunks, thread_safe && input.len() > 2 * CHUNK, |(input, output)| {
-            if !control.stopped() && self.run(input, output) {
-                made_nan.store(true, std::sync::atomic::Ordering::Relaxed);
+        control.for_each(chunks, self.is_worth_sharing(input.len()), |(input, output)| {
+            made_nan.fetch_or(!control.stopped() && self.run(input, output), Relaxed);
+        });
+        made_nan.into_inner()
+    }
+
+    /// The same on an input that `supply` writes on the calling thread, a chunk at a time.
+    pub fn run_supplied(&self, supply: impl Fn(&mut [f64]), output: &mut [f64], control: &Control) -> bool {
+        let (made_nan, share) = (AtomicBool::new(false), self.is_worth_sharing(output.len()));
+        let supplied = output.chunks_mut(CHUNK).map(|chunk| {
+            if !control.stopped() {
+                supply(chunk);
             }
+            chunk
+        });
+        control.relay(supplied, share, |chunk| {
+            let mut input = [0.0; CHUNK];
+            input[..chunk.len()].copy_from_slice(chunk);
+            made_nan.fetch_or(!control.stopped() && self.run(&input[..chunk.len()], chunk), Relaxed);
         });
         made_nan.into_inner()
     }

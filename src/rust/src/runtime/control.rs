@@ -1,9 +1,10 @@
 //! Spreads work over threads while the calling thread stays able to hear an interrupt.
 
 use super::pool;
+use rayon::ThreadPool;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{mpsc, Arc, Mutex, PoisonError};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
@@ -70,13 +71,34 @@ impl<'a> Control<'a> {
         share: bool,
         task: impl Fn(I) + Sync,
     ) {
-        let share = share && self.threads > 1 && items.len() > 1 && !SHARING.get();
-        let Some(pool) = share.then(|| pool::with_workers(self.threads - 1)).flatten() else {
-            return items.for_each(task);
-        };
-        let helpers = (self.threads - 1).min(items.len() - 1);
+        let Some((pool, helpers)) = self.helpers(share, items.len()) else { return items.for_each(task) };
         let queue = Mutex::new(items);
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        self.together(&pool, helpers, || {}, || queue.lock().unwrap_or_else(PoisonError::into_inner).next(), task);
+    }
+
+    /// Like `for_each`, but the calling thread makes every item while the others already work on them.
+    pub fn relay<I: Send>(&self, items: impl ExactSizeIterator<Item = I>, share: bool, task: impl Fn(I) + Sync) {
+        let Some((pool, helpers)) = self.helpers(share, items.len()) else { return items.for_each(task) };
+        let (sender, receiver) = mpsc::channel();
+        let queue = Mutex::new(receiver);
+        let supply = move || items.for_each(|item| drop(sender.send(item)));
+        self.together(&pool, helpers, supply, || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok(), task);
+    }
+
+    fn helpers(&self, share: bool, tasks: usize) -> Option<(Arc<ThreadPool>, usize)> {
+        let share = share && self.threads > 1 && tasks > 1 && !SHARING.get();
+        share.then(|| Some((pool::with_workers(self.threads - 1)?, self.threads.min(tasks) - 1))).flatten()
+    }
+
+    /// The helpers take items from `next` at once, and the calling thread joins them after `first`.
+    fn together<I>(
+        &self,
+        pool: &ThreadPool,
+        helpers: usize,
+        first: impl FnOnce(),
+        next: impl Fn() -> Option<I> + Sync,
+        task: impl Fn(I) + Sync,
+    ) {
         let drain = || {
             SHARING.set(true);
             let _reset = Finally(|| SHARING.set(false));
@@ -97,6 +119,7 @@ impl<'a> Control<'a> {
                     drain();
                 });
             }
+            first();
             drain();
             self.wait_until(|| running.load(Relaxed) == 0);
         });
