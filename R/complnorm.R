@@ -11,7 +11,7 @@
 #' Density and slope agree at \eqn{\theta}, which fixes the lognormal's `meanlog` and the odds:
 #' \deqn{\mu = \log\theta + \sigma^2 + \theta\sigma^2 \frac{f_2'(\theta)}{f_2(\theta)}, \qquad
 #'   \phi = \frac{f_1(\theta) (1 - F_2(\theta))}{f_2(\theta) F_1(\theta)}.}{
-#'   mu = log(theta) + sigma^2 + theta sigma^2 f2'(theta) / f2(theta),
+#'   mu = log(theta) + sigma^2 + theta sigma^2 f2'(theta) / f2(theta), and
 #'   phi = f1(theta) (1 - F2(theta)) / (f2(theta) F1(theta)).}
 #'
 #' `spec = "foo"` means the `dfoo`, `pfoo` and `qfoo` that the caller sees. Compiled code stands in

@@ -41,6 +41,14 @@ fit_czeledin <- function(x, extreme = NULL, alpha = NULL, c = 1) {
   mean <- mean(lognormal)
   sd <- mean * sqrt(expm1(coef(lognormal)[["sdlog"]]^2))
   if (is.null(alpha) && missing(c) && !is.null(extreme)) alpha <- extreme_tail_index(split)
+  kappa <- recipe_kappa(mean, sd, alpha, c)
+  fit <- recipe_fit(x, base::c(mean, sd, kappa), k = 2L + (is.null(recipe$alpha) && !is.null(alpha)))
+  fit$recipe <- recipe
+  fit$call <- match.call()
+  fit
+}
+
+recipe_kappa <- function(mean, sd, alpha, c) {
   kappa <- if (is.null(alpha)) {
     mean + check_positive(c, "c") * sd
   } else {
@@ -49,10 +57,7 @@ fit_czeledin <- function(x, extreme = NULL, alpha = NULL, c = 1) {
   if (!is.finite(kappa) || kappa == 0) {
     abort("The recipe gives no finite `kappa`, as `x` is too spread out or `alpha` too extreme.")
   }
-  fit <- recipe_fit(x, base::c(mean, sd, kappa), k = 2L + (is.null(recipe$alpha) && !is.null(alpha)))
-  fit$recipe <- recipe
-  fit$call <- match.call()
-  fit
+  kappa
 }
 
 split_extremes <- function(x, extreme) {

@@ -169,7 +169,7 @@ arguments_of <- function(fit) {
 
 #' @rdname composite_fit-methods
 #' @exportS3Method generics::tidy
-tidy.composite_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+tidy.composite_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name.
   terms <- data.frame(
     term = names(coef(x)), estimate = unname(coef(x)), std.error = unname(standard_errors(x))
   )
@@ -181,7 +181,7 @@ tidy.composite_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 
 #' @rdname composite_fit-methods
 #' @exportS3Method generics::glance
-glance.composite_fit <- function(x, ...) {
+glance.composite_fit <- function(x, ...) { # nolint: object_name.
   found <- criteria(as_fit(x, "x")$nll, x$k, nobs(x))
   if (x$method != "mle") found[] <- NA_real_
   data.frame(

@@ -87,16 +87,19 @@ fit_composite <- function(x, model = "lnormpareto", method = c("mle", "mdpde"), 
   fit
 }
 
+check_tuning <- function(tuning) {
+  if (identical(tuning, "auto")) return(tuning)
+  if (!is_number(tuning) || tuning < 0 || tuning > 2) {
+    abort("`tuning` must be one number from 0 to 2, or \"auto\", not ", describe(tuning), ".")
+  }
+  as_column(tuning, "tuning")
+}
+
 # Zero stands for maximum likelihood.
 read_tuning <- function(method, tuning, is_given, claims) {
   if (method == "mle" && !is_given) return(0)
-  if (!identical(tuning, "auto")) {
-    if (!is_number(tuning) || tuning < 0 || tuning > 2) {
-      abort("`tuning` must be one number from 0 to 2, or \"auto\", not ", describe(tuning), ".")
-    }
-    tuning <- as_column(tuning, "tuning")
-    if (tuning == 0) return(0)
-  }
+  tuning <- check_tuning(tuning)
+  if (identical(tuning, 0)) return(0)
   if (method == "mle") {
     warn("`tuning` is not used by maximum likelihood. For a robust fit, set method = \"mdpde\".")
     return(0)

@@ -204,13 +204,14 @@ profile_panels <- function(fit, given) {
 tuning_panel <- function(fit, given) {
   curve <- fit$tuning_curve
   if (is.null(curve)) abort("The \"tuning\" panel needs a fit made with tuning = \"auto\".")
+  relative <- curve$mse / min(curve$mse, na.rm = TRUE)
   function() {
     open_panel(
-      curve$tuning, curve$mse, given,
-      log = "y", main = "Choice of tuning", xlab = "Tuning", ylab = "Estimated mean squared error"
+      curve$tuning, relative, given,
+      log = "y", main = "Estimated mean squared error", xlab = "Tuning", ylab = "Ratio to the least"
     )
     threshold_lines(fit$tuning)
-    model_line(curve$tuning, curve$mse)
+    model_line(curve$tuning, relative)
     draw_legend("top", c(threshold = "Chosen"))
   }
 }

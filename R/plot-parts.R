@@ -77,7 +77,7 @@ draw_legend <- function(position, kinds) {
   )[names(kinds), ]
   graphics::legend(
     position, unname(kinds), col = looks$col, pch = looks$pch, pt.cex = looks$size, lty = looks$lty,
-    lwd = looks$lwd, bg = "white", box.lty = 0, cex = 0.85, inset = 0.02
+    lwd = looks$lwd, bty = "n", cex = 0.85, inset = 0.02
   )
 }
 

@@ -91,13 +91,13 @@ layer_cost <- function(dist, attachment, limit) {
 
 #' @rdname risk
 #' @exportS3Method actuar::VaR
-VaR.composite_dist <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) {
+VaR.composite_dist <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) { # nolint: object_name.
   quantile(x, check_within(conf.level, "conf.level", 0, 1), names, ...)
 }
 
 #' @rdname risk
 #' @exportS3Method actuar::CTE
-CTE.composite_dist <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) {
+CTE.composite_dist <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) { # nolint: object_name.
   check_no_dots(...)
   conf.level <- check_within(conf.level, "conf.level", 0, 1)
   by_percentage(tvar(x, conf.level), conf.level, names)

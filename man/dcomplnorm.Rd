@@ -70,7 +70,7 @@ With \eqn{f_1, F_1} the lognormal and \eqn{f_2, F_2} the tail, the density is
 Density and slope agree at \eqn{\theta}, which fixes the lognormal's \code{meanlog} and the odds:
 \deqn{\mu = \log\theta + \sigma^2 + \theta\sigma^2 \frac{f_2'(\theta)}{f_2(\theta)}, \qquad
   \phi = \frac{f_1(\theta) (1 - F_2(\theta))}{f_2(\theta) F_1(\theta)}.}{
-  mu = log(theta) + sigma^2 + theta sigma^2 f2'(theta) / f2(theta),
+  mu = log(theta) + sigma^2 + theta sigma^2 f2'(theta) / f2(theta), and
   phi = f1(theta) (1 - F2(theta)) / (f2(theta) F1(theta)).}
 
 \code{spec = "foo"} means the \code{dfoo}, \code{pfoo} and \code{qfoo} that the caller sees. Compiled code stands in

@@ -66,8 +66,9 @@ any search from many starts, it cannot prove that nothing better exists.
 
 The likelihood may be highest where a parameter runs to zero or infinity, for example as a
 lognormal head flattens into a power law. The fit is then a point very near that limit, with
-\code{boundary} set to \code{TRUE}, and printing it says what has happened. Its quantiles and prices are
-sound. Parameters that run away have the standard error \code{NA}.
+\code{boundary} set to \code{TRUE}, and printing it says what has happened. Parameters that run away have
+the standard error \code{NA}. The distribution is still usable, unless the threshold has run to the
+largest loss and the tail has become a cliff; the printout warns of that.
 }
 
 \section{Joins that are not smooth}{

@@ -1,5 +1,6 @@
 #!/bin/sh
 # Builds the crate and copies its static library to $1. With "windows" as $2, builds for Rtools.
+# With --check as $1, only checks the tools.
 set -e
 output="$(pwd)/$1"
 cd "$(dirname "$0")"
@@ -25,6 +26,7 @@ for tool in cargo rustc; do
         exit !(have[1] * 1000 + have[2] >= need[1] * 1000 + need[2])
     }' || refuse "this is $version"
 done
+[ "$1" != --check ] || exit 0
 
 target_dir="${CARGO_TARGET_DIR:-target}"
 platform="$2"

@@ -119,7 +119,9 @@ fn draws(distribution: Option<Distribution>, request: Request, count: usize, hos
     let mut result = unfilled_doubles(count);
     let output = result.as_real_slice_mut().unwrap_or_default();
     let made_nan = match &distribution {
-        Some(valid) => controlled(host, |control| Ok(Plan::new(valid, request).run_supplied(fill_uniforms, output, control)))?,
+        Some(valid) => {
+            controlled(host, |control| Ok(Plan::new(valid, request).run_supplied(fill_uniforms, output, control)))?
+        }
         None => {
             output.fill(f64::NAN);
             true

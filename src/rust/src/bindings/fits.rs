@@ -62,7 +62,8 @@ fn fit(chart: &Chart, start: &[f64], effort: Effort) -> Outcome<Fit> {
 fn describe(fit: Fit) -> Robj {
     let (best, column) =
         (&fit.optima[0].uncertainty, |f: fn(&Estimate) -> f64| fit.optima.iter().map(f).collect::<Vec<f64>>());
-    let values: Vec<f64> = (0..best.fates.len()).flat_map(|i| fit.optima.iter().map(move |optimum| optimum.report.values[i])).collect();
+    let values: Vec<f64> =
+        (0..best.fates.len()).flat_map(|i| fit.optima.iter().map(move |optimum| optimum.report.values[i])).collect();
     list!(
         values = values,
         nll = column(|optimum| optimum.report.nll),

@@ -88,7 +88,8 @@ impl<'a> Plan<'a> {
     }
 
     fn is_worth_sharing(&self, length: usize) -> bool {
-        length > 2 * CHUNK && self.distribution.composite.pieces.iter().all(|piece| matches!(piece.law, Law::BuiltIn(_)))
+        length > 2 * CHUNK
+            && self.distribution.composite.pieces.iter().all(|piece| matches!(piece.law, Law::BuiltIn(_)))
     }
 
     pub fn run_shared(&self, input: &[f64], output: &mut [f64], control: &Control) -> bool {
@@ -104,12 +105,13 @@ impl<'a> Plan<'a> {
     pub fn run_supplied(&self, supply: impl Fn(&mut [f64]), output: &mut [f64], control: &Control) -> bool {
         let (made_nan, share) = (AtomicBool::new(false), self.is_worth_sharing(output.len()));
         let supplied = output.chunks_mut(CHUNK).map(|chunk| {
-            if !control.stopped() {
+            (!control.stopped()).then(|| {
                 supply(chunk);
-            }
-            chunk
+                chunk
+            })
         });
         control.relay(supplied, share, |chunk| {
+            let Some(chunk) = chunk else { return };
             let mut input = [0.0; CHUNK];
             input[..chunk.len()].copy_from_slice(chunk);
             made_nan.fetch_or(!control.stopped() && self.run(&input[..chunk.len()], chunk), Relaxed);

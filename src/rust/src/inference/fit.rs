@@ -72,7 +72,7 @@ impl<'a> Fitted<'a> {
             (mean - 1.0 / tuning) * sample.unit.0.powf(-tuning)
         };
         let objective = if tuning == 0.0 { nll } else { divergence() };
-        objective.is_finite().then(|| Report { values, nll, objective })
+        objective.is_finite().then_some(Report { values, nll, objective })
     }
 }
 

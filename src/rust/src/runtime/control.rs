@@ -82,7 +82,13 @@ impl<'a> Control<'a> {
         let (sender, receiver) = mpsc::channel();
         let queue = Mutex::new(receiver);
         let supply = move || items.for_each(|item| drop(sender.send(item)));
-        self.together(&pool, helpers, supply, || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok(), task);
+        self.together(
+            &pool,
+            helpers,
+            supply,
+            || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok(),
+            task,
+        );
     }
 
     fn helpers(&self, share: bool, tasks: usize) -> Option<(Arc<ThreadPool>, usize)> {

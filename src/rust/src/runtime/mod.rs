@@ -1,8 +1,8 @@
 //! Threads, cancellation and the choice of instruction set.
 
 mod control;
-mod pool;
 pub mod pages;
+mod pool;
 pub mod simd;
 
 pub use control::Control;

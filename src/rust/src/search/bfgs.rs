@@ -69,7 +69,9 @@ impl Bfgs<'_> {
     fn land(&mut self, direction: &[f64]) {
         self.probe(direction, 1.0);
         let steepness = |probe: &Probe| dot(&probe.gradient, &probe.gradient);
-        if self.spare.point.value < self.here.point.value + self.floor() && steepness(&self.spare) < steepness(&self.here) {
+        if self.spare.point.value < self.here.point.value + self.floor()
+            && steepness(&self.spare) < steepness(&self.here)
+        {
             std::mem::swap(&mut self.here, &mut self.spare);
         }
     }

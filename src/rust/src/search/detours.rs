@@ -33,7 +33,8 @@ pub fn corners(surface: &Surface) -> Vec<Point> {
         Parameter { role: Role::Family(piece, _), kind: Kind::Shape | Kind::Power, .. } => Some(piece),
         _ => None,
     };
-    let has_partner = |i: &&usize| surface.moving.iter().filter(|j| owner(j).is_some() && owner(j) == owner(i)).count() > 1;
+    let has_partner =
+        |i: &&usize| surface.moving.iter().filter(|j| owner(j).is_some() && owner(j) == owner(i)).count() > 1;
     let is_shape = |i: &&usize| model.parameters[chart.free[**i]].kind == Kind::Shape;
     let shapes: Vec<usize> = surface.moving.iter().filter(has_partner).filter(is_shape).copied().collect();
     let descend = |plan: usize| {
@@ -42,7 +43,13 @@ pub fn corners(surface: &Surface) -> Vec<Point> {
         let held = Surface::new(chart, surface.sample, &[chart.thresholds(), vec![shape]].concat());
         Some(rough(surface, held.descend(u, 0.1, 15).u))
     };
-    chart.problem.control.map(2 * PLACES * shapes.len(), chart.problem.shares(), descend).into_iter().flatten().collect()
+    chart
+        .problem
+        .control
+        .map(2 * PLACES * shapes.len(), chart.problem.shares(), descend)
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// The optima at which an outer piece has shrunk to almost nothing, from `best` and from a plain start.
@@ -52,7 +59,10 @@ pub fn slivers(surface: &Surface, best: &Point) -> Vec<Point> {
     let plain = starts::numbered(surface, 0).map_or(best.u.clone(), |u| held.descend(u, 0.3, 8).u);
     let mut plans = Vec::new();
     for side in [Side::Lower, Side::Upper] {
-        plans.extend([(&best.u, 0.0), (&plain, 0.0), (&best.u, 0.002), (&best.u, 0.025)].map(|(u, share)| (side, u.clone(), share)));
+        plans.extend(
+            [(&best.u, 0.0), (&plain, 0.0), (&best.u, 0.002), (&best.u, 0.025)]
+                .map(|(u, share)| (side, u.clone(), share)),
+        );
         // A flexible family may hold nearly all the losses, in a shape that no start within them has.
         if let Some(u) = (chart.free.len() > 4).then(|| starts::beyond(surface, side)).flatten() {
             let alone = rough(&held, u).u;
@@ -66,4 +76,3 @@ pub fn slivers(surface: &Surface, best: &Point) -> Vec<Point> {
     };
     chart.problem.control.map(plans.len(), chart.problem.shares(), descend).into_iter().flatten().collect()
 }
-

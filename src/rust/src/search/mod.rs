@@ -8,6 +8,8 @@ mod problem;
 mod scan;
 mod starts;
 mod surface;
+#[cfg(test)]
+mod tests;
 mod walls;
 
 pub use chart::Chart;

@@ -6,8 +6,9 @@
 
 use super::detours::hops;
 use super::multistart::{distinct, from_starts, on_all_data};
-use super::{Chart, Effort, Point, Problem, Surface};
+use super::{bfgs, Chart, Effort, Point, Problem, Surface};
 use crate::composite::{Join, Model, Role, Tie};
+use crate::special::matrix::Matrix;
 use std::collections::BTreeMap;
 
 /// Keeps a threshold on its side of a loss through any rounding.
@@ -41,6 +42,8 @@ struct Scan<'a> {
     surface: &'a Surface<'a>,
     coordinate: usize,
     jumps: bool,
+    /// The inverse curvature near the start, which saves passes over a large sample.
+    metric: Option<Matrix>,
     tried: BTreeMap<usize, Point>,
 }
 
@@ -70,7 +73,7 @@ impl Scan<'_> {
         let found = problem.control.map(visits.len(), problem.shares(), |i| {
             let mut u = visits[i].1.clone();
             u[self.coordinate] = place_y(self.marks(), visits[i].0) / problem.data.spread;
-            self.surface.descend(u, 1e-3, 60)
+            bfgs::minimise(self.surface, u, self.metric.clone(), 1e-3, 60)
         });
         found.into_iter().for_each(|point| self.record(point));
     }
@@ -180,7 +183,9 @@ fn scan_all(surface: &Surface, mut best: Point, known: &[Point], effort: Effort)
         for &coordinate in &kinked {
             let role = chart.problem.model.parameters[chart.free[coordinate]].role;
             let jumps = matches!(role, Role::Threshold(j) if chart.problem.model.joins[j] == Join::Free);
-            let mut scan = Scan { surface, coordinate, jumps, tried: BTreeMap::new() };
+            let summary = Surface { sample: chart.problem.data.medium(), ..surface.clone() };
+            let metric = (surface.sample.cost() > summary.sample.cost()).then(|| summary.metric(&best.u)).flatten();
+            let mut scan = Scan { surface, coordinate, jumps, metric, tried: BTreeMap::new() };
             known.iter().filter(|_| kinked.len() == 1).for_each(|point| scan.record(point.clone()));
             scan.run(&best, effort);
             best = scan.best().unwrap_or(&best).clone();

@@ -38,7 +38,11 @@ fn portion(data: &Prepared, (from, to): Range, widths: Widths) -> Portion {
         is_empty: weight == 0.0,
         share: (weight / data.full.total).max(1e-4),
         mean: if weight > 0.0 { mean } else { 0f64.clamp(from, to.max(from)) },
-        deviation: widths.least.max(if deviation > 0.0 { deviation.max(0.01 * data.spread) } else { widths.empty * data.spread }),
+        deviation: widths.least.max(if deviation > 0.0 {
+            deviation.max(0.01 * data.spread)
+        } else {
+            widths.empty * data.spread
+        }),
     }
 }
 
@@ -71,8 +75,7 @@ pub fn numbered(surface: &Surface, number: usize) -> Option<Vec<f64>> {
         let thresholds: Vec<f64> =
             model.thresholds().enumerate().map(|(j, i)| chart.problem.fixed[i].unwrap_or_else(|| next(j))).collect();
         let plain = number < if count == 0 { 1 } else { GRID_SIZE };
-        let scatter =
-            if plain { 0.0 } else { (1 + number / GRID_SIZE % 3) as f64 } + 0.3 * f64::from(attempt).sqrt();
+        let scatter = if plain { 0.0 } else { (1 + number / GRID_SIZE % 3) as f64 } + 0.3 * f64::from(attempt).sqrt();
         // Some families cannot be narrow, and then their neighbours must not start so.
         let least = if data.spread < 0.01 && number % 4 == 3 { 1.0 } else { 0.0 };
         let noise = || if scatter > 0.0 { scatter * stream.normal() } else { 0.0 };
