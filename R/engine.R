@@ -9,7 +9,8 @@ hold <- function(condition) {
   FALSE
 }
 
-raise_held <- function() {
+raise_held <- function(result) {
+  if (failed_with(result, "cut_short")) hold(structure(list(), class = c("interrupt", "condition")))
   if (!pending$unfinished) return(invisible())
   condition <- pending$condition
   pending$condition <- NULL
@@ -56,7 +57,7 @@ failed_with <- function(result, kind) is_failure(result) && result$failure == ki
 # The engine's result, or else its failure as an error. `model` lends its names to the message.
 succeed <- function(result, model = NULL) {
   failed <- is_failure(result)
-  if (pending$unfinished) raise_held()
+  if (failed || pending$unfinished) raise_held(result)
   if (failed) abort(failure_text(result, model), class = paste0("complnorm_", result$failure))
   result
 }

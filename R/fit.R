@@ -126,7 +126,7 @@ read_start <- function(start, model, fixed) {
   start <- match_parameters(start, model, "start", model$parameters[is.na(fixed)])
   start <- ifelse(is.na(fixed), start, fixed)
   found <- rust_pieces(engine_model(model), start)
-  raise_held()
+  raise_held(found)
   if (is_failure(found)) abort("In `start`: ", failure_text(found, model))
   start
 }

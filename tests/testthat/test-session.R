@@ -32,6 +32,19 @@ test_that("an interrupt stops long work and leaves the package usable", {
   expect_identical(coef(update(fit)), coef(fit))
 })
 
+test_that("an interrupt within a user's family stays an interrupt", {
+  skip_on_os("windows")
+  fit <- fit_composite(losses(100), composite("lnorm", piece("exp", c(rate = 1), lower = 0)))
+  for (attempt in 1:8) {
+    outcome <- tryCatch(interrupt = function(i) "stopped", {
+      system(paste("(sleep 0.2; kill -INT", Sys.getpid(), ")"), wait = FALSE)
+      bootstrap_composite(fit, 1e5)
+    })
+    expect_identical(outcome, "stopped")
+  }
+  expect_identical(coef(update(fit)), coef(fit))
+})
+
 test_that("long work shows its progress", {
   withr::local_options(complnorm.progress = TRUE)
   fit <- fit_composite(losses(), composite("burr", "burr"))

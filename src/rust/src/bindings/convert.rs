@@ -1,5 +1,6 @@
 //! Reading R's lists, and returning results and failures.
 
+use super::host::was_cut_short;
 use extendr_api::prelude::*;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
@@ -42,7 +43,8 @@ pub fn caught<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
 }
 
 pub fn answer(work: impl FnOnce() -> Outcome) -> Robj {
-    caught(work).unwrap_or_else(Failure::into_list)
+    let outcome = caught(work);
+    if was_cut_short() { Err(Failure::new("cut_short", &[])) } else { outcome }.unwrap_or_else(Failure::into_list)
 }
 
 /// A named list, read once.

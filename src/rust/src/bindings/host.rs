@@ -26,6 +26,15 @@ pub fn unfilled_doubles(length: usize) -> Robj {
     result
 }
 
+/// Set when a call into R did not return. The functions called catch all that they can, so this is
+/// an interrupt that came before their handlers were in place.
+static CUT_SHORT: AtomicBool = AtomicBool::new(false);
+
+/// Reports and clears that.
+pub fn was_cut_short() -> bool {
+    CUT_SHORT.swap(false, Relaxed)
+}
+
 /// An R function that answers only on R's own thread.
 pub struct Callable {
     function: Function,
@@ -44,9 +53,11 @@ impl Callable {
 
     fn call(&self, arguments: &[&[f64]]) -> Option<Robj> {
         (thread::current().id() == self.home).then_some(())?;
-        self.function
-            .call(Pairlist::from_pairs(arguments.iter().map(|&numbers| ("", Robj::from(numbers))).collect::<Vec<_>>()))
-            .ok()
+        let numbers: Vec<_> = arguments.iter().map(|&numbers| ("", Robj::from(numbers))).collect();
+        let reply =
+            (!CUT_SHORT.load(Relaxed)).then(|| self.function.call(Pairlist::from_pairs(numbers)).ok()).flatten();
+        CUT_SHORT.fetch_or(reply.is_none(), Relaxed);
+        reply
     }
 }
 

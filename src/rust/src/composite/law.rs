@@ -74,6 +74,7 @@ impl<T: Real> Law<T> {
         };
         let count = points.y.len();
         let sums = match control {
+            Some(control) if count > CHUNK && control.stopped() => Default::default(),
             Some(control) if count > CHUNK => {
                 let chunk =
                     |i: usize| law.curve.sums(law.anchor, points.slice(i * CHUNK, count.min((i + 1) * CHUNK)), power);

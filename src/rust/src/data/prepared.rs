@@ -38,6 +38,15 @@ impl Prepared {
         self.medium.as_ref().unwrap_or(&self.full)
     }
 
+    /// The smallest sample that gives the curvature in full. A summary only samples many strata.
+    pub fn faithful(&self) -> &Sample {
+        if self.full.strata.len() > 1 {
+            &self.full
+        } else {
+            self.medium()
+        }
+    }
+
     pub fn coarse(&self) -> &Sample {
         self.coarse.as_ref().unwrap_or(&self.full)
     }

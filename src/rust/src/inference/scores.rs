@@ -4,6 +4,7 @@ use super::Fitted;
 use crate::composite::{Composite, Range};
 use crate::data::Sample;
 use crate::objective::Normaliser;
+use crate::runtime::Control;
 use crate::special::matrix::Matrix;
 use crate::special::Dual;
 
@@ -50,9 +51,9 @@ impl Scores {
     }
 
     /// The expected Hessian of the objective, estimated from scores, and the variance of its gradient.
-    pub fn outer_products(&self, sample: &Sample) -> (Matrix, Matrix) {
+    pub fn outer_products(&self, sample: &Sample, control: &Control) -> (Matrix, Matrix) {
         let (mut curvature, mut variance) = (Matrix::zeros(self.size), Matrix::zeros(self.size));
-        for stratum in &sample.strata {
+        for stratum in sample.strata.iter().take_while(|_| !control.stopped()) {
             let windowed = self.within(stratum.window.range);
             for (y, weight) in stratum.exact.pairs() {
                 let (score, power) = windowed.score(y);

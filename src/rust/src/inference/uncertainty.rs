@@ -68,10 +68,9 @@ impl Response {
         let (scores, mut normals) = (Scores::new(fitted, &surface.moving)?, wall_normals(fitted, &surface.moving));
         let scale = data.size() / data.full.total;
         let regular = normals.is_empty() && chart.kinked().len() == held.len();
-        let exact =
-            Surface { sample: if data.full.strata.len() > 1 { &data.full } else { surface.sample }, ..surface.clone() };
+        let exact = Surface { sample: data.faithful(), ..surface.clone() };
         let curvature = regular.then(|| exact.hessian(&fitted.u)).flatten().unwrap_or_else(|| {
-            let sum = scores.outer_products(&data.full).0;
+            let sum = scores.outer_products(data.faithful(), chart.problem.control).0;
             Matrix::from_fn(sum.size(), |i, j| scale * sum[(i, j)])
         });
         let mut inverse = Matrix::zeros(curvature.size());
@@ -116,8 +115,7 @@ impl Response {
         let middle: Vec<Vec<f64>> = if problem.tuning == 0.0 {
             self.jacobian.clone()
         } else {
-            let sample = if problem.data.full.strata.len() > 1 { &problem.data.full } else { problem.data.medium() };
-            let variance = self.scores.outer_products(sample).1;
+            let variance = self.scores.outer_products(problem.data.faithful(), problem.control).1;
             mapped.iter().map(|row| variance.times(row)).collect()
         };
         let cell = |i: usize, j: usize| match (self.fates[i], self.fates[j]) {

@@ -64,6 +64,11 @@ impl<'a> Control<'a> {
         self.cancelled.load(Relaxed)
     }
 
+    /// Whether `stopped` has already said so. This costs nothing, and lets the remaining work drain.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+
     /// Runs `task` on every item, on several threads if `share` is set and no outer call does so.
     pub fn for_each<I: Send>(
         &self,

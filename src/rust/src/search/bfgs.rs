@@ -125,7 +125,7 @@ impl Solver<(), State> for &mut Bfgs<'_> {
     const NAME: &'static str = "BFGS";
 
     fn next_iter(&mut self, _problem: &mut Problem<()>, state: State) -> Result<(State, Option<KV>), Error> {
-        let listens = state.iter % 16 == 15
+        let listens = state.iter % 8 == 1
             || self.surface.sample.cost() > 20_000
             || !self.surface.chart.problem.model.is_thread_safe();
         let state = if listens && self.surface.chart.problem.control.stopped() {

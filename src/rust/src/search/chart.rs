@@ -89,6 +89,9 @@ impl<'a> Chart<'a> {
     }
 
     pub fn composite<T: Real>(&self, u: &[T]) -> Option<Composite<T>> {
+        if self.problem.control.is_cancelled() {
+            return None;
+        }
         let mut values: Vec<T> = self.problem.fixed.iter().map(|fixed| T::constant(fixed.unwrap_or(0.0))).collect();
         for (&i, &u) in self.free.iter().zip(u) {
             values[i] = self.decode(i, u);
