@@ -1,26 +1,35 @@
 # `arguments` lists the input, theta and sigma, then the tail's own.
 with_tail <- function(spec, what, arguments, lower_tail, log, env) {
-  result <- if (kernel_stands_in(spec, env)) {
-    .Call(wrap__rust_complnorm, spec, what, arguments, lower_tail, log, host)
+  # Optimisers make thousands of short calls, so the usual case is settled with no further R call.
+  kernel <- if (is.character(spec) && length(spec) == 1L) known$kernels[[spec]]
+  result <- if (!is.null(kernel)) {
+    visible <- mget(kernel$names, env, "function", kernel$absent, TRUE)
+    .Call(wrap__rust_complnorm, list(spec, what, lower_tail, log, visible, kernel$accepted, arguments, host))
   }
   if (is.double(result) && !pending$unfinished) return(result)
+  finish_with_tail(result, spec, what, arguments, lower_tail, log, env, sys.call(-1))
+}
+
+finish_with_tail <- function(result, spec, what, arguments, lower_tail, log, env, call) {
   needs_r <- function(result) is.null(result) || failed_with(result, "no_kernel")
-  again <- function(...) {
-    result <- if (kernel_stands_in(spec, env)) rust_complnorm(spec, what, ..., host)
-    if (needs_r(result)) through_r(find_family(spec, env, "spec"), what, ...) else result
+  again <- function(arguments, lower_tail, log) {
+    result <- if (kernel_stands_in(spec, env)) {
+      rust_complnorm(list(spec, what, lower_tail, log, list(), list(), arguments, host))
+    }
+    if (!needs_r(result)) return(result)
+    through_r(find_family(spec, env, "spec"), what, arguments, lower_tail, log)
   }
   spec <- check_string(spec, "spec")
   if (needs_r(result)) result <- again(arguments, lower_tail, log)
   numeric <- if (kernel_stands_in(spec, env)) TRUE else 1:3
-  settle(result, what, arguments, lower_tail, log, again, sys.call(-1), numeric)
+  settle(result, what, arguments, lower_tail, log, again, call, numeric)
 }
 
 # Whether the functions that `env` sees for `spec` are the ones that its kernel implements.
 kernel_stands_in <- function(spec, env) {
-  kernel <- if (is.character(spec) && length(spec) == 1L) known$kernels[[spec]]
+  kernel <- known$kernels[[spec]]
   if (is.null(kernel)) return(FALSE)
   found <- mget(kernel$names, env, "function", kernel$absent, TRUE)
-  if (identical(found, kernel$accepted)) return(TRUE)
   is_owners <- function(f, name) {
     is.null(f) ||
       (isNamespaceLoaded(kernel$owner) && identical(f, getExportedValue(kernel$owner, name)))

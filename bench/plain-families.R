@@ -28,7 +28,7 @@ transformed_beta <- function(alpha, power, tau) {
     slope = function(z) power * (tau - (alpha + tau) * plogis(power * z)),
     locate = function(e) log((tau * power - e) / (alpha * power + e)) / power,
     tail = function(z, lower) {
-      if (z < 0) return(pbeta(plogis(power * z), tau, alpha, lower.tail = lower, log.p = TRUE))
+      if (isTRUE(z < 0)) return(pbeta(plogis(power * z), tau, alpha, lower.tail = lower, log.p = TRUE))
       pbeta(plogis(-power * z), alpha, tau, lower.tail = !lower, log.p = TRUE)
     }
   )

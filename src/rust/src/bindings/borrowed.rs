@@ -9,6 +9,7 @@ use std::ffi::{c_char, c_int, CStr};
 use std::marker::PhantomData;
 use std::slice;
 
+const LOGICALS: c_int = 10;
 const INTEGERS: c_int = 13;
 const DOUBLES: c_int = 14;
 const STRINGS: c_int = 16;
@@ -25,6 +26,7 @@ extern "C" {
     fn Rf_isObject(x: SEXP) -> c_int;
     fn REAL_RO(x: SEXP) -> *const f64;
     fn INTEGER_RO(x: SEXP) -> *const c_int;
+    fn LOGICAL_RO(x: SEXP) -> *const c_int;
     fn VECTOR_ELT(x: SEXP, i: isize) -> SEXP;
     fn STRING_ELT(x: SEXP, i: isize) -> SEXP;
     fn R_CHAR(x: SEXP) -> *const c_char;
@@ -33,7 +35,8 @@ extern "C" {
 }
 
 /// It is not `Send`, so it stays on R's thread, and each method checks the type before it reads.
-#[derive(Clone, Copy)]
+/// Two views are equal if they are of the very same value.
+#[derive(Clone, Copy, PartialEq)]
 pub struct Borrowed<'a>(SEXP, PhantomData<&'a Robj>);
 
 impl<'a> Borrowed<'a> {
@@ -52,17 +55,35 @@ impl<'a> Borrowed<'a> {
         Some((0..self.length_as(LIST)?).map(|i| Self(unsafe { VECTOR_ELT(self.0, i) }, PhantomData)).collect())
     }
 
-    /// The names of a list, with "" where there is none.
-    pub fn names(self) -> Vec<Cow<'a, str>> {
-        // SAFETY: a list holds its names, which are strings that end in a zero.
-        unsafe {
-            let names = Self(Rf_getAttrib(self.0, R_NamesSymbol), PhantomData);
-            let name = |i: isize| match names.length_as(STRINGS) {
-                Some(count) if i < count => CStr::from_ptr(R_CHAR(STRING_ELT(names.0, i))).to_string_lossy(),
-                _ => Cow::Borrowed(""),
-            };
-            (0..self.length_as(LIST).unwrap_or(0)).map(name).collect()
+    pub fn owned(self) -> Robj {
+        // SAFETY: the value is alive.
+        unsafe { Robj::from_sexp(self.0) }
+    }
+
+    /// The value of one TRUE or FALSE.
+    pub fn flag(self) -> Option<bool> {
+        // SAFETY: it is a logical vector with one element.
+        (self.length_as(LOGICALS)? == 1)
+            .then(|| unsafe { *LOGICAL_RO(self.0) })
+            .filter(|&x| x != c_int::MIN)
+            .map(|x| x != 0)
+    }
+
+    /// One of a vector of strings, or "" where there is none.
+    pub fn text(self, i: isize) -> Cow<'a, str> {
+        match self.length_as(STRINGS) {
+            // SAFETY: the index is within the vector, and R's strings end in a zero.
+            Some(count) if i < count => unsafe { CStr::from_ptr(R_CHAR(STRING_ELT(self.0, i))).to_string_lossy() },
+            _ => Cow::Borrowed(""),
         }
+    }
+
+    /// The names of a list.
+    pub fn names(self) -> Vec<Cow<'a, str>> {
+        let Some(count) = self.length_as(LIST) else { return Vec::new() };
+        // SAFETY: a list holds its names, so nothing is allocated.
+        let names = Self(unsafe { Rf_getAttrib(self.0, R_NamesSymbol) }, PhantomData);
+        (0..count).map(|i| names.text(i)).collect()
     }
 
     /// The values of a double or integer vector that has no class.

@@ -23,8 +23,8 @@ pub fn with_warning_if(made_nan: bool, result: Robj) -> Robj {
 
 impl<'a> Columns<'a> {
     /// R turns anything else into plain numbers, or refuses it by name, and calls again.
-    pub fn new(arguments: &'a Robj) -> Outcome<Self> {
-        let sources = Borrowed::new(arguments).elements().ok_or_else(Failure::damaged)?;
+    pub fn new(arguments: Borrowed<'a>) -> Outcome<Self> {
+        let sources = arguments.elements().ok_or_else(Failure::damaged)?;
         let values: Option<Vec<_>> = sources.iter().map(|source| source.plain_numbers()).collect();
         let values = values.ok_or_else(|| Failure::new("not_plain", &[]))?;
         let lengths = || values.iter().map(|column| column.len());

@@ -29,12 +29,12 @@ enum Measure {
     TailValue,
 }
 
-fn flag(value: &Robj) -> Outcome<bool> {
-    value.as_bool().ok_or_else(|| Failure::new("not_plain", &[]))
+fn flag(value: Borrowed) -> Outcome<bool> {
+    value.flag().ok_or_else(|| Failure::new("not_plain", &[]))
 }
 
 impl Measure {
-    fn new(what: &str, lower_tail: &Robj, log: &Robj) -> Outcome<Self> {
+    fn new(what: &str, lower_tail: Borrowed, log: Borrowed) -> Outcome<Self> {
         let (side, log) = (if flag(lower_tail)? { Side::Lower } else { Side::Upper }, flag(log)?);
         let request = |function: Function| Request { function, side, log };
         Ok(match what {
@@ -83,13 +83,13 @@ fn evaluate(
     measure: Measure,
     columns: &Columns,
     values: impl Fn(&[f64]) -> Vec<f64>,
-    host: &Robj,
+    host: Borrowed,
 ) -> Outcome {
     let arity = measure.arity();
     let build = |row: &[f64]| Distribution::new(model, &values(&row[arity..])).ok();
     if let Measure::Draws(request) = measure {
         let first: Vec<f64> = columns.values.iter().map(|column| column[0]).collect();
-        return draws(build(&first), request, first[0] as usize, host);
+        return draws(build(&first), request, first[0] as usize, &host.owned());
     }
     let fill = |output: &mut [f64], control: &Control| {
         if let (Measure::Batch(request), true) =
@@ -111,7 +111,7 @@ fn evaluate(
     };
     columns.result(|output| match output.len() <= SHORT && model.is_thread_safe() {
         true => Ok(fill(output, &Control::new(1, None))),
-        false => controlled(host, |control| Ok(fill(output, control))),
+        false => controlled(&host.owned(), |control| Ok(fill(output, control))),
     })
 }
 
@@ -134,30 +134,40 @@ fn draws(distribution: Option<Distribution>, request: Request, count: usize, hos
 #[extendr]
 fn rust_evaluate(model: Robj, what: &str, arguments: Robj, lower_tail: Robj, log: Robj, host: Robj) -> Robj {
     answer(|| {
-        let (model, measure) = (read_model(&model)?, Measure::new(what, &lower_tail, &log)?);
-        let columns = Columns::new(&arguments)?;
+        let (model, measure) =
+            (read_model(&model)?, Measure::new(what, Borrowed::new(&lower_tail), Borrowed::new(&log))?);
+        let columns = Columns::new(Borrowed::new(&arguments))?;
         if columns.values.len() != measure.arity() + model.parameters.len() {
             return Err(Failure::damaged());
         }
-        evaluate(&model, measure, &columns, <[f64]>::to_vec, &host)
+        evaluate(&model, measure, &columns, <[f64]>::to_vec, Borrowed::new(&host))
     })
 }
 
-/// `arguments` lists x, θ, σ, then the tail's own as the user gave them.
+/// One list costs less to hand over than its parts. Its `arguments` are x, θ, σ, then the tail's own.
+/// The kernel stands in only if the functions that the caller sees are those accepted for it.
 #[extendr]
-fn rust_complnorm(spec: &str, what: &str, arguments: Robj, lower_tail: Robj, log: Robj, host: Robj) -> Robj {
+fn rust_complnorm(request: Robj) -> Robj {
     answer(|| {
+        let parts = Borrowed::new(&request).elements().unwrap_or_default();
+        let &[spec, what, lower_tail, log, visible, accepted, arguments, host] = parts.as_slice() else {
+            return Err(Failure::damaged());
+        };
+        if visible.elements() != accepted.elements() {
+            return Err(Failure::new("no_kernel", &[]));
+        }
+        let (spec, names) = (spec.text(0), arguments.names());
         let tail = tails::all().iter().find(|tail| tail.spec == spec).ok_or_else(Failure::damaged)?;
-        let (measure, names) = (Measure::new(what, &lower_tail, &log)?, Borrowed::new(&arguments).names());
+        let measure = Measure::new(&what.text(0), lower_tail, log)?;
         let names: Vec<&str> = names[3..].iter().map(AsRef::as_ref).collect();
         let places = tail.match_names(&names).map_err(Failure::message)?;
-        let columns = Columns::new(&arguments)?;
+        let columns = Columns::new(arguments)?;
         let is_shift =
             |i: usize| spec == "frechet" && places[i] == 0 && columns.values[3 + i].iter().any(|&loc| loc != 0.0);
         if (0..places.len()).any(is_shift) {
             return Err(Failure::new("no_kernel", &[]));
         }
-        evaluate(&tail.model, measure, &columns, |row| tail.values(row, &places), &host)
+        evaluate(&tail.model, measure, &columns, |row| tail.values(row, &places), host)
     })
 }
 
@@ -165,8 +175,10 @@ fn rust_complnorm(spec: &str, what: &str, arguments: Robj, lower_tail: Robj, log
 #[extendr]
 fn rust_czeledin(arguments: Robj, wants_alpha: bool, host: Robj) -> Robj {
     answer(|| {
-        let (columns, convert) =
-            (Columns::new(&arguments)?, if wants_alpha { named::czeledin_alpha } else { named::czeledin_kappa });
+        let (columns, convert) = (
+            Columns::new(Borrowed::new(&arguments))?,
+            if wants_alpha { named::czeledin_alpha } else { named::czeledin_kappa },
+        );
         columns.result(|output| {
             controlled(&host, |control| {
                 Ok(columns.map(output, || control.stopped(), |row| convert(row[0], row[1], row[2])))
@@ -179,7 +191,8 @@ fn rust_czeledin(arguments: Robj, wants_alpha: bool, host: Robj) -> Robj {
 #[extendr]
 fn rust_bands(model: Robj, values: Robj, range: Robj, what: &str, at: Robj, host: Robj) -> Robj {
     answer(|| {
-        let (model, measure) = (read_model(&model)?, Measure::new(what, &r!(true), &r!(false))?);
+        let (model, measure) =
+            (read_model(&model)?, Measure::new(what, Borrowed::new(&r!(true)), Borrowed::new(&r!(false)))?);
         let (values, range, at) = (read_values(&model, &values)?, numbers(&range)?, numbers(&at)?);
         let position = model.thresholds().next().ok_or_else(Failure::damaged)?;
         let with_threshold =

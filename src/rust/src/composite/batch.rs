@@ -112,9 +112,14 @@ impl<'a> Plan<'a> {
         });
         control.relay(supplied, share, |chunk| {
             let Some(chunk) = chunk else { return };
-            let mut input = [0.0; CHUNK];
-            input[..chunk.len()].copy_from_slice(chunk);
-            made_nan.fetch_or(!control.stopped() && self.run(&input[..chunk.len()], chunk), Relaxed);
+            let mut input = [0.0; BLOCK];
+            for block in chunk.chunks_mut(BLOCK).take_while(|_| !control.is_cancelled()) {
+                input[..block.len()].copy_from_slice(block);
+                if self.run(&input[..block.len()], block) {
+                    made_nan.store(true, Relaxed);
+                }
+            }
+            control.stopped();
         });
         made_nan.into_inner()
     }

@@ -1,0 +1,25 @@
+destination: site
+template:
+  bootstrap: 5
+
+reference:
+  - title: Fit
+    contents: [fit_composite, select_composite, optima, composite_fit-methods, fit_czeledin]
+  - title: Check
+    contents: [plot.composite_fit, gof, mean_excess, influence_curve]
+  - title: Uncertainty
+    contents: [confint.composite_fit, bootstrap_composite, threshold_bounds]
+  - title: Price
+    contents: [risk]
+  - title: Models and distributions
+    contents: [composite, composite_dist, lnormpareto, cooray, czeledin, explnormpareto, dcomplnorm]
+  - title: Other packages, data and options
+    contents: [start_values, danish_fire, complnorm-package]
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [complnorm, migration]
+  - title: The papers, recomputed
+    navbar: The papers, recomputed
+    contents: [danish, robust, three-pieces, czeledin]
