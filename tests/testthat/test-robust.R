@@ -68,7 +68,8 @@ test_that("the influence curve is the effect of one more loss, and gives the san
     fit <- fit_composite(x, method = "mdpde", tuning = tuning)
     for (at in c(0.4, 50)) {
       more <- update(fit, x = c(x, at), weights = c(rep(1, 2000), 0.05))
-      expect_within(unlist(influence_curve(fit, at)), (coef(more) - coef(fit)) * 4e4, 0.05, pmax(1, abs(unlist(influence_curve(fit, at)))))
+      influence <- unlist(influence_curve(fit, at))
+      expect_within(influence, (coef(more) - coef(fit)) * 4e4, 0.05, pmax(1, abs(influence)))
     }
   }
   expect_relative(crossprod(as.matrix(influence_curve(fit, x))) / 2000^2, vcov(fit), 1e-4)
