@@ -28,7 +28,11 @@ thread_count <- function() {
   pending$beats <- 0
   threads <- getOption("complnorm.threads")
   if (is.null(threads)) return(known$default_threads)
-  tryCatch(check_count(threads, "options(complnorm.threads)", 1, 256), error = hold)
+  # Checking takes as long as a short call, so the last good setting is remembered.
+  if (identical(threads, pending$setting)) return(pending$threads)
+  count <- tryCatch(check_count(threads, "options(complnorm.threads)", 1, 256), error = hold)
+  if (is.double(count)) list2env(list(setting = threads, threads = count), pending)
+  count
 }
 
 # Called ten times a second during long work. Sleeping lets R notice Ctrl-C and time limits.

@@ -1,5 +1,5 @@
 # inherits() would try to load the package behind an S4 object, such as SMPracticals' `danish`.
-has_class <- function(x, classes) any(attr(x, "class") %in% classes)
+has_class <- function(x, classes) is.object(x) && any(match(attr(x, "class"), classes, 0L) > 0L)
 
 is_integer64 <- function(x) has_class(x, "integer64")
 

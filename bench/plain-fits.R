@@ -32,9 +32,11 @@ plain_three_pieces <- function(x) {
     cuts <- p[3] + c(0, exp(p[4]))
     mu <- cuts[2] - alpha * sigma^2
     pace <- 1 + (cuts[1] - mu) / sigma^2
-    if (!isTRUE(pace > 0)) return(1e10)
     heights <- dnorm(cuts, mu, sigma)
-    mass <- heights[1] * expm1(pace) / pace + diff(pnorm(cuts, mu, sigma)) + heights[2] / alpha
+    if (!isTRUE(pace > 0 && heights[2] > 1e-300)) return(1e10)
+    # Lower tails would cancel at large sigma, and give an optimum that is only rounding error.
+    body <- -diff(pnorm(cuts, mu, sigma, lower.tail = FALSE))
+    mass <- heights[1] * expm1(pace) / pace + body + heights[2] / alpha
     low <- y[y <= cuts[1]] - cuts[1]
     high <- y[y > cuts[2]] - cuts[2]
     total <- sum(log(heights[1]) + low - pace * expm1(low)) + sum(log(heights[2]) - alpha * high) +

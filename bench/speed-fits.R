@@ -41,10 +41,13 @@ contest(
   rival("plain R, 18 thresholds", function() plain_lnorm_gpd(danish, cuts), NA, no_worse)
 )
 
-three <- rcomposite(1000, composite_dist("explnormpareto", explnormpareto_parameters(0.08, 1, 0.5, 2)))
+# The ratio differs twofold between samples, so one would mislead.
+truth <- composite_dist("explnormpareto", explnormpareto_parameters(0.08, 1, 0.5, 2))
+threes <- replicate(10, rcomposite(1000, truth), simplify = FALSE)
 contest(
-  "`explnormpareto`, 1,000 points", nll_of(three, "explnormpareto"),
-  rival("plain R, 12 starts", function() plain_three_pieces(three), 50, same_nll)
+  "`explnormpareto`, ten samples of 1,000", paths_agree = same_nll,
+  function() sapply(threes, function(x) fit_composite(x, "explnormpareto")$nll),
+  rival("plain R, 12 starts", function() sapply(threes, plain_three_pieces), 50, no_worse)
 )
 
 large <- rlnormpareto(1e6, 0.5, 1.5, 2)

@@ -60,10 +60,15 @@ dispatch! {
     fn square_sums(anchor: f64, points: Points) -> Sums = lane_square_sums
 }
 
+dispatch! {
+    fn exponential_sums(rate: f64, anchor: f64, points: Points) -> Sums = lane_exponential_sums
+}
+
 impl<T: Real> Curve<T> {
     pub fn sums(&self, anchor: f64, points: Points, power: Option<Power>) -> Sums {
         match (self.kind, power) {
             (Bend::Square, None) => square_sums(anchor, points),
+            (Bend::Exponential, None) => exponential_sums(self.a.value(), anchor, points),
             _ => sums(&self.values(), anchor, points, power),
         }
     }
@@ -97,6 +102,34 @@ fn lane_square_sums<const FMA: bool>(anchor: f64, points: Points) -> Sums {
         }
     }
     Sums([across(weight) + rest[0], across(first) + rest[1], across(second) + rest[2], 0.0, 0.0, 0.0])
+}
+
+/// The Weibull, the gamma and their kin need one exponential, and so one buffer.
+#[inline(always)]
+fn lane_exponential_sums<const FMA: bool>(rate: f64, anchor: f64, points: Points) -> Sums {
+    let whole = points.y.len() / LANES * LANES;
+    let (mut last_y, mut last_weights) = ([anchor; LANES], [0.0; LANES]);
+    for (lane, i) in (whole..points.y.len()).enumerate() {
+        (last_y[lane], last_weights[lane]) = (points.y[i], points.weights[i]);
+    }
+    let [mut weight, mut first, mut k, mut by_rate] = [[0.0; LANES]; 4];
+    let mut buffer = [0.0; BLOCK];
+    let blocks = points.y[..whole].chunks(BLOCK).zip(points.weights[..whole].chunks(BLOCK));
+    for (y, weights) in blocks.chain([(&last_y[..], &last_weights[..])]) {
+        for (e, y) in buffer.iter_mut().zip(y) {
+            *e = exp_m1::<FMA>(rate * (y - anchor));
+        }
+        for ((y, w), e) in y.chunks_exact(LANES).zip(weights.chunks_exact(LANES)).zip(buffer.chunks_exact(LANES)) {
+            for lane in 0..LANES {
+                let moment = w[lane] * (y[lane] - anchor);
+                weight[lane] += w[lane];
+                first[lane] += moment;
+                k[lane] = mul_add::<FMA>(w[lane], e[lane], k[lane]);
+                by_rate[lane] = mul_add::<FMA>(moment, e[lane] + 1.0, by_rate[lane]);
+            }
+        }
+    }
+    Sums([across(weight), across(first), across(k), across(by_rate), 0.0, 0.0])
 }
 
 /// Adds in pairs, which is a shorter chain than one by one.

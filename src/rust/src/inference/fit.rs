@@ -81,8 +81,11 @@ impl Fit {
         let reported = |Point { u, .. }| Fitted::at(chart, u).and_then(|fitted| Some((fitted.report()?, fitted)));
         let mut found: Vec<_> = search::optima(chart, effort, seeds).into_iter().filter_map(reported).collect();
         found.sort_by(|a, b| a.0.objective.total_cmp(&b.0.objective));
-        let estimate =
-            |(rank, (report, fitted))| Estimate { report, uncertainty: Uncertainty::new(&fitted, rank == 0) };
-        Self { optima: found.into_iter().enumerate().map(estimate).collect() }
+        let judge = |rank: usize| Uncertainty::new(&found[rank].1, rank == 0);
+        // On large data each sum is itself shared among the threads.
+        let shares = chart.problem.shares() && !chart.problem.data.is_large();
+        let judged = chart.problem.control.map(found.len(), shares, judge);
+        let estimate = |((report, _), uncertainty)| Estimate { report, uncertainty };
+        Self { optima: found.into_iter().zip(judged).map(estimate).collect() }
     }
 }

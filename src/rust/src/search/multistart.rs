@@ -88,6 +88,20 @@ pub fn on_all_data(surface: &Surface, points: Vec<Point>) -> Vec<Point> {
     distinct(chart, points.into_iter().enumerate().map(settle).collect(), 1e-3)
 }
 
+/// `points` come best first. Those far behind are only listed, which takes fewer digits.
+fn polish_all(surface: &Surface, points: &[Point]) -> Vec<Point> {
+    let problem = &surface.chart.problem;
+    let is_rival = |i: usize| points[i].value < points[0].value + 1.0;
+    let polish = |i: usize| surface.polish_to(points[i].u.clone(), if is_rival(i) { 1e-10 } else { 1e-7 });
+    let polished = problem.control.map(points.len(), problem.shares(), polish);
+    let least = polished.iter().fold(f64::INFINITY, |least, point| least.min(point.value));
+    let caught_up = |(i, point): (usize, Point)| match !is_rival(i) && point.value < least + 0.1 {
+        true => surface.polish(point.u),
+        false => point,
+    };
+    polished.into_iter().enumerate().map(caught_up).collect()
+}
+
 pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
     let (problem, data) = (&chart.problem, chart.problem.data);
     let (coarse, fine) = (Surface::new(chart, data.coarse(), &[]), Surface::new(chart, data.medium(), &[]));
@@ -128,6 +142,6 @@ pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
         let settled = problem.control.map(wanted.len(), problem.shares(), |i| coarse.settle(wanted[i].u.clone()));
         wanted = distinct(chart, settled, 0.02);
     }
-    let polished = problem.control.map(wanted.len(), problem.shares(), |i| fine.polish(wanted[i].u.clone()));
+    let polished = polish_all(&fine, &wanted);
     on_all_data(&fine, distinct(chart, polished, 0.01))
 }

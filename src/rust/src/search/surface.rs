@@ -117,17 +117,26 @@ impl<'a> Surface<'a> {
         bfgs::minimise(self, u, metric, 1e-5, 60)
     }
 
-    /// Converges in full. BFGS can mistake a flat valley for an optimum, so it restarts from the true
-    /// curvature until that gains nothing.
+    /// Converges in full.
     pub fn polish(&self, u: Vec<f64>) -> Point {
+        self.polish_to(u, 1e-10)
+    }
+
+    /// BFGS can mistake a flat valley for an optimum, so it restarts from the true curvature until that
+    /// gains nothing, or it has stayed within a firm bowl.
+    pub fn polish_to(&self, u: Vec<f64>, tolerance: f64) -> Point {
         let mut surface = self.clone();
         let mut point = Point { u, value: f64::INFINITY };
         for barrier in BARRIERS {
             surface.barrier = Some(barrier);
             for _ in 0..6 {
-                let (before, metric) = (point.value, surface.metric(&point.u));
-                point = bfgs::minimise(&surface, point.u, metric, 1e-10, 200);
-                if !(before - point.value > 1e-7) {
+                let metric = surface.metric(&point.u);
+                let is_firm = metric.as_ref().is_some_and(|inverse| (0..inverse.size()).all(|i| inverse[(i, i)] < 1.0));
+                let next = bfgs::minimise(&surface, point.u.clone(), metric, tolerance, 200);
+                let stayed = next.u.iter().zip(&point.u).all(|(new, old)| (new - old).abs() < 0.005);
+                let gain = point.value - next.value;
+                point = next;
+                if (is_firm && stayed) || !(gain > 1e3 * tolerance) {
                     break;
                 }
             }
