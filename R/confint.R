@@ -13,6 +13,9 @@
 #' others Wald intervals. A robust fit has no likelihood to profile, so it gets Wald intervals from
 #' its sandwich errors. At a free join the chi-square cut-off is only a guide.
 #'
+#' In simulations the Wald interval of a threshold is a little too short, while profile and
+#' bootstrap intervals hold their level. For a robust fit's threshold, prefer the bootstrap.
+#'
 #' @param object A fit.
 #' @param parm Names or positions of parameters. The default is all.
 #' @param level The confidence level.

@@ -29,7 +29,11 @@ danish_fire <- function() {
       if (nzchar(path)) paste0("; it is now ", quoted(path), ", which is not a file"), "."
     )
   }
-  table <- tryCatch(utils::read.csv(path, fileEncoding = "UTF-8-BOM"), error = function(e) NULL)
+  is_wide <- identical(readBin(path, "raw", 2), as.raw(c(0xff, 0xfe)))
+  table <- tryCatch(
+    utils::read.csv(path, fileEncoding = if (is_wide) "UTF-16LE" else "UTF-8-BOM", strip.white = TRUE),
+    error = function(e) NULL
+  )
   losses <- if (length(table) == 1) table[[1]] else table[["loss"]]
   if (length(losses) != 2492) {
     abort(

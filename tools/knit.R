@@ -1,6 +1,6 @@
 # See tools/knit.
 checking <- "--check" %in% commandArgs(TRUE)
-sources <- normalizePath(list.files("vignettes/sources", "\\.Rmd$", full.names = TRUE))
+sources <- normalizePath(list.files("vignette-sources", "\\.Rmd$", full.names = TRUE))
 kept <- normalizePath("vignettes")
 
 # Each vignette gets an R of its own, so that it sees only the packages that it attaches.

@@ -57,3 +57,14 @@ test_that("danish_fire() says how to get the losses", {
   withr::local_envvar(COMPLNORM_DANISH = "")
   expect_error(danish_fire(), "install.packages(\"SMPracticals\")", fixed = TRUE)
 })
+
+test_that("danish_fire() reads a CSV file as spreadsheets save it", {
+  if (nzchar(system.file(package = "SMPracticals"))) return(expect_length(danish_fire(), 2492))
+  withr::local_envvar(COMPLNORM_DANISH = withr::local_tempfile())
+  losses <- (1:2492) / 4
+  text <- paste0("\ufeffloss\r\n", paste0(losses, "\r\n", collapse = ""), "  \r\n")
+  for (encoding in c("UTF-8", "UTF-16LE")) {
+    writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], Sys.getenv("COMPLNORM_DANISH"))
+    expect_identical(danish_fire(), losses)
+  }
+})
