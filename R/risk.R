@@ -12,7 +12,8 @@
 #'
 #' Closed forms are used where they exist and keep their digits, and quadrature elsewhere. A moment
 #' that does not exist is `Inf`, while limited ones stay finite. A remote layer keeps its relative
-#' accuracy.
+#' accuracy. With a [piece()], a moment so near to not existing that it cannot be computed is `NaN`,
+#' with a warning.
 #'
 #' The cost is per ground-up loss. For the cost per loss above a deductible `d`, divide it by
 #' `pcomposite(d, dist, lower.tail = FALSE)`.
@@ -41,7 +42,15 @@ NULL
 
 measure <- function(dist, what, ...) {
   model <- engine_model(as_dist(dist)$model)
-  evaluate(model, what, c(check_recycling(list(...)), as.list(dist$coefficients)))
+  arguments <- c(check_recycling(list(...)), as.list(dist$coefficients))
+  if (is.null(dist$model$users)) return(evaluate(model, what, arguments))
+  withCallingHandlers(evaluate(model, what, arguments), warning = function(w) {
+    warn(
+      "NaNs produced. The density of a piece() could not be integrated, as happens when a moment ",
+      "rests on amounts beyond the range of a double. Use a finite limit, or a built-in family."
+    )
+    invokeRestart("muffleWarning")
+  })
 }
 
 by_percentage <- function(values, probs, names) {
@@ -92,7 +101,8 @@ layer_cost <- function(dist, attachment, limit) {
 #' @rdname risk
 #' @exportS3Method actuar::VaR
 VaR.composite_dist <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) { # nolint: object_name.
-  quantile(x, check_within(conf.level, "conf.level", 0, 1), names, ...)
+  check_no_dots(...)
+  quantile(x, check_within(conf.level, "conf.level", 0, 1), names)
 }
 
 #' @rdname risk

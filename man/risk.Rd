@@ -66,7 +66,8 @@ Measures of the ground-up loss \eqn{X} under a distribution or a fit. All are ve
 
 Closed forms are used where they exist and keep their digits, and quadrature elsewhere. A moment
 that does not exist is \code{Inf}, while limited ones stay finite. A remote layer keeps its relative
-accuracy.
+accuracy. With a \code{\link[=piece]{piece()}}, a moment so near to not existing that it cannot be computed is \code{NaN},
+with a warning.
 
 The cost is per ground-up loss. For the cost per loss above a deductible \code{d}, divide it by
 \code{pcomposite(d, dist, lower.tail = FALSE)}.

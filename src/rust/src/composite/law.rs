@@ -1,10 +1,10 @@
 //! The density of one piece up to a constant factor, whether its family is built in or foreign.
 
-use super::{Anchored, Range};
+use super::Anchored;
 use crate::family::foreign::Foreign;
 use crate::family::{Points, Power, Slope};
 use crate::runtime::Control;
-use crate::special::{quadrature, Real, Side};
+use crate::special::{Real, Side};
 
 /// Sums are split at fixed places, so that they do not depend on the number of threads.
 const CHUNK: usize = 1 << 15;
@@ -45,7 +45,7 @@ impl<T: Real> Law<T> {
                 let curve = law.curve.values();
                 d.iter_mut().for_each(|d| *d = curve.rise(*d));
             }
-            Self::Foreign(law) => law.values().log_densities(d),
+            Self::Foreign(law) => law.values().log_integrands(d),
         }
     }
 
@@ -134,49 +134,5 @@ impl<T: Real> Law<T> {
             return rise;
         }
         Self::BuiltIn(tilted).log_mass(from, to) + rise * power + tilt * apart
-    }
-
-    /// The same integral by quadrature.
-    pub fn log_integral(&self, from: T, to: T, power: f64, tilt: f64) -> T {
-        let anchor = self.anchor();
-        let mut range = (from.value() - anchor, to.value() - anchor);
-        let log_integrand = |d: &mut [f64]| {
-            let distances = d.to_vec();
-            self.rises(d);
-            d.iter_mut().zip(distances).for_each(|(rise, d)| *rise = power * *rise + tilt * d);
-        };
-        let at = |d: f64| power * self.rise(T::constant(d + anchor)).value() + tilt * d;
-        let beyond = self.beyond_reach(&mut range, power, tilt, at);
-        if beyond == f64::INFINITY {
-            return T::constant(beyond);
-        }
-        let mut integral = quadrature::integrate(&log_integrand, range, 0.0, 1.0);
-        let total = integral.log_value.log_add(beyond);
-        if !T::TRACKED || !total.is_finite() {
-            return T::constant(total);
-        }
-        // The derivative of a log integral is the mean derivative of the log integrand, plus its ends.
-        integral.nodes.iter_mut().for_each(|d| *d += anchor);
-        let mean_rise = self.totals(Points { y: &integral.nodes, weights: &integral.shares }, None, None).rise;
-        let end = |y: T, sign: f64| {
-            (y, if y.value().is_finite() { sign * (at(y.value() - anchor) - total).exp() } else { 0.0 })
-        };
-        T::chain(total, [(mean_rise, power), end(from, -1.0), end(to, 1.0)])
-    }
-
-    /// Cuts an infinite range where a foreign density can no longer be computed, and returns the log
-    /// of the rest of the integral, taking the density to be a power law there.
-    fn beyond_reach(&self, range: &mut Range, power: f64, tilt: f64, at: impl Fn(f64) -> f64) -> f64 {
-        let mut rest = f64::NEG_INFINITY;
-        let Self::Foreign(law) = self else { return rest };
-        let start = 0f64.max(range.0).min(range.1);
-        for (end, side) in [(&mut range.0, Side::Lower), (&mut range.1, Side::Upper)] {
-            if let Some(edge) = end.is_infinite().then(|| law.values().far_edge(start, side)).flatten() {
-                let fall = power * edge.decay - tilt * side.sign();
-                rest = rest.log_add(if fall > 1e-9 { at(edge.y) - fall.ln() } else { f64::INFINITY });
-                *end = edge.y;
-            }
-        }
-        rest
     }
 }

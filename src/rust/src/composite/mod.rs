@@ -6,6 +6,7 @@ pub mod bands;
 pub mod batch;
 mod distribution;
 mod elementary;
+mod integral;
 mod joined;
 mod law;
 mod model;

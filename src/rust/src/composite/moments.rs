@@ -82,9 +82,10 @@ impl Composite<f64> {
                 piece.law.rises(d);
                 d.iter_mut().zip(distances).for_each(|(rise, d)| *rise += (d + offset).max(0.0).exp_m1().ln());
             };
-            let width = (1.0 + piece.law.slope(from).value.abs()).recip();
+            let steepness = Some(piece.law.slope(from).value.abs()).filter(|slope| slope.is_finite());
+            let width = (1.0 + steepness.unwrap_or(0.0)).recip();
             let range = (from - piece.law.anchor(), to - piece.law.anchor());
-            Some(piece.height + quadrature::integrate(&integrand, range, 0.0, width).log_value)
+            Some(piece.height + quadrature::integrate(&integrand, range, piece.law.foothold(range), width).log_value)
         };
         self.pieces.iter().filter_map(part).fold(f64::NEG_INFINITY, Real::log_add)
     }

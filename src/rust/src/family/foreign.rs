@@ -22,6 +22,8 @@ pub struct Foreign<T> {
 pub struct FarEdge {
     pub y: f64,
     pub decay: f64,
+    /// How much that rate changed over the second half of the way. It is zero for a power law.
+    pub drift: f64,
 }
 
 const STEP: f64 = 1e-5;
@@ -118,6 +120,12 @@ impl Foreign<f64> {
         y.iter_mut().zip(logs).for_each(|(y, log)| *y += log + self.unit.0.ln());
     }
 
+    /// The log densities without any pole, which is one point and has no mass.
+    pub fn log_integrands(&self, y: &mut [f64]) {
+        self.log_densities(y);
+        y.iter_mut().filter(|log| **log == f64::INFINITY).for_each(|log| *log = f64::NEG_INFINITY);
+    }
+
     /// Where the family's own tail is inaccurate or has underflowed, integrates its density.
     pub fn log_tails(&self, y: &mut [f64], side: Side) {
         let mut logs = self.amounts(y);
@@ -129,12 +137,12 @@ impl Foreign<f64> {
 
     fn integrated_tail(&self, y: f64, side: Side) -> f64 {
         let height = self.log_density(y);
-        if !height.is_finite() {
+        if !(height > f64::NEG_INFINITY) {
             return height;
         }
         let range = if side == Side::Lower { (f64::NEG_INFINITY, y) } else { (y, f64::INFINITY) };
         let floored = |batch: &mut [f64]| {
-            self.log_densities(batch);
+            self.log_integrands(batch);
             batch.iter_mut().for_each(|log| *log = log.max(f64::NEG_INFINITY));
         };
         quadrature::integrate(&floored, range, y, 1.0).log_value
@@ -178,8 +186,27 @@ impl Foreign<f64> {
         // Below e^−700 a density without a `log` argument has lost digits.
         let sound = logs.iter().zip(&y).take_while(|(&log, y)| log - *y - self.unit.0.ln() > -700.0).count();
         let last = sound.checked_sub(1).filter(|&last| last > 0)?;
-        (sound == y.len() || logs[last] < logs[0] - 100.0)
-            .then(|| FarEdge { y: y[last], decay: (logs[last - 1] - logs[last]) / STRIDE })
+        let decay = |i: usize| (logs[i - 1] - logs[i]) / STRIDE;
+        (sound == y.len() || logs[last] < logs[0] - 100.0).then(|| FarEdge {
+            y: y[last],
+            decay: decay(last),
+            drift: (decay(last) - decay(last.div_ceil(2))).abs(),
+        })
+    }
+
+    /// A point of `range` that is well within the family's support, from which to integrate outwards.
+    pub fn foothold(&self, range: (f64, f64)) -> f64 {
+        let within = |y: f64| y.max(range.0).min(range.1);
+        let mut nearby = [-0.01, 0.01].map(|shift| within(within(0.0) + shift));
+        self.log_densities(&mut nearby);
+        if nearby.iter().all(|log| log.abs() < 50.0) {
+            return within(0.0);
+        }
+        let mut tails = [range.0, range.1];
+        self.log_tails(&mut tails, Side::Upper);
+        let half =
+            tails[0].log_add(if range.1.is_finite() { tails[1] } else { f64::NEG_INFINITY }) - std::f64::consts::LN_2;
+        Some(one(half, |batch| self.quantiles(batch, Side::Upper, range))).filter(|y| y.is_finite()).map_or(0.0, within)
     }
 }
 
@@ -201,7 +228,9 @@ impl Inversion {
         *if outward > 0.0 { &mut self.range.0 } else { &mut self.range.1 } = self.y;
         let reach = 2f64.powi(round.min(9));
         let step = outward * (tail - height).exp();
-        let newton = self.y + if step.abs() < reach { step } else { reach.copysign(outward) };
+        // At the very end of the support the step vanishes, however far off the target is.
+        let stalls = step.abs() < 1e-13 * (1.0 + self.y.abs()) && outward.abs() > 1e-3 * (1.0 + self.target.abs());
+        let newton = self.y + if step.abs() < reach && !stalls { step } else { reach.copysign(outward) };
         let middle = 0.5 * (self.range.0 + self.range.1);
         let inside = newton >= self.range.0 && newton <= self.range.1;
         let next = if inside && (round < 12 || round % 2 == 0 || !middle.is_finite()) { newton } else { middle };

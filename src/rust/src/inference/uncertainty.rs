@@ -7,7 +7,7 @@ use super::limits::{fate, form, Fate, Form};
 use super::scores::Scores;
 use super::Fitted;
 use crate::composite::{Join, Role};
-use crate::search::{excesses, Surface};
+use crate::search::{excesses, is_tethered, Surface};
 use crate::special::matrix::{dot, Matrix};
 use crate::special::{Dual, Real};
 
@@ -49,6 +49,39 @@ fn wall_normals(fitted: &Fitted, moving: &[usize]) -> Vec<Vec<f64>> {
     normals
 }
 
+/// The Hessian where it can be trusted, and otherwise its expectation, estimated from scores.
+fn curvature(fitted: &Fitted, surface: &Surface, scores: &Scores, at_wall: bool) -> Matrix {
+    let (chart, data, moving) = (fitted.chart, fitted.chart.problem.data, &surface.moving);
+    let observed = || Surface { sample: data.faithful(), ..surface.clone() }.hessian(&fitted.u);
+    let expected = || {
+        let sum = scores.outer_products(data.faithful(), chart.problem.control).0;
+        Matrix::from_fn(sum.size(), |i, j| sum[(i, j)] * data.size() / data.full.total)
+    };
+    let flats = |matrix: &Matrix| matrix.eigen().into_iter().filter(|(value, _)| !(*value > FLAT)).map(|pair| pair.1);
+    if at_wall {
+        return expected();
+    }
+    if chart.kinked().iter().any(|i| moving.contains(i)) {
+        // Where a continuous join comes out smooth, its threshold has no score, and no kink either.
+        let expected = expected();
+        let firmer = (flats(&expected).count() == 1).then(observed).flatten();
+        return firmer.filter(|hessian| flats(hessian).count() == 0).unwrap_or(expected);
+    }
+    let Some(mut hessian) = observed() else { return expected() };
+    let is_far = |k: usize| is_tethered(chart, moving[k], fitted.u[moving[k]]);
+    if (0..moving.len()).any(is_far) {
+        // A foreign family's Hessian is too noisy to show a flat direction, but its scores show one.
+        for flat in flats(&expected()).filter(|flat| (0..flat.len()).any(|k| is_far(k) && flat[k].abs() > 0.1)) {
+            let pull = hessian.times(&flat);
+            let along = dot(&pull, &flat);
+            hessian = Matrix::from_fn(flat.len(), |i, j| {
+                hessian[(i, j)] - flat[i] * pull[j] - pull[i] * flat[j] + along * flat[i] * flat[j]
+            });
+        }
+    }
+    hessian
+}
+
 impl Response {
     fn new(fitted: &Fitted) -> Option<Self> {
         let (chart, model, data) = (fitted.chart, fitted.chart.problem.model, fitted.chart.problem.data);
@@ -67,12 +100,7 @@ impl Response {
         let surface = Surface::new(chart, data.medium(), &held).bare();
         let (scores, mut normals) = (Scores::new(fitted, &surface.moving)?, wall_normals(fitted, &surface.moving));
         let scale = data.size() / data.full.total;
-        let regular = normals.is_empty() && chart.kinked().len() == held.len();
-        let exact = Surface { sample: data.faithful(), ..surface.clone() };
-        let curvature = regular.then(|| exact.hessian(&fitted.u)).flatten().unwrap_or_else(|| {
-            let sum = scores.outer_products(data.faithful(), chart.problem.control).0;
-            Matrix::from_fn(sum.size(), |i, j| scale * sum[(i, j)])
-        });
+        let curvature = curvature(fitted, &surface, &scores, !normals.is_empty());
         let mut inverse = Matrix::zeros(curvature.size());
         let mut drifts = Vec::new();
         for (value, vector) in curvature.eigen() {

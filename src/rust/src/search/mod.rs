@@ -14,8 +14,9 @@ mod walls;
 
 pub use chart::Chart;
 pub use problem::{Effort, Problem, LEAST_DISTINCT};
+pub use scan::NUDGE;
 pub use surface::{Point, Surface};
-pub use walls::excesses;
+pub use walls::{excesses, is_tethered};
 
 use crate::composite::Composite;
 

@@ -2,7 +2,7 @@
 
 use super::detours::{corners, hops, slivers};
 use super::starts::{self, GRID_SIZE};
-use super::{Chart, Effort, Point, Surface};
+use super::{is_tethered, Chart, Effort, Point, Surface};
 use crate::composite::Tie;
 
 /// Optima are polished while they are within this of the best, in log-likelihood per √loss.
@@ -28,10 +28,25 @@ pub fn start_count(chart: &Chart, effort: Effort) -> usize {
     }
 }
 
+/// Far towards a limit a foreign family loses its digits, and rounding makes optima. Such points
+/// give way to a steady one that is nearly as good. `points` come best first.
+fn drop_noise(chart: &Chart, points: &mut Vec<Point>) {
+    let surface = Surface::new(chart, chart.problem.data.coarse(), &chart.kinked()).bare();
+    let is_far = |point: &Point| point.u.iter().enumerate().any(|(i, &u)| is_tethered(chart, i, u));
+    let steady: Vec<Point> =
+        points.iter().filter(|point| !(is_far(point) && surface.is_noisy(&point.u))).cloned().collect();
+    if steady.first().is_some_and(|best| best.value < points[0].value + 1.0) {
+        *points = steady;
+    }
+}
+
 /// Sorts by value and keeps one of each group that lies within `tolerance` in value and near in place.
 pub fn distinct(chart: &Chart, mut points: Vec<Point>, tolerance: f64) -> Vec<Point> {
     points.retain(|point| point.value.is_finite());
     points.sort_by(|a, b| a.value.total_cmp(&b.value));
+    if !chart.problem.model.is_thread_safe() && points.len() > 1 {
+        drop_noise(chart, &mut points);
+    }
     let thresholds = chart.thresholds();
     let (marks, spread) = (chart.problem.data.marks(), chart.problem.data.spread);
     let (first, last) = (marks[0] / spread - 0.05, marks[marks.len() - 1] / spread + 0.05);

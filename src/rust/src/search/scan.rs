@@ -12,7 +12,7 @@ use crate::special::matrix::Matrix;
 use std::collections::BTreeMap;
 
 /// Keeps a threshold on its side of a loss through any rounding.
-const NUDGE: f64 = 1e-11;
+pub const NUDGE: f64 = 1e-11;
 
 /// Place 2i is just below mark i, and place 2i + 1 just above it.
 fn place_y(marks: &[f64], place: usize) -> f64 {

@@ -1,6 +1,7 @@
 //! The objective with its walls, as a function of some of a chart's coordinates.
 
 use super::chart::{variables, DIRECTIONS};
+use super::walls::tether;
 use super::{bfgs, excesses, Chart};
 use crate::data::Sample;
 use crate::objective;
@@ -45,6 +46,7 @@ impl<'a> Surface<'a> {
         let composite = self.chart.composite(u)?;
         let (mut walls, mut barriers) = (T::constant(0.0), T::constant(0.0));
         if self.barrier.is_some() {
+            walls = tether(self.chart, u);
             excesses(self.chart, u, &composite, |x| walls = walls + x * x, |x| barriers = barriers + x * x);
         }
         if !(walls.value() < 9.0) {
@@ -152,6 +154,18 @@ impl<'a> Surface<'a> {
         let summary = Self { barrier: Some(BARRIERS[2]), ..self.clone() };
         let metric = summary.metric(&point.u);
         bfgs::minimise(&Self { sample: &self.chart.problem.data.full, ..summary }, point.u, metric, 1e-8, 30)
+    }
+
+    /// Whether rounding moves the objective enough to make an optimum of its own here.
+    pub fn is_noisy(&self, u: &[f64]) -> bool {
+        let at = |shift: f64| {
+            let mut probe = u.to_vec();
+            self.moving.iter().for_each(|&i| probe[i] += shift);
+            self.value(&probe)
+        };
+        // A fourth difference, which all but vanishes where the objective is smooth.
+        let wobble = at(-2e-4) + at(2e-4) - 4.0 * (at(-1e-4) + at(1e-4)) + 6.0 * at(0.0);
+        wobble.is_finite() && wobble.abs() > 1e-6 * self.chart.problem.data.size()
     }
 
     fn meets_barrier(&self, u: &[f64]) -> bool {

@@ -27,6 +27,8 @@ const FOREIGN_SHARPNESS: f64 = 1e3;
 const DEPTH: f64 = 600.0;
 /// The relative gap to an infeasible edge at which the barrier begins.
 const BARRIER_REACH: f64 = 0.02;
+/// How far a foreign parameter moves freely from its start, mostly as a log.
+const TETHER_SLACK: f64 = 4.0;
 
 /// Calls `wall` with how far each wall is overstepped, and `barrier` with the depth into each barrier.
 pub fn excesses<T: Real>(
@@ -101,6 +103,20 @@ pub fn excesses<T: Real>(
             barrier(-width.ln());
         }
     }
+}
+
+/// A faint pull on a foreign family's parameters towards their starts. Where such a family loses its
+/// digits is not known, so a parameter on its way to a limit stops once about 1e-4 is left to gain.
+pub fn tether<T: Real>(chart: &Chart, u: &[T]) -> T {
+    (0..u.len()).filter(|&i| is_tethered(chart, i, u[i].value())).fold(T::constant(0.0), |sum, i| {
+        let stretch = u[i].abs() - TETHER_SLACK;
+        sum + stretch * stretch * 1e-5
+    })
+}
+
+pub fn is_tethered(chart: &Chart, coordinate: usize, u: f64) -> bool {
+    u.abs() > TETHER_SLACK
+        && matches!(chart.problem.model.parameters[chart.free[coordinate]].kind, Kind::Bounded { .. })
 }
 
 fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, keep: &mut impl FnMut(T, f64, f64)) {

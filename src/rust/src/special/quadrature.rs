@@ -3,7 +3,8 @@
 use super::{legendre, Real};
 
 const FINE: usize = 20;
-const COARSE: usize = 10;
+/// Odd, since two even rules agree on a jump in the middle of a panel.
+const COARSE: usize = 11;
 const MOST_PANELS: usize = 1500;
 
 /// The log of an integral, with each node and its share of the total.
@@ -86,7 +87,9 @@ mod tests {
             let normal = |points: &mut [f64]| points.iter_mut().for_each(|y| *y = -0.5 * (*y / sigma).powi(2));
             assert_close(integrate(&normal, line, 0.0, 1.0).log_value, HALF_LN_TWO_PI + f64::ln(sigma), 1e-13);
         }
-        let box_shaped = |points: &mut [f64]| points.iter_mut().for_each(|y| *y = f64::from(y.abs() < 3.3).ln());
-        assert_close(integrate(&box_shaped, line, 0.0, 1.0).log_value.exp(), 6.6, 1e-10);
+        for edge in (1..200).map(|i| 0.0173 * f64::from(i)) {
+            let box_shaped = |points: &mut [f64]| points.iter_mut().for_each(|y| *y = f64::from(y.abs() < edge).ln());
+            assert_close(integrate(&box_shaped, line, 0.0, 1.0).log_value.exp(), 2.0 * edge, 1e-9);
+        }
     }
 }
