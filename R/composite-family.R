@@ -7,6 +7,10 @@
 #' The named families need no `composite_family()`. The functions that it defines take the model's
 #' free parameters as arguments, and behave like those of [lnormpareto].
 #'
+#' `fitdist()` takes its standard errors from fixed steps of 0.001. They are wrong or `NaN` for amounts
+#' in the thousands and at the kink of [czeledin], and it stops with an error at the edge of a model.
+#' `as_fitdist()` has none of these troubles.
+#'
 #' The result of `as_fitdist()` works with `gofstat()`, `denscomp()`, `cdfcomp()`, `qqcomp()`,
 #' `ppcomp()`, `quantile()` and `bootdist()`. Whole-number weights are written out as repeated
 #' losses. Truncation, censoring, other weights and fits that are not by maximum likelihood are
@@ -35,7 +39,24 @@
 #' @export
 start_values <- function(x, model = "lnormpareto", ...) {
   fit <- fit_composite(x, model, ...)
+  cramped <- Filter(function(i) is_near_an_edge(fit, i), which(is.na(fit$fixed)))
+  if (length(cramped) > 0) {
+    warn(
+      "A step of 0.002 in ", ticked(fit$model$parameters[cramped], "or"), " leaves the model, so optim() ",
+      "may fail from these values. Use as_fitdist(fit_composite()), or a smaller unit for small amounts."
+    )
+  }
   as.list(fit$coefficients[is.na(fit$fixed)])
+}
+
+# optim() takes its Hessian with two steps of 0.001, whatever the size of a parameter.
+is_near_an_edge <- function(fit, i) {
+  leaves <- function(step) {
+    found <- rust_pieces(engine_model(fit$model), replace(fit$coefficients, i, fit$coefficients[i] + step))
+    raise_held(found)
+    is_failure(found)
+  }
+  leaves(-0.002) || leaves(0.002)
 }
 
 #' @rdname start_values

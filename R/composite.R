@@ -33,7 +33,7 @@ named_stems <- c("lnormpareto", "cooray", "czeledin", "explnormpareto")
 #' | `burr`, `invburr`, `genpareto`, `trgamma`, `invtrgamma` | `shape1`, `shape2`, `scale` |
 #' | `trbeta` | `shape1`, `shape2`, `shape3`, `scale` |
 #' | `pareto1`, last only | `shape`; its `min` is the threshold |
-#' | `gpd`, last only | `scale`, `shape`, as in evd; its `loc` is the threshold |
+#' | `gpd`, last only | `scale`, `shape`, as in evd; its `loc` is the threshold. A fit keeps `shape` above -1 |
 #'
 #' Wherever a model is asked for, the stem of a named family also serves: [lnormpareto], [cooray],
 #' [czeledin] or [explnormpareto].

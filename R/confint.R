@@ -11,7 +11,7 @@
 #'
 #' By default, thresholds and parameters with no standard error get profile intervals, and the
 #' others Wald intervals. A robust fit has no likelihood to profile, so it gets Wald intervals from
-#' its sandwich errors. At a free join the chi-square cut-off is only a guide.
+#' its sandwich errors. At a free join the profile is jagged, and the chi-square cut-off is only a guide.
 #'
 #' In simulations the Wald interval of a threshold is a little too short, while profile and
 #' bootstrap intervals hold their level. For a robust fit's threshold, prefer the bootstrap.
@@ -102,6 +102,7 @@ wald_ends <- function(fit, level) {
   scaled <- on_open_scale(fit)
   reach <- stats::qnorm((1 + level) / 2) * scaled$error
   ends <- cbind(scaled$back(scaled$estimate - reach), scaled$back(scaled$estimate + reach))
+  ends[is_gpd_shape(fit$model), ] <- pmax(ends[is_gpd_shape(fit$model), ], -1)
   is_fixed <- !is.na(fit$fixed)
   ends[is_fixed, ] <- fit$fixed[is_fixed]
   rownames(ends) <- fit$model$parameters

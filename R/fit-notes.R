@@ -43,6 +43,8 @@ limit_note <- function(fit, with_fate) {
     form_sentences(fit),
     if (has_unseen_tail(fit)) {
       "The tail rests on the largest loss alone, so do not price beyond the data with this fit."
+    } else if (ends_with_the_data(fit)) {
+      "The tail all but ends at the largest loss, so do not price beyond the data with this fit."
     } else {
       "The fitted distribution is usable, but a simpler model may fit as well."
     },
@@ -66,4 +68,11 @@ has_unseen_tail <- function(fit) {
   amounts <- known_amounts(fit$data)
   cuts <- thresholds(fit)
   length(cuts) > 0 && length(unique(amounts[amounts > max(cuts)])) < 2
+}
+
+ends_with_the_data <- function(fit) {
+  logs <- log(known_amounts(fit$data))
+  just_beyond <- exp(max(logs) + 0.25 * stats::sd(logs))
+  reach <- pcomposite(c(just_beyond, exp(min(logs))), fit, lower.tail = FALSE)
+  isTRUE(nobs(fit) * reach[1] / reach[2] < 1e-4)
 }

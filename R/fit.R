@@ -119,7 +119,15 @@ read_fixed <- function(fixed, model) {
   if (is.unsorted(fixed[model$thresholds], na.rm = TRUE, strictly = TRUE)) {
     abort("In `fixed`: ", failure_text(list(failure = "unordered"), model))
   }
+  if (anyNA(fixed) && any(fixed[is_gpd_shape(model)] <= -1, na.rm = TRUE)) {
+    abort("In `fixed`: a gpd's `tail.shape` must be above -1, or the likelihood has no regular maximum.")
+  }
   fixed
+}
+
+is_gpd_shape <- function(model) {
+  last <- length(model$families)
+  model$parameters == "tail.shape" & model$families[last] == "gpd" & is.null(model$users[[last]])
 }
 
 read_start <- function(start, model, fixed) {

@@ -56,16 +56,17 @@ empirical_view <- function(fit) {
   excess <- rev(cumsum(rev(beyond * c(diff(pmin(found$x, max(known_amounts(fit$data)))), 0))))
   # An exact loss stands at the middle of its step, and the end of an interval at the top.
   is_step <- !is_grouped(fit$data) | any(fit$data$left == fit$data$right)
+  is_seen <- found$x <= max(known_amounts(fit$data)) * (1 + 1e-9)
   steps <- data.frame(
     x = found$x, beyond = beyond, survival = beyond + is_step * found$mass / 2,
     excess = excess / beyond
-  )[is.finite(found$x), ]
+  )[is_seen, ]
   depth <- unique(round(exp(seq(0, log(nrow(steps)), length.out = 3000))))
   window <- widest_window(fit$data)
   ends <- range(known_amounts(fit$data))
   list(
     fit = fit, all = steps, steps = steps[sort(unique(c(depth, nrow(steps) + 1 - depth))), ],
-    is_open = any(found$x == Inf), window = window, ends = ends, is_step = is_step,
+    is_open = !all(is_seen), window = window, ends = ends, is_step = is_step,
     grid = sort(c(log_grid(ends, 600), around(thresholds(fit), ends))),
     survival = function(x) within_truncation(fit, "p", x, window, lower_tail = FALSE),
     label = data_label(fit$data)

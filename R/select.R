@@ -41,7 +41,7 @@ select_composite <- function(x, head = standard_families, tail = standard_famili
   tail <- candidates(tail, "tail")
   pairs <- expand.grid(tail = seq_along(tail), head = seq_along(head))
   models <- Map(composite, head[pairs$head], tail[pairs$tail], join = list(options$join))
-  found <- fit_many(models, claims, tuning, lapply(models, read_fixed, fixed = options$fixed))
+  found <- fit_candidates(models, claims, tuning, options$fixed)
   failed <- vapply(found, is_failure, NA)
   reason <- rep(NA_character_, length(found))
   reason[failed] <- as.character(Map(failure_text, found[failed], models[failed]))
@@ -53,8 +53,17 @@ select_composite <- function(x, head = standard_families, tail = standard_famili
     list(head = families[1, ], tail = families[2, ]), fit_columns(found, claim_count(claims)),
     list(reason = reason)
   )
-  columns$k <- lengths(lapply(models, `[[`, "parameters")) - length(options$fixed)
+  columns$k <- vapply(models, function(model) sum(!model$parameters %in% names(options$fixed)), 0L)
   ranked("composite_selection", columns, criterion)
+}
+
+# A model that cannot take `fixed` fails alone, unless none can.
+fit_candidates <- function(models, claims, tuning, fixed) {
+  refusal <- function(e) list(failure = "message", text = conditionMessage(e))
+  found <- lapply(models, function(model) tryCatch(read_fixed(fixed, model), error = refusal))
+  usable <- !vapply(found, is_failure, NA)
+  if (!any(usable)) abort(found[[1]]$text)
+  replace(found, usable, fit_many(models[usable], claims, tuning, found[usable]))
 }
 
 standard_families <- c(

@@ -60,7 +60,7 @@ These names always mean the built-in family, parameterised as in stats and actua
    \code{burr}, \code{invburr}, \code{genpareto}, \code{trgamma}, \code{invtrgamma} \tab \code{shape1}, \code{shape2}, \code{scale} \cr
    \code{trbeta} \tab \code{shape1}, \code{shape2}, \code{shape3}, \code{scale} \cr
    \code{pareto1}, last only \tab \code{shape}; its \code{min} is the threshold \cr
-   \code{gpd}, last only \tab \code{scale}, \code{shape}, as in evd; its \code{loc} is the threshold \cr
+   \code{gpd}, last only \tab \code{scale}, \code{shape}, as in evd; its \code{loc} is the threshold. A fit keeps \code{shape} above -1 \cr
 }
 
 

@@ -33,7 +33,7 @@ range.
 
 By default, thresholds and parameters with no standard error get profile intervals, and the
 others Wald intervals. A robust fit has no likelihood to profile, so it gets Wald intervals from
-its sandwich errors. At a free join the chi-square cut-off is only a guide.
+its sandwich errors. At a free join the profile is jagged, and the chi-square cut-off is only a guide.
 
 In simulations the Wald interval of a threshold is a little too short, while profile and
 bootstrap intervals hold their level. For a robust fit's threshold, prefer the bootstrap.

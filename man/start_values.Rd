@@ -41,6 +41,10 @@ into fitdistrplus's own class.
 The named families need no \code{composite_family()}. The functions that it defines take the model's
 free parameters as arguments, and behave like those of \link{lnormpareto}.
 
+\code{fitdist()} takes its standard errors from fixed steps of 0.001. They are wrong or \code{NaN} for amounts
+in the thousands and at the kink of \link{czeledin}, and it stops with an error at the edge of a model.
+\code{as_fitdist()} has none of these troubles.
+
 The result of \code{as_fitdist()} works with \code{gofstat()}, \code{denscomp()}, \code{cdfcomp()}, \code{qqcomp()},
 \code{ppcomp()}, \code{quantile()} and \code{bootdist()}. Whole-number weights are written out as repeated
 losses. Truncation, censoring, other weights and fits that are not by maximum likelihood are

@@ -93,3 +93,9 @@ test_that("nothing in base R, actuar, fitdistrplus or evd is masked", {
   taken <- unlist(lapply(others, getNamespaceExports))
   expect_identical(intersect(getNamespaceExports("complnorm"), taken), character())
 })
+
+test_that("start_values() says when optim() would step out of the model", {
+  truth <- composite_dist("explnormpareto", explnormpareto_parameters(0.08, 1, 0.5, 2))
+  expect_warning(start_values(withr::with_seed(7, rcomposite(1000, truth)), truth$model), "as_fitdist")
+  expect_silent(start_values(withr::with_seed(2, rcomposite(1000, truth)), truth$model))
+})

@@ -52,3 +52,9 @@ test_that("every other result has a plot", {
     expect_identical(panels_of(threshold_bounds(named_dists()[[1]], c(1, 2, 3), what)), 1L)
   }
 })
+
+test_that("a truncation point is not drawn as a loss", {
+  x <- pmin(losses(), 10)
+  fit <- fit_composite(x, censored = x == 10, truncated_above = rep(c(50, 100, Inf), 200))
+  expect_lte(max(empirical_view(fit)$steps$x), 10)
+})

@@ -74,3 +74,11 @@ test_that("only fits of the same data are compared", {
   expect_error(compare_fits(fit, update(fit, truncated_below = 0.05)), "different data")
   expect_warning(compare_fits(fit, update(fit, method = "mdpde")), "not a maximised likelihood")
 })
+
+test_that("a model that cannot take `fixed` is a row with a reason", {
+  ranking <- select_composite(losses(), "lnorm", c("burr", "pareto1"), fixed = c(tail.shape = 1.5))
+  expect_identical(ranking$tail, c("pareto1", "burr"))
+  expect_identical(ranking$k, c(2L, 5L))
+  expect_match(ranking$reason[2], "`tail.shape`, which this model does not take")
+  expect_error(select_composite(losses(), "lnorm", "burr", fixed = c(thetta = 1)), "`thetta`")
+})

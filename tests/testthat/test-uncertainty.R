@@ -73,3 +73,36 @@ test_that("failed replicates are counted and reported", {
   expect_error(bootstrap_composite(fit, 1e12), "limit of 1,000,000")
   expect_error(bootstrap_composite(update(fit, weights = x)), "whole numbers")
 })
+
+test_that("a continuous join that comes out smooth is no boundary", {
+  x <- withr::with_seed(1, rlnormpareto(300, 0.5, 1.8, 5000))
+  loose <- fit_composite(x, composite("lnorm", "pareto1", join = "continuous"))
+  expect_within(loose$nll, fit_composite(x)$nll, 1e-6)
+  expect_false(loose$boundary)
+  expect_true(all(diag(vcov(loose)) > 0))
+})
+
+test_that("a profile interval holds every value under the cut-off", {
+  fall <- function(fit, fixed) update(fit, fixed = fixed)$nll - fit$nll
+  x <- withr::with_seed(3, rlnormpareto(300, 0.5, 1.5, 2))
+  jagged <- fit_composite(x, composite("weibull", "llogis", join = "free"))
+  ends <- confint(jagged, "theta")
+  places <- outer(sort(x)[6:200], 1 + c(-1e-9, 1e-9))
+  outside <- places[places < ends[1] | places > ends[2]]
+  expect_gt(min(vapply(outside, function(at) fall(jagged, c(theta = at)), 0)), qchisq(0.95, 1) / 2)
+
+  x <- withr::with_seed(2, rlnorm(200, 8, 1))
+  cliff <- fit_composite(x, composite("lnorm", "gpd"))
+  expect_lt(fall(cliff, c(tail.scale = 10)), 0.01)
+  expect_lt(confint(cliff, "tail.scale")[1], 10)
+})
+
+test_that("a gpd's shape stays above -1, and a tail that ends with the data says so", {
+  x <- withr::with_seed(1, rlnormpareto(200, 0.6, 1.5, 5000))
+  cliff <- fit_composite(x, composite("lnorm", "gpd", join = "continuous"))
+  expect_match(fit_notes(cliff), "do not price beyond the data")
+  expect_error(update(cliff, fixed = c(tail.shape = -1)), "`tail.shape` must be above -1")
+  x <- withr::with_seed(4, rlnorm(200, 8, 1))
+  short <- fit_composite(x[x > 1500], cliff$model, truncated_below = 1500)
+  expect_identical(confint(short, "tail.shape")[1], -1)
+})

@@ -3,6 +3,7 @@
 use super::Fitted;
 use crate::composite::{Law, Role};
 use crate::family::table::Kind;
+use crate::family::Root;
 
 /// What becomes of a parameter.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,7 +61,8 @@ pub fn form(fitted: &Fitted, piece: usize) -> Form {
         if range.1.is_finite() { range.1 } else { last },
     );
     let bend = (own.law.slope(from).value - own.law.slope(to).value).abs() * (to - from);
-    let can_bend = matches!(&own.law, Law::BuiltIn(law) if law.curve.bend != 0.0);
+    let is_bounded = |root: &Root<f64>| matches!(root, Root::Gpd(gpd) if gpd.shape < 0.0);
+    let can_bend = matches!(&own.law, Law::BuiltIn(law) if law.curve.bend != 0.0 && !is_bounded(&law.root));
     if can_bend && bend < 0.02 && to > from {
         Form::PowerLaw
     } else {

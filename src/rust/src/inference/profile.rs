@@ -1,8 +1,8 @@
 //! The profile of the objective in one parameter, and the interval that it gives.
 
 use super::Fitted;
-use crate::composite::{Composite, Role};
-use crate::search::{self, Chart, Effort, Surface};
+use crate::composite::{Composite, Join, Role};
+use crate::search::{self, Chart, Effort, Surface, NUDGE};
 
 /// The best fit with the parameter held at `at`, which is on the parameter's unbounded scale.
 #[derive(Clone)]
@@ -78,7 +78,6 @@ impl<'a> Profile<'a> {
         let centre = self.position(&self.fitted.composite);
         let step = error * 1e-6 / (self.public(centre + 1e-6) - self.public(centre)).abs();
         let step = if step > 0.0 { step.min(1.0) } else { problem.data.spread.min(1.0) / problem.data.size().sqrt() };
-        let is_threshold = matches!(problem.model.parameters[self.parameter].role, Role::Threshold(_));
         let mut inside = Slice { at: centre, rise: 0.0, walled: false, composite: self.fitted.composite.clone() };
         for rival in self.rivals {
             let at = self.position(rival);
@@ -87,6 +86,54 @@ impl<'a> Profile<'a> {
                     Some(self.slice(at, &[rival], Effort::Local)).filter(|slice| slice.rise < cutoff).unwrap_or(inside);
             }
         }
+        let mut edge = self.march(inside, step, cutoff, sign);
+        for round in 0..6 {
+            let Some(known) = &edge else { break };
+            let afresh = self.slice(known.at + sign * 1e-3 * step, &[&known.composite], Effort::Global);
+            let further = Some(afresh).filter(|slice| slice.rise < cutoff - 0.01);
+            let further = further.or_else(|| (round < 2).then(|| self.last_dip(known, cutoff, sign)).flatten());
+            let Some(further) = further else { break };
+            edge = self.march(further, step, cutoff, sign);
+        }
+        self.public(edge.map_or(sign * f64::INFINITY, |edge| edge.at))
+    }
+
+    /// Where the density jumps, the profile is jagged, and may dip under the cut-off at any loss further out.
+    fn last_dip(&self, edge: &Slice, cutoff: f64, sign: f64) -> Option<Slice> {
+        let problem = &self.fitted.chart.problem;
+        let role = problem.model.parameters[self.parameter].role;
+        matches!(role, Role::Threshold(j) if problem.model.joins[j] == Join::Free).then_some(())?;
+        let (marks, least) = (problem.data.marks(), problem.least_distinct(true).max(1));
+        // A threshold just above mark i leaves i + 1 values under it.
+        let gaps = (least - 1..marks.len().saturating_sub(least)).map(|i| [marks[i] + NUDGE, marks[i + 1] - NUDGE]);
+        let mut places: Vec<f64> = gaps.flatten().filter(|y| (y - edge.at) * sign > 0.0).collect();
+        if sign < 0.0 {
+            places.reverse();
+        }
+        let (per_mark, least_skip) = (problem.data.size() / marks.len() as f64, 1 + places.len() / 2000 * 2);
+        let (mut next, mut visits, mut last, mut dip) = (0, 0, edge.clone(), None);
+        while next < places.len() && !problem.control.stopped() {
+            visits += 1;
+            last = self.slice(
+                places[next],
+                &[&last.composite],
+                if visits % 8 == 0 { Effort::Refit } else { Effort::Local },
+            );
+            // The profile wanders like a random walk. An odd skip visits both sides of the losses in turn.
+            let room = (0.5 * (last.rise - cutoff) - 2.0).max(0.0);
+            let skip = if room.is_finite() { (room * room / per_mark).min(0.02 * places.len() as f64) } else { 0.0 };
+            next += least_skip.max(skip as usize | 1);
+            if last.rise < cutoff {
+                dip = Some(last.clone());
+            }
+        }
+        dip
+    }
+
+    /// Follows one valley outwards to the cut-off. None if it never gets there.
+    fn march(&self, mut inside: Slice, step: f64, cutoff: f64, sign: f64) -> Option<Slice> {
+        let problem = &self.fitted.chart.problem;
+        let is_threshold = matches!(problem.model.parameters[self.parameter].role, Role::Threshold(_));
         // A threshold's profile can come down again, so look a little beyond the first crossing.
         let (margin, growth) = if is_threshold { (3.0, 1.15) } else { (0.0, 1.6) };
         let (mut step, mut last, mut outside) =
@@ -111,7 +158,7 @@ impl<'a> Profile<'a> {
                 break;
             }
         }
-        self.public(outside.map_or(sign * f64::INFINITY, |outside| self.crossing(inside, outside, cutoff, sign)))
+        self.crossing(inside, outside?, cutoff, sign)
     }
 
     /// Whether the search's walls are near, so that the profile has reached its limit.
@@ -125,7 +172,7 @@ impl<'a> Profile<'a> {
     }
 
     /// False position on the root of the rise, which is nearly straight, with every third step a halving.
-    fn crossing(&self, mut inside: Slice, mut outside: Slice, cutoff: f64, sign: f64) -> f64 {
+    fn crossing(&self, mut inside: Slice, mut outside: Slice, cutoff: f64, sign: f64) -> Option<Slice> {
         let width = (outside.at - inside.at).abs();
         for round in 0..40 {
             let (low, high) = (inside.rise.max(0.0).sqrt(), outside.rise.sqrt());
@@ -147,10 +194,6 @@ impl<'a> Profile<'a> {
         }
         // A wall, and not the likelihood, ends a profile that stays flat far from the estimate.
         let far = (inside.at - self.position(&self.fitted.composite)).abs() > 5.0 || inside.at * sign > 5.0;
-        if outside.walled && far {
-            sign * f64::INFINITY
-        } else {
-            inside.at
-        }
+        (!(outside.walled && far)).then_some(inside)
     }
 }
