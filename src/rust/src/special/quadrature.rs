@@ -87,9 +87,9 @@ mod tests {
             let normal = |points: &mut [f64]| points.iter_mut().for_each(|y| *y = -0.5 * (*y / sigma).powi(2));
             assert_close(integrate(&normal, line, 0.0, 1.0).log_value, HALF_LN_TWO_PI + f64::ln(sigma), 1e-13);
         }
-        for edge in (1..200).map(|i| 0.0173 * f64::from(i)) {
+        for edge in (1..200).map(|i| 0.0173 * f64::from(i)).chain([3.3]) {
             let box_shaped = |points: &mut [f64]| points.iter_mut().for_each(|y| *y = f64::from(y.abs() < edge).ln());
-            assert_close(integrate(&box_shaped, line, 0.0, 1.0).log_value.exp(), 2.0 * edge, 1e-9);
+            assert_close(integrate(&box_shaped, line, 0.0, 1.0).log_value.exp(), 2.0 * edge, 1e-10);
         }
     }
 }
