@@ -2,7 +2,7 @@
 
 use super::Fitted;
 use crate::composite::{Composite, Join, Role};
-use crate::search::{self, Chart, Effort, Surface, NUDGE};
+use crate::search::{self, Chart, Effort, Surface};
 
 /// The best fit with the parameter held at `at`, which is on the parameter's unbounded scale.
 #[derive(Clone)]
@@ -103,14 +103,13 @@ impl<'a> Profile<'a> {
         let problem = &self.fitted.chart.problem;
         let role = problem.model.parameters[self.parameter].role;
         matches!(role, Role::Threshold(j) if problem.model.joins[j] == Join::Free).then_some(())?;
-        let (marks, least) = (problem.data.marks(), problem.least_distinct(true).max(1));
-        // A threshold just above mark i leaves i + 1 values under it.
-        let gaps = (least - 1..marks.len().saturating_sub(least)).map(|i| [marks[i] + NUDGE, marks[i + 1] - NUDGE]);
-        let mut places: Vec<f64> = gaps.flatten().filter(|y| (y - edge.at) * sign > 0.0).collect();
+        let mut places = search::places(self.fitted.chart);
+        places.retain(|y| (y - edge.at) * sign > 0.0);
         if sign < 0.0 {
             places.reverse();
         }
-        let (per_mark, least_skip) = (problem.data.size() / marks.len() as f64, 1 + places.len() / 2000 * 2);
+        let per_mark = problem.data.size() / problem.data.marks().len() as f64;
+        let least_skip = 1 + places.len() / 2000 * 2;
         let (mut next, mut visits, mut last, mut dip) = (0, 0, edge.clone(), None);
         while next < places.len() && !problem.control.stopped() {
             visits += 1;

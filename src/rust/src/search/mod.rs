@@ -14,7 +14,7 @@ mod walls;
 
 pub use chart::Chart;
 pub use problem::{Effort, Problem, LEAST_DISTINCT};
-pub use scan::NUDGE;
+pub use scan::places;
 pub use surface::{Point, Surface};
 pub use walls::{excesses, is_tethered};
 

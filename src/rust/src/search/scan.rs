@@ -12,7 +12,7 @@ use crate::special::matrix::Matrix;
 use std::collections::BTreeMap;
 
 /// Keeps a threshold on its side of a loss through any rounding.
-pub const NUDGE: f64 = 1e-11;
+const NUDGE: f64 = 1e-11;
 
 /// Place 2i is just below mark i, and place 2i + 1 just above it.
 fn place_y(marks: &[f64], place: usize) -> f64 {
@@ -30,6 +30,12 @@ fn place_range(chart: &Chart) -> (usize, usize) {
     let (least, count) = (chart.problem.least_distinct(true), chart.problem.data.marks().len());
     let first = (2 * least).saturating_sub(1).min(2 * count - 1);
     (first, (2 * count.saturating_sub(least)).clamp(first, 2 * count - 1))
+}
+
+/// Every place that an estimated threshold may take, in rising order.
+pub fn places(chart: &Chart) -> Vec<f64> {
+    let (marks, (first, last)) = (chart.problem.data.marks(), place_range(chart));
+    (first..=last).map(|place| place_y(marks, place)).collect()
 }
 
 pub fn nearest_place(chart: &Chart, y: f64) -> f64 {
