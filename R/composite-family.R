@@ -51,11 +51,8 @@ start_values <- function(x, model = "lnormpareto", ...) {
 
 # optim() takes its Hessian with two steps of 0.001, whatever the size of a parameter.
 is_near_an_edge <- function(fit, i) {
-  leaves <- function(step) {
-    found <- rust_pieces(engine_model(fit$model), replace(fit$coefficients, i, fit$coefficients[i] + step))
-    raise_held(found)
-    is_failure(found)
-  }
+  values <- fit$coefficients
+  leaves <- function(step) !is.null(failure_at(fit$model, replace(values, i, values[i] + step)))
   leaves(-0.002) || leaves(0.002)
 }
 

@@ -133,10 +133,16 @@ is_gpd_shape <- function(model) {
 read_start <- function(start, model, fixed) {
   start <- match_parameters(start, model, "start", model$parameters[is.na(fixed)])
   start <- ifelse(is.na(fixed), start, fixed)
-  found <- rust_pieces(engine_model(model), start)
-  raise_held(found)
-  if (is_failure(found)) abort("In `start`: ", failure_text(found, model))
+  failure <- failure_at(model, start)
+  if (!is.null(failure)) abort("In `start`: ", failure_text(failure, model))
   start
+}
+
+# Why these values give no distribution, or NULL if they give one.
+failure_at <- function(model, values) {
+  found <- rust_pieces(engine_model(model), values)
+  raise_held(found)
+  if (is_failure(found)) found
 }
 
 # A fit or a failure for each model.
