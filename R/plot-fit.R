@@ -52,18 +52,18 @@ plot.composite_fit <- function(x, which = 1:4, ...) {
 # The losses without a model, thinned to a few thousand, beside the model's probabilities.
 empirical_view <- function(fit) {
   found <- succeed(rust_empirical(fit$data))
+  ends <- range(known_amounts(fit$data))
   beyond <- c(rev(cumsum(rev(found$mass)))[-1], 0)
-  excess <- rev(cumsum(rev(beyond * c(diff(pmin(found$x, max(known_amounts(fit$data)))), 0))))
+  excess <- rev(cumsum(rev(beyond * c(diff(pmin(found$x, ends[2])), 0))))
   # An exact loss stands at the middle of its step, and the end of an interval at the top.
   is_step <- !is_grouped(fit$data) | any(fit$data$left == fit$data$right)
-  is_seen <- found$x <= max(known_amounts(fit$data)) * (1 + 1e-9)
+  is_seen <- found$x <= ends[2] * (1 + 1e-9)
   steps <- data.frame(
     x = found$x, beyond = beyond, survival = beyond + is_step * found$mass / 2,
     excess = excess / beyond
   )[is_seen, ]
   depth <- unique(round(exp(seq(0, log(nrow(steps)), length.out = 3000))))
   window <- widest_window(fit$data)
-  ends <- range(known_amounts(fit$data))
   list(
     fit = fit, all = steps, steps = steps[sort(unique(c(depth, nrow(steps) + 1 - depth))), ],
     is_open = !all(is_seen), window = window, ends = ends, is_step = is_step,
