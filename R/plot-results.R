@@ -24,8 +24,9 @@ plot.composite_dist <- function(x, which = 1:2, ...) {
       threshold_lines(thresholds(x))
       model_line(grid, look[[1]])
       if (name == which[1] && length(thresholds(x)) > 0) {
-        falls <- name %in% c("density", "survival")
-        draw_legend(if (falls) "topright" else "bottomright", c(threshold = "Threshold"))
+        off_peak <- if (which.max(look[[1]]) > length(grid) / 2) "topleft" else "topright"
+        corner <- switch(name, density = off_peak, survival = "topright", "bottomright")
+        draw_legend(corner, c(threshold = "Threshold"))
       }
     }
   }
