@@ -42,7 +42,7 @@ limit_note <- function(fit, with_fate) {
     if (length(movements) > 0) "Such a parameter has no standard error.",
     form_sentences(fit),
     if (has_unseen_tail(fit)) {
-      "The tail rests on the largest loss alone, so do not price beyond the data with this fit."
+      "The tail rests on the largest loss at most, so do not price beyond the data with this fit."
     } else if (ends_with_the_data(fit)) {
       "The tail all but ends at the largest loss, so do not price beyond the data with this fit."
     } else {
