@@ -22,7 +22,7 @@
 #' @keywords internal
 "_PACKAGE"
 
-format_version <- 1L
+format_version <- 2L
 
 # What the engine offers, and other values that are worked out once.
 known <- new.env(parent = emptyenv())

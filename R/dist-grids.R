@@ -4,7 +4,7 @@ log_grid <- function(ends, count) {
 
 # From the 0.1% to the 99.9% quantile.
 central_grid <- function(dist, count) {
-  ends <- suppressWarnings(qcomposite(c(0.001, 0.999), dist))
+  ends <- suppressWarnings(evaluate_dist(dist, "q", list(p = c(0.001, 0.999))))
   if (anyNA(ends)) abort("The parameters are too extreme to give quantiles. Choose milder ones.")
   log_grid(pmin(pmax(ends, 1e-300), 1e300), count)
 }

@@ -39,6 +39,12 @@ failure_text <- function(failure, model) {
       "proper optimum. Check any `fixed` and `start` values and the range of a piece(); with ",
       "heavy ties, lower `tuning`; or try another model."
     ),
+    too_few_to_average = paste0(
+      "`x` has ", counted(at, "uncensored loss", "uncensored losses"), " at ", counted(failure$numbers[2], "distinct value"),
+      ". A tail needs at least 10 losses, at 6 distinct values or in 3 closed bands. Use more data, or finer bands; ",
+      "any `weights` must count losses."
+    ),
+    empty_window = "`dist` has no losses in that range. Widen `above` and `below`.",
     no_influence = "The influence is undefined, as the objective has no gradient at this fit.",
     damaged = "This object has been altered and cannot be used. Make it again with complnorm.",
     paste0("complnorm met an internal fault; please report it with the call. ", failure$text)

@@ -44,3 +44,21 @@ describe <- function(x) {
 }
 
 say <- function(...) cat(strwrap(paste0(...), width = min(getOption("width"), 90)), sep = "\n")
+
+print_notes <- function(notes) {
+  for (note in notes) {
+    cat("\n")
+    say(note)
+  }
+}
+
+big_number <- function(x, digits = 4) {
+  vapply(x, function(one) format(signif(one, digits), digits = digits, big.mark = ",", scientific = 6), "")
+}
+
+# A share near 100% shows enough digits to differ from it.
+percent <- function(share) {
+  digits <- pmin(2 + pmax(floor(-log10(pmax(1 - share, 1e-9))), 0), 6)
+  shown <- paste0(mapply(big_number, 100 * share, digits), "%")
+  replace(shown, share > 1 - 1e-6, "over 99.9999%")
+}

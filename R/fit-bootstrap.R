@@ -42,6 +42,7 @@ bootstrap_composite <- function(fit, times = 1000, type = c("nonparametric", "pa
     format = format_version, fit = fit, type = type, times = times, estimates = estimates,
     failed = sum(found$failures > 0)
   )
+  if (!is.null(fit$atoms)) boot$atoms <- resampled_atoms(fit, nrow(estimates))
   structure(boot, class = "composite_bootstrap")
 }
 
@@ -87,9 +88,9 @@ replicated <- function(boot, statistic, parm = NULL) {
     if (!is.function(statistic)) {
       abort("`statistic` must be a function of a distribution, not ", describe(statistic), ".")
     }
-    estimate <- statistic(new_dist(fit$model, fit$coefficients))
+    estimate <- statistic(with_estimates(fit))
     at_row <- function(row) {
-      value <- statistic(new_dist(fit$model, boot$estimates[row, ]))
+      value <- statistic(with_estimates(fit, boot$estimates[row, ], boot$atoms[row, ]))
       if (!is.numeric(value) || length(value) != max(length(estimate), 1) || anyNA(value)) {
         abort("`statistic` must give the same count of numbers, with no NA, for each replicate.")
       }

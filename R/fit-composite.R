@@ -15,8 +15,20 @@
 #' The likelihood may be highest where a parameter runs to zero or infinity, for example as a
 #' lognormal head flattens into a power law. The fit is then a point very near that limit, with
 #' `boundary` set to `TRUE`, and printing it says what has happened. Parameters that run away have
-#' the standard error `NA`. The distribution is still usable, unless the threshold has run to the
-#' largest loss and the tail has become a cliff; the printout warns of that.
+#' the standard error `NA`.
+#'
+#' @section Checks:
+#' Printing a fit holds it against the losses. It says when the cost of a layer among the largest 5% is
+#' further from theirs than chance allows, when the mean is infinite, when the tail rests on fewer than
+#' 10 losses, and when a threshold or a piece has stuck to tied amounts. Under truncation it gives the
+#' share of losses that it puts below the truncation point; see [conditional()].
+#'
+#' @section Atoms:
+#' No density can describe a fixed settlement or a minimum payment. Each of `atoms` gets its probability
+#' from the product-limit estimate, and the model describes the other losses. Amounts within one part in
+#' a million count as tied. `"auto"` takes each amount with at least 5 losses, 0.5% of them all, and four
+#' times as many as its typical neighbour. `fit$atoms` lists them, with probabilities per recorded loss.
+#' Each adds one to the number of parameters. [gof()] tests the model on the other losses.
 #'
 #' @section Joins that are not smooth:
 #' With a continuous or free join, the likelihood has a kink or jump wherever the threshold passes a
@@ -49,13 +61,14 @@
 #' @param censored `TRUE` (or 1) where the loss is at least `x`, as at a policy limit.
 #' @param fixed Named values of parameters that are known.
 #' @param start Named values of all the other parameters. With these the search is local.
+#' @param atoms Amounts that get a probability of their own, such as a fixed settlement, or `"auto"`.
 #' @return A `composite_fit`, which also serves as a [distribution][composite_dist]. See
 #'   [its methods][composite_fit-methods]. `fit$boundary` tells whether it lies at a limit.
 #' @source Basu, A., Harris, I. R., Hjort, N. L. and Jones, M. C. (1998). Robust and efficient
 #'   estimation by minimising a density power divergence. *Biometrika* 85, 549-559.
 #'
 #'   Pak, R. J. A robust estimation for the composite lognormal-Pareto model.
-#' @seealso [select_composite()], [bootstrap_composite()], [gof()], [risk]
+#' @seealso [average_composite()] to price real claims; [select_composite()], [bootstrap_composite()], [gof()], [risk]
 #' @examples
 #' set.seed(1)
 #' losses <- rlnormpareto(1000, sigma = 0.5, alpha = 1.5, theta = 5000)
@@ -70,9 +83,10 @@
 #' @export
 fit_composite <- function(x, model = "lnormpareto", method = c("mle", "mdpde"), tuning = 0.2,
                           weights = NULL, truncated_below = NULL, truncated_above = NULL,
-                          censored = NULL, fixed = NULL, start = NULL) {
+                          censored = NULL, fixed = NULL, start = NULL, atoms = NULL) {
   model <- as_model(model)
-  claims <- read_claims(x, weights, truncated_below, truncated_above, censored)
+  claims <- with_atoms(read_claims(x, weights, truncated_below, truncated_above, censored), atoms)
+  model <- with_support(model, claims)
   method <- if (missing(method)) "mle" else check_choice(method, c("mle", "mdpde"), "method")
   tuning <- read_tuning(method, tuning, !missing(tuning), claims)
   fixed <- read_fixed(fixed, model)
@@ -149,9 +163,11 @@ failure_at <- function(model, values) {
 fit_many <- function(models, claims, tuning, fixed, start = numeric(), exhaustive = FALSE) {
   found <- rust_fit(lapply(models, engine_model), claims, tuning, fixed, start, exhaustive, host)
   found <- succeed(found)
+  atoms <- if (!is.null(claims$atoms)) succeed(rust_atoms(claims))
   for (i in seq_along(found)) {
     if (is_failure(found[[i]])) next
     found[[i]] <- new_fit(found[[i]], models[[i]], claims, tuning, fixed[[i]])
+    if (!is.null(atoms)) found[[i]] <- add_atoms(found[[i]], atoms)
   }
   found
 }

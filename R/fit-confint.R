@@ -75,7 +75,7 @@ pick_parameters <- function(labels, parm) {
 }
 
 end_labels <- function(level) {
-  paste(format(50 * (1 + c(-level, level)), trim = TRUE, scientific = FALSE, digits = 4), "%")
+  paste(format(50 * (1 + c(-level, level)), trim = TRUE, scientific = FALSE, digits = 3), "%")
 }
 
 # Estimates and errors where each parameter ranges over the whole line, and the way back.

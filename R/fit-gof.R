@@ -44,7 +44,7 @@ gof <- function(fit, times = 199, breaks = NULL) {
   cells <- data.frame(lower = edges[-length(edges)], upper = edges[-1], found[-1])
   cells <- cells[cells$expected > 0 | cells$observed > 0, ]
   chi_square <- sum((cells$observed - cells$expected)^2 / cells$expected)
-  df <- nrow(cells) - 1 - fit$k
+  df <- nrow(cells) - 1 - sum(is.na(fit$fixed))
   p_values <- c(NA, NA, NA, if (df > 0) stats::pchisq(chi_square, df, lower.tail = FALSE) else NA)
   if (times > 0) {
     replicates <- matrix(refit(fit, times, Inf, distances = TRUE)$values, nrow = 3)
@@ -60,7 +60,7 @@ gof <- function(fit, times = 199, breaks = NULL) {
 even_cells <- function(fit) {
   count <- max(min(ceiling(2 * nobs(fit)^0.4), floor(nobs(fit) / 5), 1000), 2)
   points <- lapply(truncation_points(fit$data), stats::median)
-  unique(c(0, within_truncation(fit, "q", seq_len(count - 1) / count, points), Inf))
+  unique(c(0, within_truncation(new_dist(fit$model, fit$coefficients), "q", seq_len(count - 1) / count, points), Inf))
 }
 
 read_breaks <- function(breaks) {

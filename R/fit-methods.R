@@ -102,12 +102,10 @@ residuals.composite_fit <- function(object, type = c("quantile", "cox-snell", "u
 
 # The p or q function, given that the loss lies between the truncation points.
 within_truncation <- function(dist, what, at, points, lower_tail = TRUE, log = FALSE) {
-  arguments <- with_values(dist, at = at)
-  if (any(points$below > 0, points$above < Inf)) {
-    what <- paste0(what, "_within")
-    arguments <- append(arguments, points, after = 1)
+  if (all(lengths(points) == 1)) {
+    return(evaluate_dist(new_conditional(dist, c(points$below, points$above)), what, list(at = at), lower_tail, log))
   }
-  evaluate(engine_model(dist$model), what, arguments, lower_tail, log)
+  evaluate_dist(dist, paste0(what, "_within"), c(list(at = at), points), lower_tail, log)
 }
 
 #' @rdname composite_fit-methods
@@ -161,7 +159,7 @@ arguments_of <- function(fit) {
     model = fit$model, method = if (is_robust) "mdpde" else "mle", weights = claims$weights,
     truncated_below = claims$below, truncated_above = claims$above,
     censored = if (is_censored(claims) && !is_grouped(claims)) claims$right == Inf,
-    fixed = fit$coefficients[!is.na(fit$fixed)], start = fit$start
+    fixed = fit$coefficients[!is.na(fit$fixed)], start = fit$start, atoms = claims$atoms
   )
   if (is_robust) arguments$tuning <- if (is.null(fit$tuning_curve)) fit$tuning else "auto"
   arguments

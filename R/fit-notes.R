@@ -3,6 +3,7 @@ fit_notes <- function(fit) {
   with_fate <- function(fate) fit$model$parameters[fit$fates == fate]
   lost <- is.na(standard_errors(fit)) & fit$fates == "regular" & fit$method != "recipe"
   c(
+    atoms_note(fit$atoms), price_notes(fit), infinite_mean_note(fit), thin_tail_note(fit), truncation_note(fit),
     if (fit$boundary) limit_note(fit, with_fate),
     if (length(with_fate("jumps")) > 0) {
       paste0(
@@ -46,7 +47,7 @@ limit_note <- function(fit, with_fate) {
     } else if (ends_with_the_data(fit)) {
       "The tail all but ends at the largest loss, so do not price beyond the data with this fit."
     } else {
-      "The fitted distribution is usable, but a simpler model may fit as well."
+      "A simpler model may fit as well."
     },
     if (length(interior) > 0) {
       paste0("The best interior optimum has NLL ", three_places(interior[1]), "; see optima().")
@@ -73,6 +74,5 @@ has_unseen_tail <- function(fit) {
 ends_with_the_data <- function(fit) {
   logs <- log(known_amounts(fit$data))
   just_beyond <- exp(max(logs) + 0.25 * stats::sd(logs))
-  reach <- pcomposite(c(just_beyond, exp(min(logs))), fit, lower.tail = FALSE)
-  isTRUE(nobs(fit) * reach[1] / reach[2] < 1e-4)
+  isTRUE(nobs(fit) * exp(diff(log_survival(fit, c(exp(min(logs)), just_beyond)))) < 1e-4)
 }

@@ -32,23 +32,20 @@ print.composite_fit <- function(x, digits = max(3L, getOption("digits") - 3L), .
     " (not a maximised likelihood)"
   }
   cat("\nNLL ", three_places(x$nll), rest, "\n", sep = "")
-  for (note in fit_notes(x)) {
-    cat("\n")
-    say(note)
-  }
+  print_notes(fit_notes(x))
   invisible(x)
 }
 
 #' @rdname composite_fit-methods
 #' @export
 summary.composite_fit <- function(object, ...) {
-  levels <- c(0.5, 0.9, 0.95, 0.99, 0.995)
   found <- list(
     fit = as_fit(object, "object"),
     coefficients = cbind(Estimate = coef(object), "Std. Error" = standard_errors(object)),
-    pieces = pieces(object), mean = mean(object),
-    risk = rbind(Quantile = quantile(object, levels), TVaR = tvar(object, levels))
+    pieces = pieces(object)
   )
+  found <- c(found, risk_figures(object))
+  if (is_truncated(object$data)) found$recorded <- risk_figures(conditional(object))
   structure(found, class = "summary.composite_fit")
 }
 
@@ -57,8 +54,9 @@ print.summary.composite_fit <- function(x, digits = max(3L, getOption("digits") 
   print(x$fit, digits = digits)
   cat("\nPieces\n")
   print(x$pieces, digits = digits)
-  cat("\nGround-up loss, with mean ", number(x$mean, digits), "\n", sep = "")
-  print(x$risk, digits = digits)
+  cat("\n")
+  if (is.null(x$recorded) || is_ground_up_determined(x$fit)) print_risk(x, "Ground-up loss", digits)
+  if (!is.null(x$recorded)) print_risk(x$recorded, paste("Loss", range_words(recorded_range(x$fit$data))), digits)
   if (!is.null(x$fit$tuning_curve)) {
     cat("\nEstimated mean squared error by tuning\n")
     print(stats::setNames(x$fit$tuning_curve$mse, x$fit$tuning_curve$tuning), digits = digits - 1)

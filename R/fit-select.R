@@ -1,7 +1,8 @@
 #' Rank many models
 #'
 #' `select_composite()` fits every pair of a head and a tail, in parallel, and ranks them.
-#' `compare_fits()` gives the same criteria for any fits of the same data.
+#' `compare_fits()` gives the same criteria for any fits of the same data. A criterion measures the fit to
+#' all losses, and the winner's prices can be far off; see [average_composite()].
 #'
 #' With \eqn{k} estimated parameters, \eqn{n} losses and negative log-likelihood \eqn{L}:
 #' AIC is \eqn{2L + 2k}, AICc is \eqn{2L + 2kn/(n - k - 1)}, BIC is \eqn{2L + k \log n}, and CAIC is
@@ -14,10 +15,15 @@
 #' @param ... For `select_composite()`: `join`, and any of `weights`, `truncated_below`,
 #'   `truncated_above`, `censored`, `fixed`, `method` and a numeric `tuning`. For `compare_fits()`:
 #'   fits, which may be named, or one list of them.
+#' @param plain Whether to rank each family alone too, with `tail` as `NA`.
 #' @return A data frame, best first, with `k`, `nll`, `AIC`, `AICc`, `BIC`, `CAIC`, `boundary` and
 #'   the list column `fit`. `compare_fits()` starts with the column `model`. `select_composite()`
-#'   starts with `head` and `tail`, and ends with `reason`: a model that could not be fitted is a
+#'   starts with `head` and `tail`, and adds `reason`: a model that could not be fitted is a
 #'   last row with `NA` criteria, a `NULL` fit and its reason there.
+#'
+#'   Both end with `delta`, the criterion less the best; `theta`, the last threshold; `in_tail`, the number of
+#'   losses beyond it; and `same_as`, the better row that is the same distribution, or `NA`. Printing folds
+#'   such rows, and says when a single family does as well as the winner.
 #' @inherit composite source
 #' @examples
 #' set.seed(1)
@@ -28,12 +34,13 @@
 #' compare_fits(best = ranking$fit[[1]], plain = fit_composite(losses, "lnorm"))
 #' @export
 select_composite <- function(x, head = standard_families, tail = standard_families,
-                             criterion = "BIC", ...) {
+                             criterion = "BIC", ..., atoms = NULL, plain = FALSE) {
   criterion <- check_criterion(criterion)
   options <- selection_options(...)
   claims <- read_claims(
     x, options$weights, options$truncated_below, options$truncated_above, options$censored
   )
+  claims <- with_atoms(claims, atoms)
   method <- check_choice(options$method, c("mle", "mdpde"), "method")
   tuning <- read_tuning(method, options$tuning, "tuning" %in% ...names(), claims)
   if (is.character(tuning)) abort("`tuning` must be a number here, so that all models share it.")
@@ -41,6 +48,7 @@ select_composite <- function(x, head = standard_families, tail = standard_famili
   tail <- candidates(tail, "tail")
   pairs <- expand.grid(tail = seq_along(tail), head = seq_along(head))
   models <- Map(composite, head[pairs$head], tail[pairs$tail], join = list(options$join))
+  if (check_flag(plain, "plain")) models <- c(models, plain_models(unique(c(head, tail)), claims))
   found <- fit_candidates(models, claims, tuning, options$fixed)
   failed <- vapply(found, is_failure, NA)
   reason <- rep(NA_character_, length(found))
@@ -48,13 +56,20 @@ select_composite <- function(x, head = standard_families, tail = standard_famili
   if (all(failed)) warn("No model could be fitted. ", reason[1])
   found[failed] <- list(NULL)
   warn_unless_maximised(found, "This ranking")
-  families <- vapply(models, `[[`, c("", ""), "families")
+  families <- vapply(models, function(model) model$families[1:2], c("", ""))
   columns <- c(
     list(head = families[1, ], tail = families[2, ]), fit_columns(found, claim_count(claims)),
     list(reason = reason)
   )
-  columns$k <- vapply(models, function(model) sum(!model$parameters %in% names(options$fixed)), 0L)
+  columns$k <- vapply(models, function(model) sum(!model$parameters %in% names(options$fixed)), 0L) +
+    length(claims$atoms)
   ranked("composite_selection", columns, criterion)
+}
+
+# A family that starts or ends at a threshold can stand alone only at a truncation point.
+plain_models <- function(families, claims) {
+  anchored <- function(family) tryCatch(with_support(composite(family), claims), complnorm_error = function(e) NULL)
+  Filter(Negate(is.null), lapply(families, anchored))
 }
 
 # A model that cannot take `fixed` fails alone, unless none can.
@@ -103,27 +118,6 @@ candidates <- function(families, name) {
   families
 }
 
-criteria <- function(nll, k, n) {
-  list(
-    AIC = 2 * nll + 2 * k, AICc = 2 * nll + ifelse(n > k + 1, 2 * k * n / (n - k - 1), Inf),
-    BIC = 2 * nll + k * log(n), CAIC = 2 * nll + k * (1 + log(n))
-  )
-}
-
-fit_columns <- function(fits, n) {
-  column <- function(name, absent) {
-    vapply(fits, function(fit) if (is.null(fit)) absent else fit[[name]], absent)
-  }
-  k <- column("k", NA_integer_)
-  nll <- column("nll", NA_real_)
-  c(list(k = k, nll = nll), criteria(nll, k, n), list(boundary = column("boundary", NA), fit = fits))
-}
-
-ranked <- function(class, columns, criterion) {
-  rows <- order(columns[[criterion]], columns$k)
-  new_table(c(class, "composite_ranking"), lapply(columns, `[`, rows), criterion = criterion)
-}
-
 #' @rdname select_composite
 #' @export
 compare_fits <- function(..., criterion = "BIC") {
@@ -133,6 +127,13 @@ compare_fits <- function(..., criterion = "BIC") {
   if (length(fits) == 0) abort("`...` is empty. Pass the fits to compare.")
   labels <- vapply(fits, function(fit) model_label(as_fit(fit, "...")$model), "", USE.NAMES = FALSE)
   if (!is.null(names(fits))) labels <- ifelse(nzchar(names(fits)), names(fits), labels)
+  same_atoms <- function(fit) isTRUE(all.equal(fit$data$atoms, fits[[1]]$data$atoms, tolerance = known$rounding_noise))
+  if (!all(vapply(fits, same_atoms, NA))) {
+    abort(
+      "The fits in `...` have different `atoms`, so they have no common likelihood: a probability does not compare ",
+      "with a density. Fit them all with the same `atoms`."
+    )
+  }
   differs <- !vapply(fits, function(fit) same_claims(fit$data, fits[[1]]$data), NA)
   if (any(differs)) {
     abort(
@@ -156,18 +157,4 @@ same_claims <- function(one, other) {
     list(rows[ends, ], signif(cumsum(weights[kept])[ends], 12))
   }
   identical(one, other) || identical(tally(one), tally(other))
-}
-
-#' @export
-print.composite_ranking <- function(x, n = 10, ...) {
-  shown <- as.data.frame(x)[seq_len(min(n, nrow(x))), setdiff(names(x), c("fit", "reason")),
-    drop = FALSE
-  ]
-  figures <- intersect(names(shown), c("nll", "AIC", "AICc", "BIC", "CAIC"))
-  shown[figures] <- lapply(shown[figures], formatC, format = "f", digits = 2)
-  print(shown, ...)
-  if (nrow(x) > n) cat("... and ", nrow(x) - n, " more; print(x, n = Inf) shows all.\n", sep = "")
-  failures <- sum(!is.na(x[["reason"]]))
-  if (failures > 0) say(counted(failures, "model"), " could not be fitted; see the column `reason`.")
-  invisible(x)
 }

@@ -32,8 +32,12 @@ named_stems <- c("lnormpareto", "cooray", "czeledin", "explnormpareto")
 #' | `invgauss` | `mean`, `shape` |
 #' | `burr`, `invburr`, `genpareto`, `trgamma`, `invtrgamma` | `shape1`, `shape2`, `scale` |
 #' | `trbeta` | `shape1`, `shape2`, `shape3`, `scale` |
+#' | `power`, first only | `shape`; the density is proportional to \eqn{x^{shape - 1}}{x^(shape - 1)} |
 #' | `pareto1`, last only | `shape`; its `min` is the threshold |
 #' | `gpd`, last only | `scale`, `shape`, as in evd; its `loc` is the threshold. A fit keeps `shape` above -1 |
+#'
+#' Fitted alone, `pareto1` and `gpd` start at the lowest `truncated_below`, and `power` ends at the highest
+#' `truncated_above`. At a smooth join, `power` takes its shape from the next piece's slope.
 #'
 #' Wherever a model is asked for, the stem of a named family also serves: [lnormpareto], [cooray],
 #' [czeledin] or [explnormpareto].
@@ -69,14 +73,7 @@ composite <- function(..., join = "smooth") {
   families <- vapply(parts, function(part) if (is.character(part)) part else part$name, "")
   check_families(families[!is_own], "`...`")
   joins <- check_joins(join, length(parts) - 1)
-  misplaced <- !is_own & families %in% known$last_only &
-    (seq_along(parts) < length(parts) | length(parts) == 1)
-  if (any(misplaced)) {
-    abort(
-      quoted(families[misplaced][1]), " starts at a threshold, so it must be the last of two or ",
-      "more pieces, as in composite(\"lnorm\", ", quoted(families[misplaced][1]), ")."
-    )
-  }
+  check_places(replace(families, is_own, ""), joins)
   if (any(is_own & c(joins, "") == "smooth")) {
     abort(
       "A piece() cannot stand on the left of a smooth join, which derives the left piece's scale. ",
@@ -84,6 +81,42 @@ composite <- function(..., join = "smooth") {
     )
   }
   new_model(families, joins, users = if (any(is_own)) replace(parts, !is_own, list(NULL)))
+}
+
+check_places <- function(families, joins) {
+  place <- seq_along(families)
+  early <- families[families %in% known$last_only & place < length(families)]
+  if (length(early) > 0) {
+    abort(
+      quoted(early[1]), " starts at a threshold, so it must be the last piece, as in composite(\"lnorm\", ",
+      quoted(early[1]), ")."
+    )
+  }
+  if (any(families %in% known$first_only & place > 1)) {
+    abort("\"power\" ends at a threshold, so it must be the first piece, as in composite(\"power\", \"burr\").")
+  }
+  if (identical(c(families, joins), c("power", "pareto1", "smooth"))) {
+    abort("\"power\" rises and \"pareto1\" falls, so they have no smooth join. Use join = \"continuous\".")
+  }
+}
+
+# Alone, a family that starts or ends at a threshold takes it from the truncation points.
+with_support <- function(model, claims) {
+  family <- if (length(model$families) == 1 && is.null(model$users)) model$families else ""
+  if (!family %in% c(known$first_only, known$last_only)) return(model)
+  window <- recorded_range(claims)
+  starts <- family %in% known$last_only
+  support <- if (starts) c(window[1], Inf) else c(0, window[2])
+  if (identical(support, c(0, Inf))) {
+    if (!is.null(model$support)) return(model)
+    abort(
+      quoted(family), if (starts) " alone starts at the lowest `truncated_below`" else " alone ends at the highest `truncated_above`",
+      " of a fit, and there is none. Give one for every loss, or join it to another piece, as in ",
+      if (starts) paste0("composite(\"lnorm\", ", quoted(family), ").") else "composite(\"power\", \"burr\")."
+    )
+  }
+  model$support <- support
+  model
 }
 
 gather_pieces <- function(arguments) {
@@ -178,10 +211,12 @@ as_model <- function(model) {
 # Callbacks are made for each call, so that a saved model holds only the user's own functions.
 engine_model <- function(model) {
   if (!is.null(model$stem)) return(model$stem)
-  model <- unclass(model)[c("families", "joins", if (!is.null(model$users)) "users")]
+  model <- unclass(model)[intersect(c("families", "joins", "users", "support"), names(model))]
   if (!is.null(model$users)) model$users <- lapply(model$users, engine_piece)
   model
 }
+
+model_support <- function(model) if (is.null(model$support)) c(0, Inf) else model$support
 
 model_label <- function(model) {
   if (!is.null(model$stem)) return(model$stem)

@@ -11,13 +11,17 @@
 #' | `"pp"` | Empirical against fitted probabilities |
 #' | `"profile"` | The profile likelihood of each estimated threshold, with its 95% cut-off |
 #' | `"tuning"` | The curve from which `tuning = "auto"` chose |
+#' | `"hill"` | Hill's estimate of the Pareto index beyond each threshold, with the fit's own |
+#'
+#' The pointwise 95% bands of the survival and Q-Q panels show where the losses should lie if the fit is
+#' right. That of the Hill panel is the estimate's confidence band.
 #'
 #' Truncated or censored losses are drawn with the product-limit estimate, and grouped ones with
 #' Turnbull's. The model is then drawn given the widest of the truncation points. Where the largest
 #' loss is censored or the model has no mean, the mean excess is that of losses capped at the
 #' largest one seen.
 #'
-#' @param x A fit or a distribution; or a result of [select_composite()].
+#' @param x A fit, an average or a distribution; or a result of [select_composite()].
 #' @param which Names or positions of panels. A distribution has `"density"`, `"survival"`,
 #'   `"cdf"` and `"excess"`.
 #' @param n The number of best models to show.
@@ -33,10 +37,10 @@
 plot.composite_fit <- function(x, which = 1:4, ...) {
   drawers <- list(
     density = density_panel, survival = survival_panel, qq = qq_panel, excess = excess_panel,
-    pp = pp_panel
+    pp = pp_panel, hill = hill_panel
   )
-  which <- pick_panels(which, c(names(drawers), "profile", "tuning"))
-  view <- empirical_view(as_fit(x, "x"))
+  which <- pick_panels(which, c("density", "survival", "qq", "excess", "pp", "profile", "tuning", "hill"))
+  view <- empirical_view(as_dist(x, "x"))
   given <- list(...)
   panels_for <- function(name) {
     switch(name,
@@ -49,28 +53,36 @@ plot.composite_fit <- function(x, which = 1:4, ...) {
   invisible(x)
 }
 
-# The losses without a model, thinned to a few thousand, beside the model's probabilities.
+#' @rdname plot.composite_fit
+#' @export
+plot.composite_average <- function(x, which = c("density", "survival", "qq", "hill"), ...) {
+  plot.composite_fit(x, which, ...)
+}
+
+# The losses without a model, thinned to a few thousand, beside the distribution of a recorded loss.
 empirical_view <- function(fit) {
-  found <- succeed(rust_empirical(fit$data))
+  steps <- survival_steps(fit$data)
   ends <- range(known_amounts(fit$data))
-  beyond <- c(rev(cumsum(rev(found$mass)))[-1], 0)
-  excess <- rev(cumsum(rev(beyond * c(diff(pmin(found$x, ends[2])), 0))))
   # An exact loss stands at the middle of its step, and the end of an interval at the top.
   is_step <- !is_grouped(fit$data) | any(fit$data$left == fit$data$right)
-  is_seen <- found$x <= ends[2] * (1 + 1e-9)
-  steps <- data.frame(
-    x = found$x, beyond = beyond, survival = beyond + is_step * found$mass / 2,
-    excess = excess / beyond
-  )[is_seen, ]
+  steps$survival <- steps$beyond + is_step * steps$mass / 2
+  area_beyond <- function(at) rev(cumsum(rev(steps$beyond * diff(at))))
+  steps$excess <- area_beyond(c(steps$x, ends[2])) / steps$beyond
+  steps$index <- (steps$beyond - steps$beyond[nrow(steps)]) / area_beyond(log(c(steps$x, ends[2])))
   depth <- unique(round(exp(seq(0, log(nrow(steps)), length.out = 3000))))
-  window <- widest_window(fit$data)
+  seen <- conditional(fit)
   list(
-    fit = fit, all = steps, steps = steps[sort(unique(c(depth, nrow(steps) + 1 - depth))), ],
-    is_open = !all(is_seen), window = window, ends = ends, is_step = is_step,
-    grid = sort(c(log_grid(ends, 600), around(thresholds(fit), ends))),
-    survival = function(x) within_truncation(fit, "p", x, window, lower_tail = FALSE),
-    label = data_label(fit$data)
+    fit = fit, seen = seen, all = steps, steps = steps[sort(unique(c(depth, nrow(steps) + 1 - depth))), ],
+    is_open = steps$beyond[nrow(steps)] > 0, ends = ends, is_step = is_step,
+    grid = sort(c(log_grid(ends, 600), around(c(thresholds(fit), fit$atoms$amount * (1 - 5e-10)), ends))),
+    survival = function(x) exp(log_survival(seen, x)),
+    quantile = function(beyond) evaluate_dist(seen, "q", list(p = beyond), FALSE), label = data_label(fit$data)
   )
+}
+
+# Where the estimate from this many losses lies in 95% of samples, if the true survival is this.
+survival_band <- function(survival, size) {
+  lapply(c(0.025, 0.975), function(p) suppressWarnings(stats::qbeta(p, size * survival + 0.5, size * (1 - survival) + 0.5)))
 }
 
 data_label <- function(claims) {
@@ -84,9 +96,11 @@ around <- function(thresholds, ends) {
   c(inside, inside * (1 + 1e-9))
 }
 
-fit_legend <- function(position, view, look) {
-  kinds <- c(view$label, "Fit", if (length(view$fit$model$joins) > 0) "Threshold")
-  draw_legend(position, stats::setNames(kinds, c(look, "model", "threshold")[seq_along(kinds)]))
+fit_key <- function(view, look, band = NULL) {
+  key_of(
+    stats::setNames(view$label, look), model = "Fit", band = band,
+    threshold = if (length(thresholds(view$fit)) > 0) "Threshold"
+  )
 }
 
 histogram_edges <- function(view) {
@@ -97,13 +111,13 @@ histogram_edges <- function(view) {
 
 density_panel <- function(view, given) {
   edges <- histogram_edges(view)
-  beyond <- c(1, view$all$beyond)[findInterval(edges * (1 + 1e-12), view$all$x) + 1]
-  heights <- -diff(beyond) / diff(log(edges))
-  seen <- log_window_probability(view)
-  curve <- exp(log(view$grid) + dcomposite(view$grid, view$fit, log = TRUE) - seen)
+  mass <- view$all$mass * !on_atoms(view$all$x, view$fit$atoms$amount)
+  heights <- diff(c(0, cumsum(mass))[findInterval(edges * (1 + 1e-12), view$all$x) + 1]) / diff(log(edges))
+  curve <- exp(log(view$grid) + dcomposite(view$grid, view$seen, log = TRUE))
   open_panel(
     view$ends, c(0, heights, pmin(curve, 2 * max(heights, 0))), given,
-    log = "x", main = "Density", xlab = "Loss", ylab = "Density of log loss"
+    log = "x", main = paste0("Density", if (length(view$fit$atoms$amount) > 0) ", apart from atoms"), xlab = "Loss",
+    ylab = "Density of log loss", key = fit_key(view, "fill")
   )
   count <- length(edges)
   if (count > 1) {
@@ -111,13 +125,6 @@ density_panel <- function(view, given) {
   }
   threshold_lines(thresholds(view$fit))
   model_line(view$grid, curve)
-  peaks_left <- which.max(c(curve, 0)) < 0.55 * length(curve)
-  fit_legend(if (peaks_left) "topright" else "topleft", view, "fill")
-}
-
-log_window_probability <- function(view) {
-  beyond <- pcomposite(unlist(view$window), view$fit, lower.tail = FALSE, log.p = TRUE)
-  beyond[[1]] + log(-expm1(beyond[[2]] - beyond[[1]]))
 }
 
 survival_panel <- function(view, given) {
@@ -125,22 +132,50 @@ survival_panel <- function(view, given) {
   steps <- view$steps[view$steps$survival > 0, ]
   open_panel(
     view$ends, c(1, steps$survival, pmax(curve, min(steps$survival, 1) / 10)), given,
-    log = "xy", main = "Survival", xlab = "Loss", ylab = "Probability of a larger loss"
+    log = "xy", main = "Survival", xlab = "Loss", ylab = "Probability of a larger loss",
+    key = fit_key(view, "data", "95% band")
   )
+  band <- survival_band(curve, view$all$size[pmax(findInterval(view$grid, view$all$x), 1)])
+  band_area(view$grid, band[[1]], band[[2]])
   threshold_lines(thresholds(view$fit))
   data_points(steps$x, steps$survival)
   model_line(view$grid, curve)
-  fit_legend("topright", view, "data")
 }
 
 qq_panel <- function(view, given) {
   steps <- view$steps[view$steps$survival > 0 & view$steps$survival < 1, ]
-  fitted <- within_truncation(view$fit, "q", steps$survival, view$window, lower_tail = FALSE)
+  fitted <- view$quantile(steps$survival)
   both <- c(fitted, steps$x)
-  open_panel(both, both, given, log = "xy", main = "Q-Q", xlab = "Fitted quantile", ylab = "Loss")
+  open_panel(
+    both, both, given,
+    log = "xy", main = "Q-Q", xlab = "Fitted quantile", ylab = "Loss", key = key_of(band = "95% band if the fit is right")
+  )
+  band <- lapply(survival_band(steps$survival, steps$size), view$quantile)
+  band_area(fitted, band[[2]], band[[1]])
   threshold_lines(thresholds(view$fit))
   data_points(fitted, steps$x)
   model_line(c(view$ends[1], both, view$ends[2]), c(view$ends[1], both, view$ends[2]))
+}
+
+# Hill's estimate of the Pareto index beyond each threshold, up to the largest loss, and the same of the fit.
+hill_panel <- function(view, given) {
+  steps <- view$steps[view$is_step & view$steps$beyond <= 0.5 & is.finite(view$steps$index), ]
+  events <- (steps$beyond - view$all$beyond[nrow(view$all)]) * steps$size
+  steps <- steps[events > 4.5, ]
+  grid <- log_grid(c(min(steps$x, view$quantile(0.5), view$ends[2] / 1.01), view$ends[2]), 600)
+  survival <- view$survival(grid)
+  areas <- diff(log(grid)) * (survival[-1] + survival[-600]) / 2
+  curve <- (survival[-600] - survival[600]) / rev(cumsum(rev(areas)))
+  shown <- which(grid[-600] <= if (nrow(steps) > 0) max(steps$x) else Inf)
+  open_panel(
+    grid[shown], c(0, steps$index, pmin(curve[shown], 3 * max(steps$index, curve[1], na.rm = TRUE))), given,
+    log = "x", main = "Tail index (Hill)", xlab = "Threshold", ylab = "Pareto index", key = fit_key(view, "data", "95% band")
+  )
+  events <- events[events > 4.5]
+  band_area(steps$x, steps$index * stats::qgamma(0.025, events, events), steps$index * stats::qgamma(0.975, events, events))
+  threshold_lines(thresholds(view$fit))
+  data_points(steps$x, steps$index)
+  model_line(grid[shown], curve[shown])
 }
 
 pp_panel <- function(view, given) {
@@ -153,15 +188,12 @@ pp_panel <- function(view, given) {
 
 excess_panel <- function(view, given) {
   fit <- view$fit
-  is_capped <- (view$is_open && view$is_step) || (view$window$above == Inf && mean(fit) == Inf)
-  cap <- if (is_capped) view$ends[2] else view$window$above
+  is_capped <- (view$is_open && view$is_step) || measure(view$seen, "moment", order = 1) == Inf
+  cap <- if (is_capped) view$ends[2] else view$seen$window[2]
   # The last few excesses rest on too few losses to mean anything.
   steps <- view$steps[view$steps$beyond * nobs(fit) > 2.5 & view$steps$excess > 0, ]
   grid <- view$grid[view$grid <= max(steps$x, view$grid[2]) & view$grid < cap]
-  unseen <- pcomposite(view$window$above, fit, lower.tail = FALSE)
-  overshoot <- if (unseen > 0) (cap - grid) * unseen else 0
-  curve <- (layer_cost(fit, grid, cap - grid) - overshoot) /
-    (pcomposite(grid, fit, lower.tail = FALSE) - unseen)
+  curve <- measure(view$seen, "layer_cost", attachment = grid, limit = cap - grid) / view$survival(grid)
   if (!view$is_step) steps <- steps[0, ]
   open_panel(
     grid, c(steps$excess, curve), given,
@@ -171,48 +203,4 @@ excess_panel <- function(view, given) {
   threshold_lines(thresholds(fit))
   data_points(steps$x, steps$excess)
   model_line(grid, curve)
-}
-
-big_number <- function(x) format(signif(x, 4), big.mark = ",", scientific = 4)
-
-profile_panels <- function(fit, given) {
-  estimated <- fit$model$thresholds[is.na(fit$fixed[fit$model$thresholds])]
-  if (fit$method != "mle" || length(estimated) == 0) {
-    abort("The \"profile\" panel needs a maximum-likelihood fit with an estimated threshold.")
-  }
-  lapply(estimated, function(position) {
-    estimate <- fit$coefficients[[position]]
-    seen <- range(known_amounts(fit$data), estimate)
-    ends <- if (is.null(given$xlim)) confint(fit, position, level = 0.9995) else given$xlim
-    ends <- pmin(pmax(ends, seen[1]), seen[2])
-    grid <- sort(c(log_grid(ends, if (all(fit$model$joins == "smooth")) 60 else 150), estimate))
-    fall <- -succeed(rust_profile_curve(engine_fit(fit), position, grid, host), fit$model)
-    cutoff <- -stats::qchisq(0.95, 1) / 2
-    function() {
-      open_panel(
-        grid, c(0.5, 1.3 * cutoff, pmax(fall, -12)), given,
-        log = if (ends[2] > 10 * ends[1]) "x" else "", main = "Profile likelihood",
-        xlab = fit$model$parameters[position], ylab = "Log-likelihood less its maximum"
-      )
-      graphics::abline(h = cutoff, lty = 3, col = hues[["data"]])
-      threshold_lines(estimate)
-      model_line(grid, fall)
-      draw_legend("topright", c(threshold = "Estimate", cutoff = "95% cut-off"))
-    }
-  })
-}
-
-tuning_panel <- function(fit, given) {
-  curve <- fit$tuning_curve
-  if (is.null(curve)) abort("The \"tuning\" panel needs a fit made with tuning = \"auto\".")
-  relative <- curve$mse / min(curve$mse, na.rm = TRUE)
-  function() {
-    open_panel(
-      curve$tuning, relative, given,
-      log = "y", main = "Estimated mean squared error", xlab = "Tuning", ylab = "Ratio to the least"
-    )
-    threshold_lines(fit$tuning)
-    model_line(curve$tuning, relative)
-    draw_legend("top", c(threshold = "Chosen"))
-  }
 }

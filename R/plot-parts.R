@@ -1,6 +1,7 @@
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 hues <- c(
-  model = "#0072B2", threshold = "#D55E00", data = "#404040", fill = "#D9D9D9", grid = "#EFEFEF"
+  model = "#0072B2", threshold = "#D55E00", data = "#404040", fill = "#D9D9D9", band = "#CCE3F0",
+  grid = "#EFEFEF"
 )
 
 # Draws the panels in a grid, and restores par(). A lone panel keeps the user's layout, margins and
@@ -18,6 +19,20 @@ with_panels <- function(panels, margins = NULL) {
   for (panel in panels) panel()
 }
 
+# One panel with a row for each label, from the bottom up.
+with_labelled_rows <- function(labels, draw) {
+  width <- max(graphics::strwidth(labels, "inches", cex = 0.85)) / graphics::par("csi")
+  with_panels(margins = c(3.6, width + 1.5, 2.2, 1.1), list(function() {
+    draw()
+    graphics::axis(2, seq_along(labels), labels, tick = FALSE, cex.axis = 0.85, gap.axis = 0)
+  }))
+}
+
+short_amount <- function(amount) {
+  thousands <- if (amount < 1e4 || amount >= 1e12) 0 else findInterval(amount, 1000^(1:3))
+  paste0(big_number(amount / 1000^thousands), c("", "k", "M", "bn")[thousands + 1])
+}
+
 tick_labels <- function(ticks) {
   plain <- function(x) vapply(x, format, "", big.mark = ",", scientific = FALSE)
   size <- abs(ticks)
@@ -30,17 +45,20 @@ tick_labels <- function(ticks) {
   paste0(plain(ticks / 1000^thousands), c("", "k", "M", "bn")[thousands + 1])
 }
 
-draw_axis <- function(side) {
+draw_axis <- function(side, top) {
   ticks <- graphics::axTicks(side)
   is_log <- graphics::par(if (side == 1) "xlog" else "ylog")
   decades <- ticks[is_log & abs(log10(abs(ticks)) - round(log10(abs(ticks)))) < 1e-9]
   if (length(decades) >= 3) ticks <- decades
-  graphics::abline(v = if (side == 1) ticks, h = if (side == 2) ticks, col = hues[["grid"]])
+  up <- graphics::grconvertY(c(0, top), "npc")
+  if (side == 1) graphics::segments(ticks, up[1], y1 = up[2], col = hues[["grid"]])
+  if (side == 2) graphics::abline(h = ticks[graphics::grconvertY(ticks, "user", "npc") <= top], col = hues[["grid"]])
   graphics::axis(side, ticks, tick_labels(ticks), col = NA, col.ticks = "grey50", cex.axis = 0.85)
 }
 
 # An empty panel that spans x and y. The user's graphical parameters in `given` override `...`.
-open_panel <- function(x, y, given, ..., log = "", sides = 1:2) {
+# A `key` of legend()'s arguments gets a strip at the top, which nothing drawn later can enter.
+open_panel <- function(x, y, given, ..., log = "", sides = 1:2, key = NULL) {
   settings <- utils::modifyList(list(log = log, ...), given)
   span <- function(values, axis) {
     values <- values[is.finite(values) & (values > 0 | !grepl(axis, settings$log))]
@@ -48,11 +66,41 @@ open_panel <- function(x, y, given, ..., log = "", sides = 1:2) {
   }
   frame <- list(x = span(x, "x"), y = span(y, "y"), type = "n", axes = FALSE, ann = FALSE)
   do.call(graphics::plot.default, utils::modifyList(frame, settings))
-  for (side in sides) draw_axis(side)
+  top <- if (is.null(key)) 1 else make_room(key)
+  for (side in sides) draw_axis(side, top)
   graphics::box(col = "grey50")
   graphics::title(main = settings$main, font.main = 1, cex.main = 1.1, adj = 0, line = 0.6)
   graphics::title(xlab = settings$xlab)
   graphics::title(ylab = settings$ylab, line = 3.1)
+  if (top < 1) clip_below(top)
+}
+
+# Draws the key, stretches the axis to clear it, and returns the share of the height that is left.
+make_room <- function(key) {
+  usr <- graphics::par("usr")
+  draw <- function(columns, plot) {
+    do.call(graphics::legend, c("top", key, list(ncol = columns, bty = "n", cex = 0.85, seg.len = 1.4, plot = plot)))$rect
+  }
+  fits <- function(columns) abs(draw(columns, FALSE)$w / diff(usr[1:2])) < 1
+  columns <- c(Find(fits, rev(seq_along(key$legend))), 1)[1]
+  top <- max(1 - abs(draw(columns, TRUE)$h / diff(usr[3:4])), 0.5)
+  graphics::par(usr = c(usr[1:3], usr[3] + diff(usr[3:4]) / top))
+  top
+}
+
+clip_below <- function(top) {
+  across <- graphics::grconvertX(0:1, "npc")
+  up <- graphics::grconvertY(c(0, top), "npc")
+  # Drawing nothing first makes R keep the region that follows.
+  graphics::points(NA, NA)
+  graphics::clip(across[1], across[2], up[1], up[2])
+}
+
+band_area <- function(x, lower, upper) {
+  kept <- is.finite(x + lower + upper)
+  # A log axis has no place for zero.
+  floor <- if (graphics::par("ylog")) graphics::grconvertY(-0.1, "npc") else -Inf
+  graphics::polygon(c(x[kept], rev(x[kept])), pmax(c(lower[kept], rev(upper[kept])), floor), col = hues[["band"]], border = NA)
 }
 
 model_line <- function(x, y) graphics::lines(x, y, col = hues[["model"]], lwd = 2)
@@ -68,17 +116,16 @@ data_points <- function(x, y) {
 
 threshold_lines <- function(at) graphics::abline(v = at, col = hues[["threshold"]], lty = 2)
 
-# `kinds` names each entry's look, and holds its text.
-draw_legend <- function(position, kinds) {
+# The arguments of a legend. Each of `...` is an entry's text, named by its look.
+key_of <- function(...) {
+  kinds <- c(...)
   looks <- data.frame(
-    row.names = c("data", "fill", "model", "threshold", "cutoff"),
-    col = hues[c("data", "fill", "model", "threshold", "data")], pch = c(16, 15, NA, NA, NA),
-    size = c(0.8, 1.6, 1, 1, 1), lty = c(NA, NA, 1, 2, 3), lwd = c(1, 1, 2, 1, 1)
-  )[names(kinds), ]
-  graphics::legend(
-    position, unname(kinds), col = looks$col, pch = looks$pch, pt.cex = looks$size, lty = looks$lty,
-    lwd = looks$lwd, bty = "n", cex = 0.85, inset = 0.02
+    row.names = c("data", "fill", "band", "model", "threshold", "cutoff", "price", "experience", "filled", "hollow"),
+    col = hues[c("data", "fill", "band", "model", "threshold", "data", "model", "threshold", "model", "model")],
+    pch = c(16, 15, 15, NA, NA, NA, 19, 4, 19, 21), pt.cex = c(0.8, 1.6, 1.6, rep(1, 7)),
+    lty = c(NA, NA, NA, 1, 2, 3, 1, NA, NA, NA), lwd = c(1, 1, 1, 2, 1, 1, 2, 2, 1, 1)
   )
+  if (length(kinds) > 0) c(list(legend = unname(kinds)), as.list(looks[names(kinds), ]))
 }
 
 pick_panels <- function(which, choices) {

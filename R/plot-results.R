@@ -6,28 +6,24 @@ plot.composite_dist <- function(x, which = 1:2, ...) {
   given <- list(...)
   if (is.numeric(given$xlim)) ends <- pmax(range(given$xlim), min(ends[1], max(given$xlim)) / 100)
   grid <- sort(c(log_grid(ends, 600), around(thresholds(x), ends)))
-  if ("excess" %in% which && mean(x) == Inf) {
+  if ("excess" %in% which && measure(x, "moment", order = 1) == Inf) {
     abort("This distribution has no mean, so it has no \"excess\" panel. Leave it out of `which`.")
   }
   panel <- function(name) {
     look <- switch(name,
       density = list(grid * dcomposite(grid, x), "x", "Density", "Density of log loss"),
-      survival = list(pcomposite(grid, x, FALSE), "xy", "Survival", "Probability of a larger loss"),
-      cdf = list(pcomposite(grid, x), "x", "Distribution function", "Probability"),
+      survival = list(exp(log_survival(x, grid)), "xy", "Survival", "Probability of a larger loss"),
+      cdf = list(-expm1(log_survival(x, grid)), "x", "Distribution function", "Probability"),
       excess = list(as.vector(mean_excess(x, grid)), "xy", "Mean excess", "Mean excess")
     )
     function() {
       open_panel(
         grid, c(0, look[[1]]), given,
-        log = look[[2]], main = look[[3]], xlab = "Loss", ylab = look[[4]]
+        log = look[[2]], main = look[[3]], xlab = "Loss", ylab = look[[4]],
+        key = key_of(threshold = if (name == which[1] && length(thresholds(x)) > 0) "Threshold")
       )
       threshold_lines(thresholds(x))
       model_line(grid, look[[1]])
-      if (name == which[1] && length(thresholds(x)) > 0) {
-        off_peak <- if (which.max(look[[1]]) > length(grid) / 2) "topleft" else "topright"
-        corner <- switch(name, density = off_peak, survival = "topright", "bottomright")
-        draw_legend(corner, c(threshold = "Threshold"))
-      }
     }
   }
   with_panels(lapply(which, panel))
@@ -42,26 +38,19 @@ plot.composite_ranking <- function(x, n = 15, ...) {
     abort("`x` has no fitted models with the columns ", ticked(c(criterion, "boundary")), " to plot.")
   }
   rows <- rev(utils::head(order(x[[criterion]], na.last = NA), check_count(n, "n", 1, 4096)))
-  labels <- (if (is.null(x[["model"]])) paste(x$head, x$tail, sep = "-") else x$model)[rows]
+  labels <- ranking_labels(x)[rows]
   excess <- x[[criterion]][rows] - min(x[[criterion]][rows])
   places <- seq_along(rows)
-  width <- max(graphics::strwidth(labels, "inches", cex = 0.85)) / graphics::par("csi")
-  with_panels(margins = c(3.6, width + 1.5, 2.2, 1.1), list(function() {
+  with_labelled_rows(labels, function() {
     open_panel(
       c(0, 1, excess), c(0.5, length(rows) + 0.5), list(...),
-      main = "Best models", xlab = paste(criterion, "above the best"), sides = 1
+      main = "Best models", xlab = paste(criterion, "above the best"), sides = 1,
+      key = if (any(x$boundary[rows])) key_of(filled = "Interior", hollow = "At a limit")
     )
-    graphics::axis(2, places, labels, tick = FALSE, cex.axis = 0.85, gap.axis = 0)
     graphics::segments(0, places, excess, places, col = hues[["fill"]], lwd = 2)
     shapes <- ifelse(x$boundary[rows], 21, 19)
     graphics::points(excess, places, pch = shapes, col = hues[["model"]], bg = "white")
-    if (any(x$boundary[rows])) {
-      graphics::legend(
-        "topright", c("Interior", "At a limit"),
-        pch = c(19, 21), col = hues[["model"]], bty = "n", cex = 0.85
-      )
-    }
-  }))
+  })
   invisible(x)
 }
 
@@ -82,8 +71,9 @@ plot.composite_bootstrap <- function(x, parm, level = 0.95, statistic = NULL, ..
     edges <- if (is_log) exp(bars$breaks) else bars$breaks
     function() {
       open_panel(
-        c(edges, found$estimate[i]), c(0, 1.3 * bars$counts), list(...),
-        log = if (is_log) "x" else "", main = rownames(ends)[i], ylab = "Replicates"
+        c(edges, found$estimate[i]), c(0, 1.05 * bars$counts), list(...),
+        log = if (is_log) "x" else "", main = rownames(ends)[i], ylab = "Replicates",
+        key = if (i == 1) key_of(model = "Estimate", threshold = paste0(100 * level, "% interval"))
       )
       graphics::rect(edges[-length(edges)], 0, edges[-1], bars$counts, col = hues[["fill"]],
         border = "white"
@@ -92,8 +82,6 @@ plot.composite_bootstrap <- function(x, parm, level = 0.95, statistic = NULL, ..
         c(found$estimate[i], ends[i, ]), 0, y1 = 1.05 * max(bars$counts), lwd = c(2, 1, 1),
         lty = c(1, 2, 2), col = hues[c("model", "threshold", "threshold")]
       )
-      key <- c(model = "Estimate", threshold = paste0(100 * level, "% interval"))
-      if (i == 1) draw_legend("topright", key)
     }
   }
   with_panels(lapply(seq_len(nrow(ends)), panel))
@@ -116,19 +104,14 @@ plot.threshold_bounds <- function(x, ...) {
     is_wide <- along != "Probability" && isTRUE(max(x$at) > 200 * min(x$at) && min(x$at) > 0)
     open_panel(
       x$at, c(x$lower, x$upper), list(...),
-      log = if (is_wide) "x" else "", main = "Band over the threshold", xlab = along, ylab = name
+      log = if (is_wide) "x" else "", main = "Band over the threshold", xlab = along, ylab = name,
+      key = if (length(cuts) > 1) list(legend = names(cuts), fill = shades, border = NA, title = "Level")
     )
     for (i in seq_along(cuts)) {
       cut <- cuts[[i]][is.finite(cuts[[i]]$at + cuts[[i]]$upper), ]
       graphics::polygon(
         c(cut$at, rev(cut$at)), c(cut$lower, rev(cut$upper)),
         col = shades[i], border = if (length(cuts) == 1) hues[["model"]] else shades[i]
-      )
-    }
-    if (length(cuts) > 1) {
-      graphics::legend(
-        if (what == "density") "topright" else "topleft", names(cuts),
-        fill = shades, border = NA, title = "Level", bty = "n", cex = 0.85
       )
     }
   }
@@ -181,5 +164,32 @@ plot.mean_excess <- function(x, ...) {
     draw <- if (attr(x, "empirical")) data_points else model_line
     draw(curve$threshold, curve$mean_excess)
   }))
+  invisible(x)
+}
+
+#' @rdname layer_table
+#' @export
+plot.layer_table <- function(x, ...) {
+  needed <- c("attachment", "limit", "cost", "lower", "upper", "experience")
+  if (!all(needed %in% names(x)) || !any(is.finite(x$cost) & x$cost > 0)) {
+    abort("`x` needs the columns ", ticked(needed), ", and a finite, positive cost to plot.")
+  }
+  short <- function(amounts) ifelse(amounts == Inf, "Unlimited", vapply(pmin(amounts, 1e300), short_amount, ""))
+  places <- seq_len(nrow(x))
+  interval <- if (!all(is.na(x$lower))) paste0(", ", 100 * c(attr(x, "level"), 0.95)[1], "% interval")
+  with_labelled_rows(paste(short(x$limit), "xs", short(x$attachment)), function() {
+    # An interval may reach far towards zero, which would squeeze all else.
+    open_panel(
+      c(x$cost, pmax(x$lower, x$cost / 30), x$upper, x$experience), c(0.5, nrow(x) + 0.5), list(...),
+      log = "x", main = "Cost of each layer", xlab = "Cost per loss", sides = 1,
+      key = key_of(price = paste0("Price", interval), experience = if (!all(is.na(x$experience))) "Experience")
+    )
+    ends <- graphics::grconvertX(0:1, "npc")
+    graphics::segments(pmax(x$lower, ends[1]), places, pmin(x$upper, ends[2]), col = hues[["model"]], lwd = 2)
+    graphics::points(replace(x$cost, x$cost == 0, NA), places, pch = 19, col = hues[["model"]])
+    graphics::points(replace(x$experience, x$experience %in% 0, NA), places, pch = 4, lwd = 2, col = hues[["threshold"]])
+    none <- places[x$experience %in% 0]
+    if (length(none) > 0) graphics::text(ends[1], none + 0.25, "no losses", pos = 4, cex = 0.75, col = hues[["threshold"]])
+  })
   invisible(x)
 }

@@ -29,7 +29,7 @@ mean_excess <- function(x, threshold) {
     threshold <- distinct[seq_len(max(length(distinct) - 3, 1))]
   }
   if (is_dist) {
-    excess <- measure(x, "mean_excess", threshold = threshold)
+    excess <- measure(as_dist(x, "x"), "mean_excess", threshold = threshold)
   } else {
     excess <- succeed(rust_sample_excess(x, threshold))$excess
     excess[is.na(excess) | is.na(threshold)] <- NA

@@ -6,7 +6,7 @@
 #' |---|---|
 #' | `quantile()` | The value at risk, \eqn{F^{-1}(p)} |
 #' | `mean()`, `moment()` | \eqn{E[X]} and \eqn{E[X^k]} |
-#' | `tvar()` | The tail value at risk, \eqn{E[X \mid X > F^{-1}(p)]}{E[X given X > quantile]} |
+#' | `tvar()` | The tail value at risk, the mean of the largest \eqn{1 - p} of the losses |
 #' | `limited_mean()` | \eqn{E[\min(X, u)^k]} for the limit \eqn{u} |
 #' | `layer_cost()` | \eqn{E[\min(\max(X - d, 0), u)]}, for \eqn{u} in excess of \eqn{d} |
 #'
@@ -15,8 +15,8 @@
 #' accuracy. With a [piece()], a moment so near to not existing that it cannot be computed is `NaN`,
 #' with a warning.
 #'
-#' The cost is per ground-up loss. For the cost per loss above a deductible `d`, divide it by
-#' `pcomposite(d, dist, lower.tail = FALSE)`.
+#' For a fit these are per ground-up loss, with a warning where truncated data do not determine that.
+#' For figures per recorded loss, or per loss above a deductible, pass [conditional()] of the fit.
 #'
 #' actuar's `VaR()`, `CTE()` and `TVaR()` also take a distribution or a fit.
 #'
@@ -26,11 +26,12 @@
 #' @param order The order \eqn{k} of the moment: any real number.
 #' @param limit The limit, or the width of the layer. It may be `Inf`.
 #' @param attachment The amount \eqn{d} at which the layer begins.
+#' @param smooth Accepted for actuar's sake. It changes nothing, as there is no grid to smooth.
 #' @param ... Not used.
 #' @return A numeric vector.
 #' @source Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012). *Loss Models: From Data to
 #'   Decisions*. Wiley.
-#' @seealso [mean_excess()], and [bootstrap_composite()] for intervals.
+#' @seealso [layer_table()] for prices with intervals, and [mean_excess()].
 #' @examples
 #' dist <- composite_dist("lnormpareto", sigma = 0.2, alpha = 1.3, theta = 1.2)
 #' quantile(dist, c(0.99, 0.995))
@@ -41,10 +42,10 @@
 NULL
 
 measure <- function(dist, what, ...) {
-  model <- engine_model(as_dist(dist)$model)
-  arguments <- c(check_recycling(list(...)), as.list(dist$coefficients))
-  if (is.null(dist$model$users)) return(evaluate(model, what, arguments))
-  withCallingHandlers(evaluate(model, what, arguments), warning = function(w) {
+  force(dist)
+  arguments <- check_recycling(list(...))
+  if (is.null(unconditioned(dist)$model$users)) return(evaluate_dist(dist, what, arguments))
+  withCallingHandlers(evaluate_dist(dist, what, arguments), warning = function(w) {
     warn(
       "NaNs produced. The density of a piece() could not be integrated, as happens when a moment ",
       "rests on amounts beyond the range of a double. Use a finite limit, or a built-in family."
@@ -56,8 +57,7 @@ measure <- function(dist, what, ...) {
 by_percentage <- function(values, probs, names) {
   values <- as.vector(values)
   if (check_flag(names, "names") && length(values) > 0) {
-    labels <- paste0(formatC(100 * as.vector(probs), format = "fg", width = 1, digits = 12), "%")
-    names(values) <- replace(labels, is.na(probs), "")
+    names(values) <- names(quantile(0, as.vector(probs)))
   }
   values
 }
@@ -67,7 +67,7 @@ by_percentage <- function(values, probs, names) {
 quantile.composite_dist <- function(x, probs = seq(0, 1, 0.25), names = TRUE, ...) {
   check_no_dots(...)
   probs <- check_within(probs, "probs", 0, 1)
-  by_percentage(measure(x, "q", probs = probs), probs, names)
+  by_percentage(measure(ground_up(x, "x"), "q", probs = probs), probs, names)
 }
 
 #' @rdname risk
@@ -79,29 +79,31 @@ mean.composite_dist <- function(x, ...) {
 
 #' @rdname risk
 #' @export
-moment <- function(dist, order) measure(dist, "moment", order = order)
+moment <- function(dist, order) measure(ground_up(dist), "moment", order = order)
 
 #' @rdname risk
 #' @export
-tvar <- function(dist, p) measure(dist, "tvar", p = check_within(p, "p", 0, 1))
+tvar <- function(dist, p) measure(ground_up(dist), "tvar", p = check_within(p, "p", 0, 1))
 
 #' @rdname risk
 #' @export
 limited_mean <- function(dist, limit, order = 1) {
-  measure(dist, "limited_moment", limit = check_within(limit, "limit", 0), order = order)
+  measure(ground_up(dist), "limited_moment", limit = check_within(limit, "limit", 0), order = order)
 }
 
 #' @rdname risk
 #' @export
 layer_cost <- function(dist, attachment, limit) {
   attachment <- check_within(attachment, "attachment", 0)
-  measure(dist, "layer_cost", attachment = attachment, limit = check_within(limit, "limit", 0))
+  measure(ground_up(dist), "layer_cost", attachment = attachment, limit = check_within(limit, "limit", 0))
 }
 
 #' @rdname risk
 #' @exportS3Method actuar::VaR
-VaR.composite_dist <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) { # nolint: object_name.
+VaR.composite_dist <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, # nolint: object_name.
+                               smooth = FALSE, ...) {
   check_no_dots(...)
+  check_flag(smooth, "smooth")
   quantile(x, check_within(conf.level, "conf.level", 0, 1), names)
 }
 
@@ -111,4 +113,15 @@ CTE.composite_dist <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE,
   check_no_dots(...)
   conf.level <- check_within(conf.level, "conf.level", 0, 1)
   by_percentage(tvar(x, conf.level), conf.level, names)
+}
+
+# What a summary shows of a distribution.
+risk_figures <- function(dist, levels = c(0.5, 0.9, 0.95, 0.99, 0.995)) {
+  at_levels <- function(what) by_percentage(measure(dist, what, p = levels), levels, TRUE)
+  list(mean = measure(dist, "moment", order = 1), risk = rbind(Quantile = at_levels("q"), TVaR = at_levels("tvar")))
+}
+
+print_risk <- function(figures, subject, digits) {
+  cat(trimws(subject), ", with mean ", big_number(figures$mean, digits), "\n", sep = "")
+  print(noquote(replace(figures$risk, TRUE, big_number(figures$risk, digits)), right = TRUE))
 }

@@ -28,7 +28,8 @@
 #' plot(threshold_bounds(dist, c(2, 2.5, 3), "density", at = seq(0.05, 6, by = 0.05)))
 #' @export
 threshold_bounds <- function(dist, theta, what, at, levels = c(0, 0.25, 0.5, 0.75, 1)) {
-  model <- as_dist(dist)$model
+  model <- unconditioned(as_dist(dist))$model
+  if (is.null(model)) abort("`dist` is an average over thresholds, so it has none to vary. Use layer_table().")
   if (length(model$families) != 2) {
     abort("`dist` has ", counted(length(model$families), "piece"), ", but a band needs exactly 2.")
   }
@@ -38,9 +39,7 @@ threshold_bounds <- function(dist, theta, what, at, levels = c(0, 0.25, 0.5, 0.7
   given <- !is.na(at) | what == "mean"
   input <- if (what == "mean") rep(1, length(at)) else at[given]
   band <- function(cut) {
-    found <- rust_bands(
-      engine_model(model), dist$coefficients, cut$range, band_measures[[what]], input, host
-    )
+    found <- rust_bands(engine_dist(dist), cut$range, band_measures[[what]], input, host)
     raise_held(found)
     if (is_failure(found)) abort("At an end of `theta`: ", failure_text(found, model))
     if (anyNA(c(found$lower, found$upper))) {

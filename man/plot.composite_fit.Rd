@@ -2,18 +2,21 @@
 % Please edit documentation in R/plot-fit.R, R/plot-results.R
 \name{plot.composite_fit}
 \alias{plot.composite_fit}
+\alias{plot.composite_average}
 \alias{plot.composite_dist}
 \alias{plot.composite_ranking}
 \title{Plot a fit or a distribution}
 \usage{
 \method{plot}{composite_fit}(x, which = 1:4, ...)
 
+\method{plot}{composite_average}(x, which = c("density", "survival", "qq", "hill"), ...)
+
 \method{plot}{composite_dist}(x, which = 1:2, ...)
 
 \method{plot}{composite_ranking}(x, n = 15, ...)
 }
 \arguments{
-\item{x}{A fit or a distribution; or a result of \code{\link[=select_composite]{select_composite()}}.}
+\item{x}{A fit, an average or a distribution; or a result of \code{\link[=select_composite]{select_composite()}}.}
 
 \item{which}{Names or positions of panels. A distribution has \code{"density"}, \code{"survival"},
 \code{"cdf"} and \code{"excess"}.}
@@ -38,8 +41,12 @@ Panels that suit heavy tails, with the thresholds marked.
    \code{"pp"} \tab Empirical against fitted probabilities \cr
    \code{"profile"} \tab The profile likelihood of each estimated threshold, with its 95\% cut-off \cr
    \code{"tuning"} \tab The curve from which \code{tuning = "auto"} chose \cr
+   \code{"hill"} \tab Hill's estimate of the Pareto index beyond each threshold, with the fit's own \cr
 }
 
+
+The pointwise 95\% bands of the survival and Q-Q panels show where the losses should lie if the fit is
+right. That of the Hill panel is the estimate's confidence band.
 
 Truncated or censored losses are drawn with the product-limit estimate, and grouped ones with
 Turnbull's. The model is then drawn given the widest of the truncation points. Where the largest

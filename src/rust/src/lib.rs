@@ -16,5 +16,7 @@ pub mod search;
 
 pub mod inference;
 
+pub mod average;
+
 #[cfg(not(test))]
 mod bindings;

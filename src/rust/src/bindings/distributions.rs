@@ -4,9 +4,9 @@ use super::borrowed::Borrowed;
 use super::columns::{with_warning_if, Columns};
 use super::convert::{answer, numbers, Failure, Outcome};
 use super::host::{controlled, fill_uniforms, unfilled_doubles};
-use super::models::{read_model, read_values};
+use super::models::{read_model, read_recipe};
 use crate::composite::batch::{Function, Plan, Request};
-use crate::composite::{bands, named, tails, Distribution, Model};
+use crate::composite::{bands, named, tails, Blend, Distribution, Model};
 use crate::data::empirical;
 use crate::runtime::Control;
 use crate::special::Side;
@@ -61,20 +61,25 @@ impl Measure {
         }
     }
 
-    fn at(self, distribution: &Distribution, x: &[f64]) -> f64 {
+    fn at(self, blend: &Blend, x: &[f64]) -> f64 {
         match self {
-            Self::Batch(request) | Self::Draws(request) => request.scalar(distribution, x[0]),
-            Self::Within(request) => {
-                let seen = distribution.composite.given((distribution.unit().log(x[1]), distribution.unit().log(x[2])));
-                seen.map_or(f64::NAN, |seen| request.scalar(&Distribution::from_composite(seen), x[0]))
-            }
-            Self::Moment => distribution.moment(x[0]),
-            Self::LimitedMoment => distribution.limited_moment(x[0], x[1]),
-            Self::LayerCost => distribution.layer_cost(x[0], x[1]),
-            Self::MeanExcess => distribution.mean_excess(x[0]),
-            Self::TailValue => distribution.tail_value(x[0]),
+            Self::Batch(request) | Self::Draws(request) => request.of_blend(blend, x[0]),
+            Self::Within(request) => blend.given((x[1], x[2])).map_or(f64::NAN, |seen| request.of_blend(&seen, x[0])),
+            Self::Moment => blend.limited_moment(f64::INFINITY, x[0]),
+            Self::LimitedMoment => blend.limited_moment(x[0], x[1]),
+            Self::LayerCost => blend.layer_cost(x[0], x[1]),
+            Self::MeanExcess => blend.mean_excess(x[0]),
+            Self::TailValue => blend.tail_value(x[0]),
         }
     }
+}
+
+/// A short call needs neither threads nor a heartbeat.
+fn filled(columns: &Columns, is_thread_safe: bool, host: Borrowed, fill: impl Fn(&mut [f64], &Control) -> bool) -> Outcome {
+    columns.result(|output| match output.len() <= SHORT && is_thread_safe {
+        true => Ok(fill(output, &Control::new(1, None))),
+        false => controlled(&host.owned(), |control| Ok(fill(output, control))),
+    })
 }
 
 /// `columns` holds the measure's arguments, then those from which `values` gives the model's.
@@ -103,16 +108,13 @@ fn evaluate(
         let (mut known, mut distribution) = (Vec::new(), None);
         let value = |row: &[f64]| {
             if known.is_empty() || known[arity..] != row[arity..] {
-                (known, distribution) = (row.to_vec(), build(row));
+                (known, distribution) = (row.to_vec(), build(row).map(Blend::from));
             }
             distribution.as_ref().map_or(f64::NAN, |distribution| measure.at(distribution, row))
         };
         columns.map(output, || control.stopped(), value)
     };
-    columns.result(|output| match output.len() <= SHORT && model.is_thread_safe() {
-        true => Ok(fill(output, &Control::new(1, None))),
-        false => controlled(&host.owned(), |control| Ok(fill(output, control))),
-    })
+    filled(columns, model.is_thread_safe(), host, fill)
 }
 
 fn draws(distribution: Option<Distribution>, request: Request, count: usize, host: &Robj) -> Outcome {
@@ -141,6 +143,23 @@ fn rust_evaluate(model: Robj, what: &str, arguments: Robj, lower_tail: Robj, log
             return Err(Failure::damaged());
         }
         evaluate(&model, measure, &columns, <[f64]>::to_vec, Borrowed::new(&host))
+    })
+}
+
+/// The same for one distribution of any kind. `arguments` lists the measure's alone.
+#[extendr]
+fn rust_measure(dist: Robj, what: &str, arguments: Robj, lower_tail: Robj, log: Robj, host: Robj) -> Robj {
+    answer(|| {
+        let measure = Measure::new(what, Borrowed::new(&lower_tail), Borrowed::new(&log))?;
+        let (columns, recipe) = (Columns::new(Borrowed::new(&arguments))?, read_recipe(&dist)?);
+        let blend = recipe.blend()?;
+        (columns.values.len() == measure.arity()).then_some(()).ok_or_else(Failure::damaged)?;
+        filled(&columns, recipe.is_thread_safe(), Borrowed::new(&host), |output, control| match (measure, blend.as_plain()) {
+            (Measure::Batch(request), Some(plain)) if output.len() > 1 => {
+                Plan::new(plain, request).run_shared(&columns.values[0], output, control)
+            }
+            _ => columns.map(output, || control.stopped(), |row| measure.at(&blend, row)),
+        })
     })
 }
 
@@ -189,23 +208,26 @@ fn rust_czeledin(arguments: Robj, wants_alpha: bool, host: Robj) -> Robj {
 
 /// The least and greatest of a measure at each of `at`, as the only threshold runs through `range`.
 #[extendr]
-fn rust_bands(model: Robj, values: Robj, range: Robj, what: &str, at: Robj, host: Robj) -> Robj {
+fn rust_bands(dist: Robj, range: Robj, what: &str, at: Robj, host: Robj) -> Robj {
     answer(|| {
-        let (model, measure) =
-            (read_model(&model)?, Measure::new(what, Borrowed::new(&r!(true)), Borrowed::new(&r!(false)))?);
-        let (values, range, at) = (read_values(&model, &values)?, numbers(&range)?, numbers(&at)?);
-        let position = model.thresholds().next().ok_or_else(Failure::damaged)?;
-        let with_threshold =
-            |theta: f64| Distribution::new(&model, &[&values[..position], &[theta], &values[position + 1..]].concat());
+        let (recipe, measure) =
+            (read_recipe(&dist)?, Measure::new(what, Borrowed::new(&r!(true)), Borrowed::new(&r!(false)))?);
+        let (range, at) = (numbers(&range)?, numbers(&at)?);
+        let position = recipe.parts[0].model.thresholds().next().ok_or_else(Failure::damaged)?;
+        let with_threshold = |theta: f64| {
+            let mut moved = recipe.clone();
+            moved.parts[0].values[position] = theta;
+            moved.blend()
+        };
         range.iter().try_for_each(|&theta| with_threshold(theta).map(drop))?;
         let band = |i: usize| {
             let f = |theta: f64| {
-                with_threshold(theta).map_or(f64::NAN, |distribution| measure.at(&distribution, &[at[i], 1.0]))
+                with_threshold(theta).map_or(f64::NAN, |blend| measure.at(&blend, &[at[i], 1.0]))
             };
             bands::extremes(f, (range[0], range[1]), at[i])
         };
         let (lower, upper): (Vec<f64>, Vec<f64>) =
-            controlled(&host, |control| Ok(control.steps(at.len(), model.is_thread_safe(), band)))?.into_iter().unzip();
+            controlled(&host, |control| Ok(control.steps(at.len(), recipe.is_thread_safe(), band)))?.into_iter().unzip();
         Ok(list!(lower = lower, upper = upper).into())
     })
 }
@@ -223,6 +245,7 @@ fn rust_sample_excess(amounts: Robj, thresholds: Robj) -> Robj {
 extendr_module! {
     mod distributions;
     fn rust_evaluate;
+    fn rust_measure;
     fn rust_complnorm;
     fn rust_czeledin;
     fn rust_bands;

@@ -1,23 +1,17 @@
 //! Fitting, and everything that needs a fit together with its data.
 
+use super::claims::read_sample;
 use super::convert::{answer, caught, elements, numbers, Failure, Fields, Outcome};
 use super::host::controlled;
 use super::models::{read_model, read_values};
 use crate::composite::{Composite, Distribution, Infeasible, Model, Range};
-use crate::data::{empirical, Claims, Prepared, Sample};
+use crate::data::Prepared;
 use crate::inference::bootstrap::{Bootstrap, Scheme};
 use crate::inference::profile::Profile;
-use crate::inference::{adequacy, influence, Estimate, Fit, Fitted};
+use crate::inference::{adequacy, deviations, influence, Estimate, Fit, Fitted};
 use crate::runtime::Control;
 use crate::search::{Chart, Effort, Problem};
 use extendr_api::prelude::*;
-
-fn read_sample(data: &Robj) -> Outcome<Sample> {
-    let fields = Fields::new(data)?;
-    let [left, right, weights, below, above] =
-        ["left", "right", "weights", "below", "above"].map(|name| fields.numbers(name));
-    Ok(Sample::new(&Claims { left: left?, right: right?, weights: weights?, below: below?, above: above? }))
-}
 
 /// `fixed` is in the user's units, and NA where a parameter is estimated.
 fn chart<'a>(
@@ -193,14 +187,13 @@ fn rust_influence(fit: Robj, amounts: Vec<f64>, host: Robj) -> Robj {
     answer(|| Ok(with_fit(&fit, &host, rows)?.concat().into()))
 }
 
-/// The losses' distribution without a model.
+/// Pairs of values near the estimates, one pair to a column, and how many times each difference is a standard error.
 #[extendr]
-fn rust_empirical(data: Robj) -> Robj {
+fn rust_deviations(fit: Robj, host: Robj) -> Robj {
     answer(|| {
-        let sample = read_sample(&data)?;
-        let masses = empirical::masses(&sample);
-        Ok(list!(x = masses.y.iter().map(|&y| sample.unit.amount(y)).collect::<Vec<f64>>(), mass = masses.weights)
-            .into())
+        let found = with_fit(&fit, &host, |fitted, _| Ok(deviations(fitted).unwrap_or_default()))?;
+        let side = |i: usize| found.iter().flat_map(|own| own.values[i].clone()).collect::<Vec<f64>>();
+        Ok(list!(up = side(0), down = side(1), scale = found.iter().map(|own| own.scale).collect::<Vec<f64>>()).into())
     })
 }
 
@@ -212,5 +205,5 @@ extendr_module! {
     fn rust_bootstrap;
     fn rust_adequacy;
     fn rust_influence;
-    fn rust_empirical;
+    fn rust_deviations;
 }

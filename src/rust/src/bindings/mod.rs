@@ -3,7 +3,9 @@
 //! Nothing here raises an R error, which would jump over Rust's frames. A failure is returned as a
 //! list with an element `failure`, and R raises it.
 
+mod averages;
 mod borrowed;
+mod claims;
 mod columns;
 mod convert;
 mod distributions;
@@ -15,6 +17,8 @@ use extendr_api::prelude::*;
 
 extendr_module! {
     mod complnorm;
+    use averages;
+    use claims;
     use distributions;
     use fits;
     use host;

@@ -2,8 +2,9 @@
 
 use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
 use super::host::{Callable, UserFamily};
-use crate::composite::{named, tails, Distribution, Family, ForeignFamily, Infeasible, Join, Model, MOST_PIECES};
-use crate::family::table::{Kind, FAMILIES};
+use crate::composite::{named, tails, Atom, Ingredient, Recipe, ALL_AMOUNTS, Distribution, Family, ForeignFamily, Infeasible, Join, Model, MOST_PIECES};
+use crate::data::ties::ROUNDING_NOISE;
+use crate::family::table::{Form, Kind, FAMILIES};
 use extendr_api::prelude::*;
 use std::sync::Arc;
 
@@ -40,7 +41,32 @@ pub fn read_model(model: &Robj) -> Outcome<Model> {
     let families: Vec<Family> =
         fields.strings("families").into_iter().enumerate().map(family).collect::<Outcome<_>>()?;
     let joins: Vec<Join> = fields.strings("joins").into_iter().map(join).collect::<Outcome<_>>()?;
-    (families.len() == joins.len() + 1).then(|| Model::new(families, joins)).ok_or_else(Failure::damaged)
+    let support = read_range(&fields, "support")?;
+    let model = (families.len() == joins.len() + 1).then(|| Model::new(families, joins));
+    Ok(Model { support, ..model.ok_or_else(Failure::damaged)? })
+}
+
+/// From a list of `parts`, each with a `model`, its `values` and a `weight`; of `atoms`, with their `amount` and
+/// `probability`; and of the ranges `recorded` and `window`.
+pub fn read_recipe(dist: &Robj) -> Outcome<Recipe> {
+    let fields = Fields::new(dist)?;
+    let ingredient = |part: &Robj| {
+        let part = Fields::new(part)?;
+        let model = read_model(part.need("model")?)?;
+        let values = read_values(&model, part.need("values")?)?.to_vec();
+        Ok(Ingredient { model, values, weight: part.numbers("weight")?.first().copied().unwrap_or(1.0) })
+    };
+    let mut atoms = Vec::new();
+    if let Some(table) = fields.get("atoms").map(Fields::new).transpose()? {
+        let pairs = table.numbers("amount")?.iter().zip(table.numbers("probability")?);
+        atoms.extend(pairs.map(|(&amount, probability)| Atom { amount, log_weight: probability.ln() }));
+    }
+    let parts = elements(fields.need("parts")?)?.iter().map(ingredient).collect::<Outcome<_>>()?;
+    Ok(Recipe { parts, atoms, recorded: read_range(&fields, "recorded")?, window: read_range(&fields, "window")? })
+}
+
+fn read_range(fields: &Fields, name: &str) -> Outcome<(f64, f64)> {
+    Ok(<[f64; 2]>::try_from(fields.numbers(name)?).map_or(ALL_AMOUNTS, Into::into))
 }
 
 impl From<Infeasible> for Failure {
@@ -50,6 +76,7 @@ impl From<Infeasible> for Failure {
             Infeasible::Unordered => Self::new("unordered", &[]),
             Infeasible::NoSmoothJoin { join } => Self::new("no_smooth_join", &[join + 1]),
             Infeasible::NoMass { piece } => Self::new("no_mass", &[piece + 1]),
+            Infeasible::EmptyWindow => Self::new("empty_window", &[]),
             Infeasible::WeightsExceedOne => Self::new("weights_exceed_one", &[]),
         }
     }
@@ -63,11 +90,15 @@ pub fn read_values<'a>(model: &Model, values: &'a Robj) -> Outcome<&'a [f64]> {
 #[extendr]
 fn rust_catalogue() -> Robj {
     let names: Vec<&str> = FAMILIES.iter().map(|row| row.name).collect();
-    let last_only: Vec<&str> = FAMILIES.iter().filter(|row| row.location().is_none()).map(|row| row.name).collect();
+    let with_forms = |forms: &[Form]| -> Vec<&str> {
+        FAMILIES.iter().filter(|row| forms.contains(&row.form)).map(|row| row.name).collect()
+    };
     let kernels: Vec<&str> = tails::all().iter().map(|tail| tail.spec).collect();
     list!(
         families = names,
-        last_only = last_only,
+        first_only = with_forms(&[Form::Power]),
+        last_only = with_forms(&[Form::Pareto, Form::Gpd]),
+        rounding_noise = ROUNDING_NOISE,
         kernels = kernels,
         most_pieces = MOST_PIECES as f64,
         default_threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2)) as f64
@@ -88,18 +119,23 @@ fn rust_parameters(model: Robj) -> Robj {
     })
 }
 
-/// The weight and all the parameters of each piece.
+/// The probability of every piece, and then of every atom.
+#[extendr]
+fn rust_probabilities(dist: Robj) -> Robj {
+    answer(|| Ok(read_recipe(&dist)?.probabilities()?.into()))
+}
+
+/// All the parameters of each piece.
 #[extendr]
 fn rust_pieces(model: Robj, values: Robj) -> Robj {
     answer(|| {
         let model = read_model(&model)?;
         let distribution = Distribution::new(&model, read_values(&model, &values)?)?;
-        let weights: Vec<f64> = distribution.composite.pieces.iter().map(|piece| piece.log_weight.exp()).collect();
         let parameters = model.families.iter().enumerate().map(|(piece, family)| {
             let names: Vec<&str> = family.parameters().into_iter().map(|(name, _)| name).collect();
             list!(names = names, values = distribution.family_parameters(&model, piece))
         });
-        Ok(list!(weights = weights, parameters = List::from_values(parameters.collect::<Vec<_>>())).into())
+        Ok(list!(parameters = List::from_values(parameters.collect::<Vec<_>>())).into())
     })
 }
 
@@ -113,6 +149,7 @@ extendr_module! {
     mod models;
     fn rust_catalogue;
     fn rust_parameters;
+    fn rust_probabilities;
     fn rust_pieces;
     fn rust_explnormpareto_thresholds;
 }

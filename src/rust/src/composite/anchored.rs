@@ -73,7 +73,7 @@ impl Anchored<f64> {
     pub fn invert(&self, side: Side, target: f64, mut bracket: Range) -> f64 {
         let height = self.log_height();
         let guess = self.root.guess(side, (target + height).min(-1e-300)) - self.z;
-        if matches!(self.root, Root::Gpd(_)) {
+        if matches!(self.root, Root::Gpd(_) | Root::Pareto(_)) {
             return guess;
         }
         let mut d = if guess.is_finite() { guess } else { 0.0 }.max(bracket.0).min(bracket.1);

@@ -1,5 +1,7 @@
 //! The range of a quantity while a threshold moves through an interval.
 
+use crate::special::solve;
+
 /// The quantity need not be monotone in the threshold, so every local extreme of a grid is refined.
 const GRID: usize = 128;
 
@@ -22,27 +24,11 @@ pub fn extremes(f: impl Fn(f64) -> f64, (from, to): (f64, f64), kink: f64) -> (f
             let (here, sides) = (sign * values[i], [sign * values[left], sign * values[right]]);
             if sides.iter().all(|&side| here <= side) && sides.iter().any(|&side| here < side) {
                 for (a, b) in [(left, i), (i, right)] {
-                    best = best.min(golden_minimum(|theta| sign * f(theta), grid[a], grid[b]));
+                    best = best.min(solve::least(|theta| sign * f(theta), grid[a], grid[b], 1e-8));
                 }
             }
         }
         sign * best
     };
     (least(1.0), least(-1.0))
-}
-
-fn golden_minimum(f: impl Fn(f64) -> f64, mut from: f64, mut to: f64) -> f64 {
-    const SHARE: f64 = 0.381_966_011_250_105_1;
-    let mut inner = from + SHARE * (to - from);
-    let mut best = f(inner);
-    for _ in 0..40 {
-        let probe = inner + SHARE * (to - inner);
-        let value = f(probe);
-        if value < best {
-            (from, inner, best) = (inner, probe, value);
-        } else {
-            (to, from) = (from, probe);
-        }
-    }
-    best
 }

@@ -4,7 +4,7 @@
 //! lane that those cannot give to full accuracy is redone by the scalar code, in log space.
 
 use super::distribution::beyond;
-use super::{Distribution, Law, Piece};
+use super::{Blend, Distribution, Law, Piece};
 use crate::runtime::simd::dispatch;
 use crate::runtime::Control;
 use crate::special::lanes::{each, exp, exp_m1, limit, ln, ln_1p};
@@ -48,14 +48,14 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(distribution: &'a Distribution, request: Request) -> Self {
-        let (composite, cuts) = (&distribution.composite, &distribution.cuts);
+        let (composite, edges) = (&distribution.composite, &distribution.edges);
         let route = |(j, piece): (usize, &Piece<f64>)| {
-            let amounts = (if j == 0 { 0.0 } else { cuts[j - 1] }, cuts.get(j).copied().unwrap_or(f64::MAX));
+            let amounts = (edges[j], edges[j + 1].min(f64::MAX));
             if request.function == Function::Density {
                 return (amounts, None);
             }
             let outside = |y: f64, side: Side| composite.log_probability(beyond(y, side));
-            let side = if j > 0 && j == cuts.len() { Side::Upper } else { Side::Lower };
+            let side = if amounts.0 > 0.0 && j + 2 == edges.len() { Side::Upper } else { Side::Lower };
             let log_factor = piece.height - if let Law::BuiltIn(law) = &piece.law { law.log_height() } else { 0.0 };
             let (weight, own) = (
                 outside(piece.edge(side), side).exp(),
@@ -70,7 +70,9 @@ impl<'a> Plan<'a> {
             let (a, b) = (input(piece.lower), input(piece.upper));
             ((a.min(b), a.max(b)), affine)
         };
-        Self { distribution, request, routes: composite.pieces.iter().enumerate().map(route).collect() }
+        // Overlapping pieces have no routes, and are left to the scalar code.
+        let routed = if composite.is_end_to_end() { composite.pieces.as_slice() } else { &[] };
+        Self { distribution, request, routes: routed.iter().enumerate().map(route).collect() }
     }
 
     /// Fills `output`, and reports whether a NaN arose from an input that was not one.
@@ -127,13 +129,21 @@ impl<'a> Plan<'a> {
 
 impl Request {
     pub fn scalar(self, distribution: &Distribution, x: f64) -> f64 {
+        self.apply(x, |x| distribution.log_density(x), |x, side| distribution.log_tail(x, side), |log_p, side| distribution.quantile(log_p, side))
+    }
+
+    pub fn of_blend(self, blend: &Blend, x: f64) -> f64 {
+        self.apply(x, |x| blend.log_density(x), |x, side| blend.log_tail(x, side), |log_p, side| blend.quantile(log_p, side))
+    }
+
+    fn apply(self, x: f64, log_density: impl Fn(f64) -> f64, log_tail: impl Fn(f64, Side) -> f64, quantile: impl Fn(f64, Side) -> f64) -> f64 {
         let Request { function, side, log } = self;
         let finish = |log_value: f64| if log { log_value } else { log_value.exp() };
         match function {
-            Function::Density => finish(distribution.log_density(x)),
-            Function::Probability => finish(distribution.log_tail(x, side)),
+            Function::Density => finish(log_density(x)),
+            Function::Probability => finish(log_tail(x, side)),
             Function::Quantile => match if log { x } else { x.ln() } {
-                log_p if log_p <= 0.0 => distribution.quantile(log_p, side),
+                log_p if log_p <= 0.0 => quantile(log_p, side),
                 _ => f64::NAN,
             },
         }

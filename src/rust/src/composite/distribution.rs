@@ -4,18 +4,19 @@ use super::joined::normalise;
 use super::{Anchored, Composite, Frame, Infeasible, Law, Model, Piece, Range, Role};
 use crate::family::table::Kind;
 use crate::family::{Root, Unit};
+use crate::special::inversion::{Inversion, MOST_ROUNDS};
 use crate::special::{Real, Side};
 use std::f64::consts::LN_2;
 
+#[derive(Clone)]
 pub struct Distribution {
     pub composite: Composite<f64>,
-    /// The thresholds as amounts, so that a loss equal to one falls on its left exactly.
-    pub cuts: Vec<f64>,
+    /// The support's ends and the thresholds between, as amounts, so that rounding moves no loss across one.
+    pub edges: Vec<f64>,
 }
 
 impl Distribution {
     pub fn new(model: &Model, public: &[f64]) -> Result<Self, Infeasible> {
-        let cuts: Vec<f64> = model.thresholds().map(|i| public[i]).collect();
         let own_scale = || {
             let (parameter, &value) = model.parameters.iter().zip(public).find(|(p, _)| p.kind.sets_location())?;
             Some(match parameter.kind {
@@ -24,14 +25,35 @@ impl Distribution {
                 _ => value,
             })
         };
-        let unit = Unit(cuts.first().copied().or_else(own_scale).filter(|x| x.is_normal() && *x > 0.0).unwrap_or(1.0));
-        let composite = model.assemble(&model.working(public, unit)?, &Frame::plain(unit))?;
-        Ok(Self { composite, cuts })
+        let end = [model.support.0, model.support.1].into_iter().find(|end| end.is_normal());
+        let typical = model.thresholds().next().map(|i| public[i]).or(end).or_else(own_scale);
+        Self::in_unit(model, public, Unit(typical.filter(|x| x.is_normal() && *x > 0.0).unwrap_or(1.0)))
     }
 
-    pub fn from_composite(composite: Composite<f64>) -> Self {
-        let cuts = composite.pieces[1..].iter().map(|piece| composite.unit.amount(piece.lower)).collect();
-        Self { composite, cuts }
+    pub fn in_unit(model: &Model, public: &[f64], unit: Unit) -> Result<Self, Infeasible> {
+        let composite = model.assemble(&model.working(public, unit)?, &Frame::plain(unit))?;
+        let cuts = model.thresholds().map(|i| public[i]);
+        Ok(Self { composite, edges: [model.support.0].into_iter().chain(cuts).chain([model.support.1]).collect() })
+    }
+
+    /// An edge is the one of `known` amounts that it came from, if any.
+    pub fn from_composite(composite: Composite<f64>, known: &[f64]) -> Self {
+        let (unit, span) = (composite.unit, composite.span());
+        let amount = |y: f64| known.iter().copied().find(|&x| unit.log(x) == y).unwrap_or_else(|| unit.amount(y));
+        let inner = composite.pieces.iter().map(|piece| piece.lower).filter(|&y| y > span.0);
+        let edges = [span.0].into_iter().chain(inner).chain([span.1]).map(amount).collect();
+        Self { composite, edges }
+    }
+
+    pub fn support(&self) -> (f64, f64) {
+        (self.edges[0], self.edges[self.edges.len() - 1])
+    }
+
+    /// The log probability that the loss lies between two amounts, and the distribution given that.
+    pub fn given(&self, (from, to): (f64, f64)) -> Option<(f64, Self)> {
+        let range = (self.unit().log(from), self.unit().log(to));
+        let known = [&[from, to], self.edges.as_slice()].concat();
+        Some((self.composite.log_probability(range), Self::from_composite(self.composite.given(range)?, &known)))
     }
 
     pub fn unit(&self) -> Unit {
@@ -51,11 +73,11 @@ impl Distribution {
         if x < 0.0 || x == f64::INFINITY {
             return f64::NEG_INFINITY;
         }
-        let piece = &self.composite.pieces[self.cuts.iter().filter(|&&cut| x > cut).count()];
         if x == 0.0 {
-            return self.log_density_at_zero(piece);
+            let own = self.composite.pieces_at(f64::NEG_INFINITY).map(|piece| self.log_density_at_zero(piece));
+            return own.fold(f64::NEG_INFINITY, Real::log_add);
         }
-        piece.height + piece.law.rise(self.unit().log(x)) - x.ln()
+        self.composite.log_density(self.unit().log(x)) - x.ln()
     }
 
     /// The limit from the right: near zero the density is a power of x, or vanishes faster.
@@ -64,7 +86,7 @@ impl Distribution {
         match law.root.decay(Side::Lower) {
             Some(decay) if decay < 1.0 => f64::INFINITY,
             Some(1.0) => {
-                let y = law.anchor.min(law.location) - 50.0 / law.curve.a.abs();
+                let y = law.anchor.min(law.location) - 50.0 / law.curve.a.abs().max(f64::from(law.curve.bend == 0.0));
                 piece.height + piece.law.rise(y) - y - self.unit().0.ln()
             }
             _ => f64::NEG_INFINITY,
@@ -76,7 +98,12 @@ impl Distribution {
     }
 
     pub fn quantile(&self, log_p: f64, side: Side) -> f64 {
-        self.unit().amount(self.composite.quantile(log_p, side))
+        let (y, span, support) = (self.composite.quantile(log_p, side), self.composite.span(), self.support());
+        match y {
+            _ if y <= span.0 => support.0,
+            _ if y >= span.1 => support.1,
+            _ => self.unit().amount(y),
+        }
     }
 }
 
@@ -114,6 +141,9 @@ impl Composite<f64> {
     /// The y with this log tail probability.
     pub fn quantile(&self, log_p: f64, side: Side) -> f64 {
         let (log_p, side) = if log_p > -LN_2 { (log_p.ln_1m_exp(), side.other()) } else { (log_p, side) };
+        if !self.is_end_to_end() {
+            return self.mixed_quantile(log_p, side);
+        }
         // Walk in from the end that the smaller tail is on.
         let count = self.pieces.len();
         let mut outside = f64::NEG_INFINITY;
@@ -126,6 +156,26 @@ impl Composite<f64> {
             outside = through;
         }
         f64::NAN
+    }
+
+    /// A mixture's quantile lies among those of its pieces.
+    fn mixed_quantile(&self, log_p: f64, side: Side) -> f64 {
+        let own = self.pieces.iter().map(|piece| {
+            piece.locate(side, log_p + piece.log_weight, log_p.ln_1m_exp() + piece.log_weight)
+        });
+        let range = own.fold((f64::INFINITY, f64::NEG_INFINITY), |range, y| (range.0.min(y), range.1.max(y)));
+        if log_p == f64::NEG_INFINITY || !(range.0 < range.1) {
+            return if side == Side::Lower { range.0 } else { range.1 };
+        }
+        let middle = Some(0.5 * (range.0 + range.1)).filter(|y| y.is_finite());
+        let mut inversion = Inversion { target: log_p, range, y: middle.unwrap_or(0f64.clamp(range.0, range.1)) };
+        for round in 0..MOST_ROUNDS {
+            let y = inversion.y;
+            if !inversion.step(side, self.log_probability(beyond(y, side)), self.log_density(y), round) {
+                break;
+            }
+        }
+        inversion.y
     }
 
     /// The distribution given that y lies in `range`, unless it has no mass there.

@@ -10,7 +10,8 @@ impl Elementary {
         match self {
             Self::Normal { .. } => Side::Lower,
             Self::Weibull { power } | Self::Burr { power, .. } => Side::Upper.through(power),
-            Self::Pareto { .. } | Self::Gpd { .. } => Side::Upper,
+            Self::Pareto { alpha } => Side::Upper.through(alpha),
+            Self::Gpd { .. } => Side::Upper,
         }
     }
 

@@ -1,17 +1,20 @@
 //! Seeded examples over all families and joins, for property tests.
 
 use super::{Distribution, Family, Join, Model};
-use crate::family::table::{Kind, FAMILIES};
+use crate::family::table::{Form, Kind, FAMILIES};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// Every pair of families, with the kinds of join in rotation and random feasible parameters.
 pub fn models() -> Vec<(String, Model, Vec<f64>)> {
     let mut random = ChaCha8Rng::seed_from_u64(1);
-    let heads = FAMILIES.iter().filter(|row| row.location().is_some());
-    let pairs = heads.flat_map(|head| FAMILIES.iter().map(move |tail| (head, tail))).enumerate();
+    let heads = FAMILIES.iter().filter(|row| !matches!(row.form, Form::Pareto | Form::Gpd));
+    let tails = || FAMILIES.iter().filter(|row| row.form != Form::Power);
+    let pairs = heads.flat_map(|head| tails().map(move |tail| (head, tail))).enumerate();
     let composed = pairs.map(|(i, (head, tail))| {
         let join = [Join::Smooth, Join::Continuous, Join::Smooth, Join::Free][i % 4];
+        // Nothing joins a rising power law smoothly to a falling one.
+        let join = if (head.form, tail.form) == (Form::Power, Form::Pareto) { Join::Continuous } else { join };
         (
             format!("{}-{} {join:?}", head.name, tail.name),
             Model::new(vec![Family::BuiltIn(head), Family::BuiltIn(tail)], vec![join]),

@@ -1,4 +1,4 @@
-//! Pieces laid end to end and scaled to a total mass of one, on the scale y = log(x/unit).
+//! Pieces scaled to a total mass of one, on the scale y = log(x/unit). They lie end to end, or overlap in a mixture.
 
 use super::{Law, Range};
 use crate::family::Unit;
@@ -43,6 +43,25 @@ impl<T: Real> Composite<T> {
         self.pieces[1..].iter().map(|piece| piece.lower.value()).collect()
     }
 
+    pub fn is_end_to_end(&self) -> bool {
+        self.pieces.windows(2).all(|pair| pair[0].upper.value() == pair[1].lower.value())
+    }
+
+    /// The range that the pieces span.
+    pub fn span(&self) -> Range {
+        let widen = |span: Range, piece: &Piece<T>| (span.0.min(piece.lower.value()), span.1.max(piece.upper.value()));
+        self.pieces.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+    }
+
+    /// The pieces that hold y. Each is open below, but for the lowest.
+    pub fn pieces_at(&self, y: f64) -> impl Iterator<Item = &Piece<T>> {
+        self.pieces.iter().filter(move |piece| {
+            let lower = piece.lower.value();
+            y <= piece.upper.value() && (y > lower || (y == lower && y == self.span().0))
+        })
+    }
+
+    /// The piece that holds y, or the nearest. Of overlapping ones it is any.
     pub fn piece_at(&self, y: f64) -> &Piece<T> {
         let last = self.pieces.len() - 1;
         &self.pieces[self.pieces[..last].iter().filter(|piece| y > piece.upper.value()).count()]
@@ -50,8 +69,8 @@ impl<T: Real> Composite<T> {
 
     /// The log density of y, not of x.
     pub fn log_density(&self, y: f64) -> T {
-        let piece = self.piece_at(y);
-        piece.height + piece.law.rise(T::constant(y))
+        let own = self.pieces_at(y).map(|piece| piece.height + piece.law.rise(T::constant(y)));
+        own.reduce(T::log_add).unwrap_or(T::constant(f64::NEG_INFINITY))
     }
 
     pub fn log_probability(&self, range: Range) -> T {

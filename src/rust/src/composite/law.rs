@@ -4,10 +4,12 @@ use super::Anchored;
 use crate::family::foreign::Foreign;
 use crate::family::{Points, Power, Slope};
 use crate::runtime::Control;
-use crate::special::{Real, Side};
+use crate::special::{legendre, Real, Side};
 
 /// Sums are split at fixed places, so that they do not depend on the number of threads.
 const CHUNK: usize = 1 << 15;
+/// The error of three Gauss points is about the sixth power of this.
+const NARROW: f64 = 0.01;
 
 #[derive(Clone)]
 pub enum Law<T> {
@@ -94,7 +96,19 @@ impl<T: Real> Law<T> {
             Self::BuiltIn(law) => law.log_mass(from - law.anchor, to - law.anchor),
             Self::Foreign(_) => self.foreign_mass(from, to),
         };
-        closed.unwrap_or_else(|| self.log_integral(from, to, 1.0, 0.0))
+        closed.or_else(|| self.narrow_mass(from, to)).unwrap_or_else(|| self.log_integral(from, to, 1.0, 0.0))
+    }
+
+    /// Three Gauss points, which are exact to rounding where the density hardly changes over the range.
+    fn narrow_mass(&self, from: T, to: T) -> Option<T> {
+        let (Self::BuiltIn(law), width) = (self, to - from) else { return None };
+        (width.value() * law.curve.a.value().abs().max(1.0) < NARROW).then_some(())?;
+        let rule = legendre::rule::<3>();
+        let rises: [T; 3] = std::array::from_fn(|i| law.curve.rise(from - law.anchor + width * rule[i].0));
+        let changes = rises.map(|rise| rise - rises[1]);
+        let mean = (0..3).fold(T::constant(0.0), |sum, i| sum + changes[i].exp() * rule[i].1);
+        let is_straight = changes[0].value().abs() < NARROW && (changes[0] + changes[2]).value().abs() < NARROW * NARROW;
+        is_straight.then(|| rises[1] + (mean * width).ln())
     }
 
     fn foreign_mass(&self, from: T, to: T) -> Option<T> {

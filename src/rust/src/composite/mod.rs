@@ -4,8 +4,11 @@ mod anchored;
 mod assemble;
 pub mod bands;
 pub mod batch;
+mod blend;
+mod disassemble;
 mod distribution;
 mod elementary;
+mod frame;
 mod integral;
 mod joined;
 mod law;
@@ -13,14 +16,19 @@ mod model;
 mod moments;
 pub mod named;
 mod parameter;
+mod placement;
+mod recipe;
 pub mod tails;
+mod weights;
 
 pub use anchored::Anchored;
-pub use assemble::{Frame, Infeasible};
+pub use blend::{Atom, Blend};
+pub use frame::{Frame, Infeasible};
 pub use distribution::Distribution;
 pub use joined::{Composite, Piece};
 pub use law::Law;
-pub use model::{Family, ForeignFamily, Join, Model, Tie, MOST_PIECES};
+pub use model::{Family, ForeignFamily, Join, Model, Tie, ALL_AMOUNTS, MOST_PIECES};
+pub use recipe::{Ingredient, Recipe};
 pub use parameter::{Parameter, Role};
 
 /// A range of y = log(x/unit), open below and closed above.

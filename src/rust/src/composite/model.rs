@@ -2,10 +2,11 @@
 
 use super::{Parameter, Role};
 use crate::family::foreign::Callbacks;
-use crate::family::table::{self, Kind, Row};
+use crate::family::table::{self, Form, Kind, Row};
 use std::sync::Arc;
 
 pub const MOST_PIECES: usize = 8;
+pub const ALL_AMOUNTS: (f64, f64) = (0.0, f64::INFINITY);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Join {
@@ -41,11 +42,24 @@ pub struct Model {
     pub joins: Vec<Join>,
     pub tie: Tie,
     pub parameters: Vec<Parameter>,
+    /// The amounts between which the model lives. A lone Pareto starts at the first.
+    pub support: (f64, f64),
 }
 
 impl Family {
     pub fn named(name: &str) -> Option<Self> {
         table::find(name).map(Self::BuiltIn)
+    }
+
+    pub fn row(&self) -> Option<&'static Row> {
+        match self {
+            Self::BuiltIn(row) => Some(row),
+            Self::Foreign(_) => None,
+        }
+    }
+
+    pub fn has_form(&self, form: Form) -> bool {
+        self.row().is_some_and(|row| row.form == form)
     }
 
     pub fn parameters(&self) -> Vec<(&str, Kind)> {
@@ -78,7 +92,8 @@ impl Model {
         for (piece, family) in families.iter().enumerate() {
             let prefix = prefix(piece, count);
             for (index, (name, kind)) in family.parameters().into_iter().enumerate() {
-                if !(kind.sets_location() && joins.get(piece) == Some(&Join::Smooth)) {
+                let sets_slope = kind.sets_location() || family.has_form(Form::Power);
+                if !(sets_slope && joins.get(piece) == Some(&Join::Smooth)) {
                     parameters.push(Parameter {
                         name: format!("{prefix}{name}"),
                         kind,
@@ -94,7 +109,7 @@ impl Model {
                 });
             }
         }
-        Self { families, joins, tie: Tie::None, parameters }
+        Self { families, joins, tie: Tie::None, parameters, support: ALL_AMOUNTS }
     }
 
     /// One of the four named families.
@@ -105,6 +120,7 @@ impl Model {
                 families: names.iter().map(|name| Family::named(name)).collect::<Option<_>>()?,
                 joins: vec![join; names.len() - 1],
                 tie,
+                support: ALL_AMOUNTS,
                 parameters: parameters
                     .iter()
                     .map(|&(name, kind, role)| Parameter { name: name.into(), kind, role })

@@ -1,6 +1,7 @@
 //! Moments and the risk measures built on them.
 
-use super::{Composite, Distribution, Piece, WHOLE_LINE};
+use super::{Anchored, Composite, Distribution, Law, Piece, WHOLE_LINE};
+use crate::family::Root;
 use crate::special::{quadrature, Real, Side};
 
 impl Distribution {
@@ -47,15 +48,6 @@ impl Distribution {
         self.limited_excess(threshold, f64::INFINITY)
     }
 
-    /// E[X | X > the p-quantile].
-    pub fn tail_value(&self, p: f64) -> f64 {
-        let quantile = self.quantile(p.ln(), Side::Lower);
-        if p == 1.0 || quantile == f64::INFINITY {
-            return quantile;
-        }
-        quantile + self.mean_excess(quantile)
-    }
-
     /// E[min(X − from, limit) | X > from]. Conditioning first keeps a remote layer accurate.
     fn limited_excess(&self, from: f64, limit: f64) -> f64 {
         let start = self.unit().log(from);
@@ -77,15 +69,25 @@ impl Composite<f64> {
                 return Some(if first == f64::INFINITY { first } else { piece.height + first.log_sub(mass) });
             }
             // Nearly all the mass is just above the start, and the difference would cancel.
-            let integrand = |d: &mut [f64]| {
-                let distances = d.to_vec();
-                piece.law.rises(d);
-                d.iter_mut().zip(distances).for_each(|(rise, d)| *rise += (d + offset).max(0.0).exp_m1().ln());
+            let (gap, width) = (from - start, to - from);
+            if let Law::BuiltIn(Anchored { root: Root::Gpd(root), location, .. }) = &piece.law {
+                // Its density may end in a pole, which quadrature cannot resolve.
+                if let Some(excess) = root.relative_excess(from - location, width) {
+                    let own = piece.law.log_tail(from, Side::Upper) + excess.ln() + gap;
+                    return Some(piece.height + own.log_add(mass + gap.exp_m1().ln()));
+                }
+            }
+            // Distances from `from` keep the digits of a narrow layer.
+            let shift = from - piece.law.anchor();
+            let integrand = |t: &mut [f64]| {
+                let mut rises: Vec<f64> = t.iter().map(|t| t + shift).collect();
+                piece.law.rises(&mut rises);
+                t.iter_mut().zip(rises).for_each(|(t, rise)| *t = rise + (*t + gap).exp_m1().ln());
             };
             let steepness = Some(piece.law.slope(from).value.abs()).filter(|slope| slope.is_finite());
-            let width = (1.0 + steepness.unwrap_or(0.0)).recip();
-            let range = (from - piece.law.anchor(), to - piece.law.anchor());
-            Some(piece.height + quadrature::integrate(&integrand, range, piece.law.foothold(range), width).log_value)
+            let foothold = piece.law.foothold((shift, shift + width)) - shift;
+            let first_panel = (1.0 + steepness.unwrap_or(0.0)).recip();
+            Some(piece.height + quadrature::integrate(&integrand, (0.0, width), foothold, first_panel).log_value)
         };
         self.pieces.iter().filter_map(part).fold(f64::NEG_INFINITY, Real::log_add)
     }

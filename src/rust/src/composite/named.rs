@@ -1,15 +1,24 @@
 //! Conversions between the parameters of the named families and those of their papers.
 
-use super::assemble::{lognormal_from_moments, lognormal_hazard};
+use crate::special::solve::root;
+use crate::special::{normal, Real, HALF_LN_TWO_PI};
 
-/// The point in `[from, to]` at which an increasing function passes zero.
-fn bisect(f: impl Fn(f64) -> f64, mut from: f64, mut to: f64) -> f64 {
-    for _ in 0..200 {
-        let middle = 0.5 * (from + to);
-        *if f(middle) < 0.0 { &mut from } else { &mut to } = middle;
+/// The lognormal's hazard on the log scale, `z` above its meanlog.
+pub fn lognormal_hazard<T: Real>(z: T, sigma: T) -> T {
+    let t = z / sigma;
+    if t.value() > 0.0 {
+        (normal::mills(t) * sigma).recip()
+    } else {
+        (-(t * t * 0.5) - normal::log_upper(t) - HALF_LN_TWO_PI).exp() / sigma
     }
-    0.5 * (from + to)
 }
+
+/// meanlog and sdlog from the logs of a lognormal's mean and standard deviation.
+pub fn lognormal_from_moments<T: Real>(log_mean: T, log_sd: T) -> (T, T) {
+    let variance = ((log_sd - log_mean) * 2.0).softplus();
+    (log_mean - variance * 0.5, variance.sqrt())
+}
+
 
 fn positive(values: &[f64]) -> bool {
     values.iter().all(|&value| value > 0.0 && value.is_finite())
@@ -29,7 +38,7 @@ pub fn czeledin_kappa(mean: f64, sd: f64, alpha: f64) -> f64 {
     }
     let (meanlog, sdlog) = lognormal_from_moments(mean.ln(), sd.ln());
     // The hazard rises, and always exceeds z/σ².
-    (meanlog + bisect(|z| lognormal_hazard(z, sdlog) - alpha, -40.0 * sdlog, alpha * sdlog * sdlog)).exp()
+    (meanlog + root(|z| lognormal_hazard(z, sdlog) - alpha, -40.0 * sdlog, alpha * sdlog * sdlog)).exp()
 }
 
 /// The thresholds of Băcă and Vernic's model. Of two roots for the first, the smaller is taken.
@@ -38,5 +47,5 @@ pub fn explnormpareto_thresholds(lambda: f64, mu: f64, sigma: f64, alpha: f64) -
     let slope_gap = |y: f64| 1.0 - lambda * y.exp() + (y - mu) / variance;
     let second = mu + alpha * variance;
     let highest = second.min(-(lambda * variance).ln());
-    (slope_gap(highest) > 0.0).then(|| [bisect(slope_gap, mu - variance, highest).exp(), second.exp()])
+    (slope_gap(highest) > 0.0).then(|| [root(slope_gap, mu - variance, highest).exp(), second.exp()])
 }

@@ -1,7 +1,7 @@
 //! The tails of `dcomplnorm` that have a kernel, with the arguments of their functions in stats, actuar and evd.
 
 use super::{Family, Join, Model};
-use crate::family::table::{Row, FAMILIES};
+use crate::family::table::{Form, Row, FAMILIES};
 use std::sync::OnceLock;
 
 pub const MOST_ARGUMENTS: usize = 5;
@@ -46,7 +46,7 @@ pub fn all() -> &'static [Tail] {
             arguments: arguments(spec, row),
             model: Model::new(vec![Family::BuiltIn(&FAMILIES[0]), Family::BuiltIn(row)], vec![Join::Smooth]),
         };
-        FAMILIES.iter().map(|row| (row.name, row)).chain(frechet).map(tail).collect()
+        FAMILIES.iter().filter(|row| row.form != Form::Power).map(|row| (row.name, row)).chain(frechet).map(tail).collect()
     })
 }
 

@@ -1,6 +1,6 @@
 //! The distribution of the losses without a model, for pictures and for the mean excess.
 
-use super::{Sample, Weighted};
+use super::{Bin, Sample, Weighted};
 use crate::composite::Range;
 
 /// The product-limit estimate, or Turnbull's where it does not apply. Mass beyond a censored last
@@ -10,7 +10,7 @@ pub fn masses(sample: &Sample) -> Weighted {
     if open_above {
         product_limit(sample)
     } else {
-        self_consistent(sample)
+        self_consistent(sample, at_right_ends(sample))
     }
 }
 
@@ -37,9 +37,63 @@ fn product_limit(sample: &Sample) -> Weighted {
     found
 }
 
-fn self_consistent(sample: &Sample) -> Weighted {
-    let ends = sample.intervals.iter().map(|bin| (bin.range.1, bin.weight));
-    let mut found = Weighted::from_pairs(sample.exact().pairs().chain(ends).collect());
+/// Just below a truncation point, and so outside its window.
+const JUST_BELOW: f64 = 1e-12;
+
+/// The ranges into which the ends of the intervals and windows cut the bounded intervals.
+fn elementary_ranges(sample: &Sample) -> Vec<Bin> {
+    let steps = sample.intervals.iter().flat_map(|bin| [(bin.range.0, 1), (bin.range.1, -1)]);
+    let windows = sample.windows.iter().flat_map(|window| [(window.range.0, 0), (window.range.1, 0)]);
+    let mut steps: Vec<(f64, i64)> = steps.chain(windows).collect();
+    steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut depth = 0;
+    let covered = |pair: &[(f64, i64)]| {
+        depth += pair[0].1;
+        (depth > 0 && pair[0].0 < pair[1].0).then_some(Bin { range: (pair[0].0, pair[1].0), weight: 1.0 })
+    };
+    steps.windows(2).filter_map(covered).collect()
+}
+
+/// Like `masses`, but an interval's mass is spread over points within it, in proportion to `shape`.
+/// That gives the relative mass of a range, and the y that stands for it.
+pub fn spread_masses(sample: &Sample, shape: impl Fn(Range) -> (f64, f64)) -> Weighted {
+    /// Shared among the ranges, so that many narrow intervals cost no more than they must.
+    const POINTS: usize = 4096;
+    /// How far below its end an interval from zero is spread.
+    const DEPTH: f64 = 8.0;
+    if !sample.is_grouped() {
+        return masses(sample);
+    }
+    let (ranges, mut support) = (elementary_ranges(sample), sample.exact().pairs().collect::<Vec<_>>());
+    let count = (POINTS / ranges.len()).clamp(1, 64);
+    for &Bin { range: (from, to), .. } in &ranges {
+        if to == f64::INFINITY {
+            support.push((to, 1.0));
+            continue;
+        }
+        let from = if from.is_finite() { from } else { to - DEPTH };
+        let edge = |i: usize| from + (to - from) * i as f64 / count as f64;
+        let points: Vec<(f64, f64)> = (0..count).map(|i| shape((edge(i), edge(i + 1)))).collect();
+        let total: f64 = points.iter().map(|point| point.0).sum();
+        support.extend(points.into_iter().map(|(mass, y)| (y, if total > 0.0 { mass / total } else { 1.0 })));
+    }
+    self_consistent(sample, Weighted::from_pairs(support))
+}
+
+/// Amounts spread evenly over each interval, as an ogive has them.
+pub fn evenly((from, to): Range) -> (f64, f64) {
+    (to.exp() - from.exp(), (0.5 * (from.exp() + to.exp())).ln())
+}
+
+fn at_right_ends(sample: &Sample) -> Weighted {
+    let entries: Vec<f64> = sample.windows.iter().map(|window| window.range.0).collect();
+    let is_entry = |y: f64| entries.binary_search_by(|entry| entry.total_cmp(&y)).is_ok();
+    let end = |bin: Bin| (bin.range.1 - if is_entry(bin.range.1) { JUST_BELOW } else { 0.0 }, bin.weight);
+    Weighted::from_pairs(sample.exact().pairs().chain(elementary_ranges(sample).into_iter().map(end)).collect())
+}
+
+/// Turnbull's iteration, from masses on the points that may hold any.
+fn self_consistent(sample: &Sample, mut found: Weighted) -> Weighted {
     let count = found.y.len();
     let rank = |y: f64, closed: bool| found.y.partition_point(|&at| at < y || (closed && at == y));
     let cells = |range: Range, from_closed: bool| (rank(range.0, !from_closed), rank(range.1, true));
@@ -68,6 +122,25 @@ fn self_consistent(sample: &Sample) -> Weighted {
     found
 }
 
+/// What the layers cost on these masses, per loss within `window`. It is NaN where that rests on censored losses alone.
+pub fn layer_costs(sample: &Sample, masses: &Weighted, window: Range, layers: &[(f64, f64)]) -> Vec<f64> {
+    let inside = masses.y.partition_point(|&y| y < window.0)..masses.y.partition_point(|&y| y <= window.1);
+    let (weights, amounts) = (&masses.weights[inside.clone()], masses.y[inside].iter().map(|&y| sample.unit.amount(y)));
+    let (amounts, total): (Vec<f64>, f64) = (amounts.collect(), weights.iter().sum());
+    let is_open = masses.y.last() == Some(&f64::INFINITY) && masses.weights[masses.y.len() - 1] > 1e-9 / sample.total;
+    let last_limit = sample.intervals.iter().fold(f64::NEG_INFINITY, |last, bin| last.max(bin.range.0));
+    let known = if is_open { sample.unit.amount(last_limit) * (1.0 + 1e-9) } else { f64::INFINITY };
+    let cost = |&(attachment, limit): &(f64, f64)| {
+        if (attachment + limit).max(if window.1.is_finite() { sample.unit.amount(window.1) } else { 0.0 }) > known {
+            return f64::NAN;
+        }
+        let reach = amounts.partition_point(|&x| x <= attachment);
+        let paid = amounts[reach..].iter().zip(&weights[reach..]).filter(|(x, _)| is_open || x.is_finite());
+        paid.map(|(x, mass)| mass * (x - attachment).min(limit)).sum::<f64>() / total
+    };
+    layers.iter().map(cost).collect()
+}
+
 /// The mean excess of `amounts` over each threshold, and the number of them above it.
 pub fn mean_excess(amounts: &[f64], thresholds: &[f64]) -> Vec<(f64, usize)> {
     let mut falling = amounts.to_vec();
@@ -93,7 +166,7 @@ mod tests {
         let (left, below) = ([1.0, 2.0, 3.0, 4.0, 5.0, 6.0], [0.0, 0.0, 0.0, 2.5, 0.0, 2.5]);
         let right = [1.0, f64::INFINITY, 3.0, 4.0, 5.0, f64::INFINITY];
         let sample = Sample::new(&Claims { left: &left, right: &right, below: &below, ..Claims::default() });
-        for found in [product_limit(&sample), self_consistent(&sample)] {
+        for found in [product_limit(&sample), self_consistent(&sample, at_right_ends(&sample))] {
             found
                 .weights
                 .iter()

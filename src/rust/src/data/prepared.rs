@@ -1,6 +1,6 @@
 //! A sample with its summaries and the landmarks that a search steers by.
 
-use super::{Sample, Weighted};
+use super::{ties, Sample, Weighted};
 use crate::composite::Range;
 
 const COARSE_BINS: usize = 32;
@@ -10,8 +10,9 @@ pub struct Prepared {
     pub full: Sample,
     medium: Option<Sample>,
     coarse: Option<Sample>,
-    /// The marks, where they are more than the exact losses.
-    marks: Option<Vec<f64>>,
+    /// The exact losses with the ends of intervals, where there are any.
+    amounts: Option<Vec<f64>>,
+    marks: Vec<f64>,
     /// A rough picture of the losses, with a point for each interval.
     pub sketch: Weighted,
     /// The typical distance of y from its median.
@@ -23,15 +24,18 @@ impl Prepared {
     pub fn new(full: Sample) -> Self {
         let medium = (full.cost() > 10 * MEDIUM_BINS).then(|| full.summary(MEDIUM_BINS));
         let coarse = (full.cost() > 5 * COARSE_BINS).then(|| medium.as_ref().unwrap_or(&full).summary(COARSE_BINS));
-        let marks = (!full.intervals.is_empty()).then(|| {
+        let amounts = (!full.intervals.is_empty()).then(|| {
             let ends = full.intervals.iter().flat_map(|bin| [bin.range.0, bin.range.1]).filter(|y| y.is_finite());
             Weighted::from_pairs(ends.chain(full.exact().y.iter().copied()).map(|y| (y, 1.0)).collect()).y
         });
+        let all = amounts.as_ref().unwrap_or(&full.exact().y);
+        let mut marks = Vec::with_capacity(all.len());
+        marks.extend(ties::runs(all).map(|run| all[run.start]));
         let sketch = sketch(coarse.as_ref().unwrap_or(&full));
         let centre = sketch.quantile(0.5);
         let deviation = sketch.pairs().map(|(y, weight)| weight * (y - centre).abs()).sum::<f64>() / sketch.total();
         let spread = if deviation > 0.0 { 1.25 * deviation } else { 1.0 };
-        Self { window: full.window(), full, medium, coarse, marks, sketch, spread }
+        Self { window: full.window(), full, medium, coarse, amounts, marks, sketch, spread }
     }
 
     pub fn medium(&self) -> &Sample {
@@ -55,9 +59,15 @@ impl Prepared {
         self.medium.is_some()
     }
 
-    /// The distinct values: exact losses and the ends of intervals, in order.
+    /// The distinct values: exact losses and the ends of intervals, in order. The least stands for a run of ties.
     pub fn marks(&self) -> &[f64] {
-        self.marks.as_ref().unwrap_or(&self.full.exact().y)
+        &self.marks
+    }
+
+    /// The greatest value that is tied with a mark.
+    pub fn top_of(&self, mark: usize) -> f64 {
+        let (all, next) = (self.amounts.as_ref().unwrap_or(&self.full.exact().y), self.marks.get(mark + 1));
+        all[next.map_or(all.len(), |next| all.partition_point(|y| y < next)) - 1]
     }
 
     pub fn marks_in(&self, range: Range) -> &[f64] {

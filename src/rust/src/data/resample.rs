@@ -25,8 +25,11 @@ impl Stream {
         normal::upper_quantile(self.uniform().ln())
     }
 
-    /// Marsaglia and Tsang's method, for a shape of at least one.
-    fn gamma(&mut self, shape: f64) -> f64 {
+    /// Marsaglia and Tsang's method.
+    pub fn gamma(&mut self, shape: f64) -> f64 {
+        if shape < 1.0 {
+            return self.gamma(shape + 1.0) * self.uniform().powf(shape.recip());
+        }
         let d = shape - 1.0 / 3.0;
         loop {
             let z = self.normal();
@@ -82,7 +85,7 @@ pub fn with_replacement(sample: &Sample, stream: &mut Stream) -> Sample {
 pub fn from_model(sample: &Sample, composite: &Composite<f64>, limit: f64, stream: &mut Stream) -> Option<Sample> {
     let redraw = |stratum: &Stratum| {
         let window = stratum.window.range;
-        let observable = Distribution::from_composite(composite.given(window)?);
+        let observable = Distribution::from_composite(composite.given(window)?, &[]);
         let uniforms: Vec<f64> = (0..stratum.window.weight.round() as usize).map(|_| stream.uniform()).collect();
         let mut amounts = vec![0.0; uniforms.len()];
         Plan::new(&observable, Request { function: Function::Quantile, side: Side::Upper, log: false })

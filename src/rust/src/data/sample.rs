@@ -137,6 +137,11 @@ impl Sample {
         self.pooled.as_ref().unwrap_or_else(|| &self.strata[0].exact)
     }
 
+    /// Whether any loss is known only to lie below some amount within its window.
+    pub fn is_grouped(&self) -> bool {
+        self.strata.iter().any(|stratum| stratum.intervals.iter().any(|bin| bin.range.1.is_finite()))
+    }
+
     /// The range in which any loss could have been seen.
     pub fn window(&self) -> Range {
         let ranges = self.strata.iter().map(|stratum| stratum.window.range);

@@ -1,6 +1,7 @@
 //! A family known only through its d, p and q functions, seen on the scale y = log(x/unit).
 
 use super::{Points, Power, Unit};
+use crate::special::inversion::{Inversion, MOST_ROUNDS};
 use crate::special::{derivative, quadrature, Real, Side};
 use std::sync::Arc;
 
@@ -152,25 +153,25 @@ impl Foreign<f64> {
     pub fn quantiles(&self, log_p: &mut [f64], side: Side, range: (f64, f64)) {
         let mut found = log_p.to_vec();
         self.callbacks.quantile(&mut found, side, &self.parameters);
-        let mut open: Vec<Inversion> = Vec::new();
+        let mut open: Vec<(usize, Inversion)> = Vec::new();
         for (index, (slot, x)) in log_p.iter_mut().zip(found).enumerate() {
             if !x.is_finite() && slot.is_finite() {
-                open.push(Inversion { index, target: *slot, range, y: 0f64.max(range.0).min(range.1) });
+                open.push((index, Inversion { target: *slot, range, y: 0f64.max(range.0).min(range.1) }));
             }
             *slot = self.unit.log(x);
         }
-        for round in 0..200 {
+        for round in 0..MOST_ROUNDS {
             if open.is_empty() {
                 break;
             }
-            let mut tails: Vec<f64> = open.iter().map(|inversion| inversion.y).collect();
+            let mut tails: Vec<f64> = open.iter().map(|(_, inversion)| inversion.y).collect();
             let mut heights = tails.clone();
             self.log_tails(&mut tails, side);
             self.log_densities(&mut heights);
             let mut results = tails.into_iter().zip(heights);
-            open.retain_mut(|inversion| {
+            open.retain_mut(|(index, inversion)| {
                 let moving = results.next().is_some_and(|(tail, height)| inversion.step(side, tail, height, round));
-                log_p[inversion.index] = inversion.y;
+                log_p[*index] = inversion.y;
                 moving
             });
         }
@@ -210,32 +211,3 @@ impl Foreign<f64> {
     }
 }
 
-/// Newton's method on a log tail, kept inside a shrinking bracket.
-struct Inversion {
-    index: usize,
-    target: f64,
-    range: (f64, f64),
-    y: f64,
-}
-
-impl Inversion {
-    fn step(&mut self, side: Side, tail: f64, height: f64, round: i32) -> bool {
-        let outward = (tail - self.target) * side.sign();
-        if outward.is_nan() || outward == 0.0 {
-            self.y += outward;
-            return false;
-        }
-        *if outward > 0.0 { &mut self.range.0 } else { &mut self.range.1 } = self.y;
-        let reach = 2f64.powi(round.min(9));
-        let step = outward * (tail - height).exp();
-        // At the very end of the support the step vanishes, however far off the target is.
-        let stalls = step.abs() < 1e-13 * (1.0 + self.y.abs()) && outward.abs() > 1e-3 * (1.0 + self.target.abs());
-        let newton = self.y + if step.abs() < reach && !stalls { step } else { reach.copysign(outward) };
-        let middle = 0.5 * (self.range.0 + self.range.1);
-        let inside = newton >= self.range.0 && newton <= self.range.1;
-        let next = if inside && (round < 12 || round % 2 == 0 || !middle.is_finite()) { newton } else { middle };
-        let moving = (next - self.y).abs() > 1e-14 * (1.0 + next.abs());
-        self.y = next;
-        moving
-    }
-}

@@ -9,6 +9,7 @@ use crate::special::{Real, Side};
 
 #[derive(Clone, Copy)]
 pub struct Pareto<T> {
+    /// Negative for the mirror image, a power law on z ≤ 0.
     pub alpha: T,
 }
 
@@ -27,9 +28,15 @@ fn upper_log_p(side: Side, log_p: f64) -> f64 {
     }
 }
 
+impl<T: Real> Pareto<T> {
+    fn side(&self) -> Side {
+        Side::Upper.through(self.alpha.value())
+    }
+}
+
 impl<T: Real> Shape<T> for Pareto<T> {
     fn log_density(&self, z: T) -> T {
-        self.alpha.ln() - self.alpha * z
+        self.alpha.abs().ln() - self.alpha * z
     }
 
     fn curve(&self, _z: T) -> Curve<T> {
@@ -49,20 +56,20 @@ impl<T: Real> Shape<T> for Pareto<T> {
     }
 
     fn decay(&self, side: Side) -> Option<T> {
-        (side == Side::Upper).then_some(self.alpha)
+        (side == self.side()).then(|| self.alpha.abs())
     }
 
     fn small_tail(&self, _z: T) -> (Side, T) {
-        (Side::Upper, -self.alpha.ln())
+        (self.side(), -self.alpha.abs().ln())
     }
 
     fn tilted(&self, power: f64, tilt: f64) -> Option<(Root<T>, T)> {
         let alpha = self.alpha * power - tilt;
-        (alpha.value() > 0.0).then(|| (Root::Pareto(Self { alpha }), T::constant(0.0)))
+        (alpha.value() != 0.0).then(|| (Root::Pareto(Self { alpha }), T::constant(0.0)))
     }
 
     fn guess(&self, side: Side, log_p: f64) -> f64 {
-        -upper_log_p(side, log_p) / self.alpha.value()
+        -upper_log_p(side.through(self.alpha.value()), log_p) / self.alpha.value()
     }
 
     fn elementary(&self) -> Option<Elementary> {
@@ -78,6 +85,17 @@ impl<T: Real> Gpd<T> {
     /// The scale of the excess over x, divided by x.
     fn relative_scale(&self, z: T) -> T {
         self.scale * (-z).exp() - self.shape * (-z).exp_m1()
+    }
+
+    /// E[X/x − 1; X ≤ x·e^width | X > x] for the x at z, unless less than half of that mass is in range.
+    pub fn relative_excess(&self, z: f64, width: f64) -> Option<f64> {
+        let (scale, shape, span) = (self.relative_scale(T::constant(z)).value(), self.shape.value(), width.exp_m1());
+        if shape * span <= -scale || span == f64::INFINITY {
+            return (shape < 1.0).then(|| scale / (1.0 - shape));
+        }
+        let hazard = shifted_log(shape, span / scale);
+        let limited = if shape == 1.0 { hazard } else { (hazard * (shape - 1.0)).exp_m1() / (shape - 1.0) };
+        (hazard > std::f64::consts::LN_2).then(|| scale * limited - span * (-hazard).exp())
     }
 
     fn linear(&self) -> f64 {

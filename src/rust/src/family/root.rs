@@ -13,7 +13,7 @@ pub enum Elementary {
     Weibull { power: f64 },
     /// (1 + e^(power·z))^−shape, on the side where power·z grows.
     Burr { shape: f64, power: f64 },
-    /// Upper tail exp(−alpha·z).
+    /// exp(−alpha·z), on the side where alpha·z grows.
     Pareto { alpha: f64 },
     /// Upper tail (1 + shape·expm1(z)/scale)^(−1/shape).
     Gpd { shape: f64, scale: f64 },

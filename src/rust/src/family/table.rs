@@ -49,6 +49,8 @@ pub enum Form {
     TrBeta(Source, Source, Source),
     InvGauss,
     Pareto,
+    /// The mirror of Pareto I, which ends at its threshold.
+    Power,
     Gpd,
 }
 
@@ -71,7 +73,7 @@ const fn row(name: &'static str, parameters: &'static [(&'static str, Kind)], fo
     Row { name, parameters, form }
 }
 
-pub static FAMILIES: [Row; 21] = [
+pub static FAMILIES: [Row; 22] = [
     row("lnorm", &[("meanlog", Kind::LogScale), ("sdlog", Kind::Width)], Form::Lognormal),
     row("exp", &[("rate", Kind::Rate)], Form::TrGamma(None, None, 1.0)),
     row("gamma", SHAPE_SCALE, Form::TrGamma(FIRST, None, 1.0)),
@@ -97,6 +99,7 @@ pub static FAMILIES: [Row; 21] = [
     row("invtrgamma", SHAPE_POWER_SCALE, Form::TrGamma(FIRST, SECOND, -1.0)),
     row("pareto1", &[("shape", Kind::Power)], Form::Pareto),
     row("gpd", &[("scale", Kind::Amount), ("shape", Kind::Index)], Form::Gpd),
+    row("power", &[("shape", Kind::Power)], Form::Power),
 ];
 
 pub fn find(name: &str) -> Option<&'static Row> {
@@ -104,7 +107,7 @@ pub fn find(name: &str) -> Option<&'static Row> {
 }
 
 impl Row {
-    /// The parameter that sets the location. A family without one starts at its threshold.
+    /// The parameter that sets the location. A family without one starts or ends at its threshold.
     pub fn location(&self) -> Option<usize> {
         self.parameters.iter().position(|(_, kind)| kind.sets_location())
     }
@@ -122,6 +125,7 @@ impl Row {
             }
             Form::InvGauss => Root::InvGauss(InvGauss::new((values[1] - location).exp())),
             Form::Pareto => Root::Pareto(Pareto { alpha: values[0] }),
+            Form::Power => Root::Pareto(Pareto { alpha: -values[0] }),
             Form::Gpd => Root::Gpd(Gpd::new((values[0] - location).exp(), values[1])),
         }
     }
@@ -138,7 +142,7 @@ impl Row {
             (Root::TrBeta(root), Form::TrBeta(.., tau)) if tau == here => root.tau,
             (Root::TrBeta(root), _) => root.power,
             (Root::InvGauss(root), _) => root.phi.ln() + location,
-            (Root::Pareto(root), _) => root.alpha,
+            (Root::Pareto(root), _) => root.alpha.abs(),
             (Root::Gpd(root), _) if index == 0 => root.scale.ln() + location,
             (Root::Gpd(root), _) => root.shape,
         }

@@ -10,4 +10,4 @@ mod uncertainty;
 
 pub use fit::{Estimate, Fit, Fitted};
 pub use limits::{Fate, Form};
-pub use uncertainty::{influence, Uncertainty};
+pub use uncertainty::{deviations, influence, Uncertainty};

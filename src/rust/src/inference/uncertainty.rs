@@ -25,6 +25,7 @@ pub struct Uncertainty {
 /// The linear map from a change in the objective's gradient to the change in the estimates.
 struct Response {
     scores: Scores,
+    moving: Vec<usize>,
     inverse: Matrix,
     fates: Vec<Fate>,
     at_limit: bool,
@@ -134,7 +135,7 @@ impl Response {
             let factor = parameter.kind.public(Dual::<1>::variable(working, 0), data.full.unit).gradient[0];
             jacobian.push(gradient.iter().map(|slope| if is_free { factor * slope } else { 0.0 }).collect());
         }
-        Some(Self { scores, inverse, at_limit: !drifts.is_empty() || fates.contains(&Fate::Confined), fates, jacobian })
+        Some(Self { scores, moving: surface.moving, inverse, at_limit: !drifts.is_empty() || fates.contains(&Fate::Confined), fates, jacobian })
     }
 
     fn covariance(&self, fitted: &Fitted) -> Matrix {
@@ -170,6 +171,38 @@ impl Uncertainty {
         let boundary = response.at_limit || (forms.contains(&Form::Empty) && !fitted.chart.free.is_empty());
         Self { covariance, fates: response.fates, forms, boundary }
     }
+}
+
+/// A small step each way along one independent direction of the estimates' error.
+pub struct Deviation {
+    pub values: [Vec<f64>; 2],
+    /// How many such steps, from one side to the other, make a standard error.
+    pub scale: f64,
+}
+
+/// What the delta method needs for any function of the distribution, also where parameters have no variance.
+pub fn deviations(fitted: &Fitted) -> Option<Vec<Deviation>> {
+    /// In standard errors, and in the search's coordinates: short enough for a straight line.
+    const STEP: (f64, f64) = (0.05, 0.01);
+    let (response, problem) = (Response::new(fitted)?, &fitted.chart.problem);
+    let (inverse, mut covariance) = (&response.inverse, response.inverse.clone());
+    if problem.tuning > 0.0 {
+        let variance = response.scores.outer_products(problem.data.faithful(), problem.control).1;
+        covariance = Matrix::from_fn(inverse.size(), |i, j| dot(inverse.row(i), &variance.times(inverse.row(j))));
+    }
+    let along = |(variance, direction): (f64, Vec<f64>)| {
+        let error = (variance > 0.0).then(|| variance.sqrt())?;
+        let step = (STEP.0 * error).min(STEP.1);
+        let sides = [step, -step].map(|step| {
+            let mut u = fitted.u.clone();
+            response.moving.iter().zip(&direction).for_each(|(&i, d)| u[i] += step * d);
+            Fitted::at(fitted.chart, u)?.usable_values()
+        });
+        let steps = sides.iter().flatten().count() as f64;
+        let values = sides.map(|side| side.unwrap_or_else(|| fitted.values()));
+        (steps > 0.0).then(|| Deviation { values, scale: error / (steps * step) })
+    };
+    Some(covariance.eigen().into_iter().filter_map(along).collect())
 }
 
 /// For each y, n times the change in every estimate that one more loss there would make.

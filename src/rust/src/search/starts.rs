@@ -171,6 +171,7 @@ fn shape(form: Form, index: usize, width: f64, (rising, falling): (f64, f64), up
         Form::Lognormal => width,
         Form::InvGauss => -2.0 * width.ln(),
         Form::Pareto => falling,
+        Form::Power => rising,
         Form::Gpd => [-falling.ln(), (1.0 / falling).min(2.0)][index],
         Form::TrGamma(alpha, power, _) if alpha == here && power.is_some() => 1.0,
         Form::TrGamma(alpha, ..) if alpha == here => 1.0 / (width * width) + 0.5,

@@ -8,7 +8,7 @@ use crate::runtime::Control;
 fn models() -> Vec<Model> {
     let named = |name: &str| Family::named(name).unwrap();
     let mut models = Vec::from(["cooray", "czeledin", "explnormpareto"].map(|stem| Model::named(stem).unwrap()));
-    for row in &FAMILIES {
+    for row in FAMILIES.iter().filter(|row| row.name != "power") {
         for join in [Join::Smooth, Join::Continuous, Join::Free] {
             models.push(Model::new(vec![named("weibull"), named(row.name)], vec![join]));
         }

@@ -5,6 +5,7 @@ pub mod derivative;
 mod dual;
 mod fraction;
 pub mod gamma;
+pub mod inversion;
 pub mod lanes;
 pub mod legendre;
 pub mod matrix;
@@ -12,6 +13,7 @@ pub mod normal;
 mod normal_polynomials;
 pub mod quadrature;
 mod real;
+pub mod solve;
 
 pub use dual::Dual;
 pub use real::Real;

@@ -1,0 +1,55 @@
+#' @rdname composite_dist
+#' @export
+pieces <- function(dist) {
+  source <- unconditioned(as_dist(dist))
+  rows <- if (is_average(source)) {
+    do.call(Map, c(list(c), lapply(source$parts, part_row)))
+  } else {
+    model_rows(source$model, source$coefficients)
+  }
+  amounts <- source$atoms$amount
+  atoms <- list(rep("atom", length(amounts)), amounts, amounts, rep(list(list()), length(amounts)))
+  rows <- Map(c, rows, atoms)
+  window <- if (is_conditional(dist)) dist$window else c(0, Inf)
+  weight <- succeed(rust_probabilities(engine_dist(dist)))
+  kept <- weight > 0 | (rows$lower >= window[1] & rows$upper <= window[2])
+  columns <- list(
+    family = rows$family, lower = pmax(rows$lower, window[1]), upper = pmin(rows$upper, window[2]),
+    weight = weight, parameters = rows$parameters
+  )
+  new_table("composite_pieces", lapply(columns, `[`, kept))
+}
+
+part_row <- function(part) {
+  model_rows(list(families = part$family, support = part$support), part$values)
+}
+
+model_rows <- function(model, values) {
+  found <- succeed(rust_pieces(engine_model(model), values), model)
+  support <- model_support(model)
+  cuts <- unname(values[model$thresholds])
+  lower <- c(support[1], cuts)
+  upper <- c(cuts, support[2])
+  parameters <- lapply(seq_along(model$families), function(i) {
+    own <- stats::setNames(as.list(found$parameters[[i]]$values), found$parameters[[i]]$names)
+    if (!is.null(model$users[[i]])) return(own)
+    switch(model$families[i],
+      pareto1 = c(own, min = lower[i]), gpd = c(loc = lower[i], own), power = c(own, max = upper[i]), own
+    )
+  })
+  list(family = model$families, lower = lower, upper = upper, parameters = parameters)
+}
+
+# A data frame that may have list columns.
+new_table <- function(class, columns, ...) {
+  structure(columns, row.names = .set_row_names(length(columns[[1]])), class = c(class, "data.frame"), ...)
+}
+
+#' @export
+print.composite_pieces <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  shown <- as.data.frame(x)
+  in_words <- function(own) paste(names(own), "=", number(own, digits), collapse = ", ", recycle0 = TRUE)
+  if (is.list(shown$parameters)) shown$parameters <- format(vapply(shown$parameters, in_words, ""))
+  print(shown, digits = digits, row.names = FALSE, ...)
+  invisible(x)
+}

@@ -1,0 +1,133 @@
+# What a fit says of its own prices. These run when it is printed, so they cost a fit nothing.
+
+# The shares of the losses beyond the ends of the layers that are checked.
+checked_shares <- c(0.05, 0.01, 0.001, 1e-4)
+# Each layer is judged at this normal score. The fit has seen the losses, which makes that cautious.
+alarming_score <- 2
+# A smaller gap is not worth a warning, however sure it is.
+material_ratio <- 1.2
+fewest_in_tail <- 10
+
+price_notes <- function(fit) {
+  if (!is_fit(fit)) return(NULL)
+  c(disagreement_note(fit), stuck_note(fit))
+}
+
+# Layers between large losses, or thin ones at the ends of bands, with the number of losses that each rests on.
+checked_layers <- function(claims) {
+  steps <- survival_steps(claims)
+  steps <- steps[steps$beyond > 0 & steps$size > 0, ]
+  if (nrow(steps) < 2) return(NULL)
+  counts <- count_beyond(claims, steps$x)
+  # Where a policy limit hides the top, the shares are of what lies below it.
+  counts <- counts - if (is_censored(claims) && !is_grouped(claims)) counts[length(counts)] else 0
+  wanted <- pmax(checked_shares * claim_count(claims), c(2, 1, 0, 0) * fewest_in_tail, 1)
+  rows <- unique(pmax(vapply(wanted, function(count) sum(counts >= count * (1 - 1e-9)), 0L), 1L))
+  if (is_grouped(claims)) {
+    rows <- rows[steps$beyond[rows] < 1]
+    return(list(attachment = steps$x[rows] * (1 - 1e-9), limit = steps$x[rows] * 1e-9, size = steps$size[rows], beyond = steps$beyond[rows]))
+  }
+  from <- which(counts[utils::head(rows, -1)] >= fewest_in_tail)
+  list(
+    attachment = steps$x[rows[from]], limit = steps$x[rows[from + 1]] - steps$x[rows[from]],
+    size = pmin(steps$size[rows[from]], steps$size[rows[from + 1]])
+  )
+}
+
+# The layer whose experience lies furthest from the fit's cost, if that is beyond chance.
+worst_layer <- function(fit) {
+  found <- checked_layers(fit$data)
+  if (length(found$limit) == 0) return(NULL)
+  seen <- new_conditional(fit, recorded_range(fit$data))
+  layers <- found[c("attachment", "limit")]
+  cost <- evaluate_dist(seen, "layer_cost", layers)
+  experience <- if (is.null(found$beyond)) experience_of(seen, layers)$experience else found$beyond * layers$limit
+  # E[payment^2] is twice the integral of the cost of the layer's upper part.
+  middles <- (1:16 - 0.5) / 16
+  upper_parts <- list(
+    attachment = as.vector(layers$attachment + outer(layers$limit, middles)), limit = as.vector(outer(layers$limit, 1 - middles))
+  )
+  square <- 2 * layers$limit * rowMeans(matrix(evaluate_dist(seen, "layer_cost", upper_parts), length(cost)))
+  spread <- pmax(square / cost^2 - 1, 1e-9, na.rm = TRUE) / found$size
+  # The cube root makes a sum of payments nearly normal.
+  ratio <- experience / cost
+  score <- (ratio^(1 / 3) - 1 + spread / 9) / sqrt(spread / 9)
+  alarming <- which(abs(score) > alarming_score & abs(log(ratio)) > log(material_ratio))
+  if (length(alarming) == 0) return(NULL)
+  worst <- alarming[which.max(abs(log(ratio[alarming])))]
+  lapply(c(layers, list(cost = cost, experience = experience)), `[`, worst)
+}
+
+disagreement_note <- function(fit) {
+  layer <- worst_layer(fit)
+  if (is.null(layer)) return(NULL)
+  evidence <- if (is_grouped(fit$data)) {
+    paste0(
+      "it puts ", percent(layer$cost / layer$limit), " of them above ", big_number(layer$attachment), ", where there are ",
+      percent(layer$experience / layer$limit)
+    )
+  } else {
+    paste0(
+      "it prices ", big_number(layer$limit, 3), " in excess of ", big_number(layer$attachment, 3), " at ",
+      big_number(layer$cost, 3), ", where they cost ", big_number(layer$experience, 3)
+    )
+  }
+  paste0(
+    "The fitted tail disagrees with the losses: ", evidence, ". Prices of such layers will be too ",
+    if (layer$cost > layer$experience) "high" else "low", "; use average_composite() to price."
+  )
+}
+
+infinite_mean_note <- function(dist) {
+  if (!identical(suppressWarnings(evaluate_dist(dist, "moment", list(order = 1))), Inf)) return(NULL)
+  far <- min(1e30 * max(known_amounts(dist$data)), 1e290) * c(1, 10)
+  index <- -diff(log_survival(dist, far)) / log(10)
+  paste0(
+    "The mean is infinite", if (is.finite(index)) paste(", as the tail index is", number(index, 3)),
+    ". Only layers with a limit have a price."
+  )
+}
+
+thin_tail_note <- function(fit) {
+  if (length(thresholds(fit)) == 0) return(NULL)
+  count <- count_beyond(fit$data, max(thresholds(fit)))
+  is_spanned <- is_grouped(fit$data) && any(fit$data$right > max(thresholds(fit)) & fit$data$left < max(thresholds(fit)))
+  if (count >= fewest_in_tail || is_spanned) return(NULL)
+  paste0(
+    "The tail rests on ", if (count > 0) "only ", counted(count, "loss", "losses"), " beyond ",
+    big_number(max(thresholds(fit))), ", too few to price on. Use average_composite()."
+  )
+}
+
+# A threshold or piece has stuck where the density at a tie is a spike or a cliff.
+stuck_note <- function(fit) {
+  ties <- succeed(rust_ties(fit$data))
+  ties <- lapply(ties, `[`, !on_atoms(ties$amount, fit$data$atoms))
+  if (length(ties$amount) == 0) return(NULL)
+  exact <- exact_losses(fit$data)
+  near <- 0.02 * stats::sd(log(exact))
+  cuts <- thresholds(fit)[is.na(fit$fixed[fit$model$thresholds])]
+  is_stuck <- function(amount) {
+    between <- function(cut) any(exact > min(cut, amount) & exact < max(cut, amount) & !is_tied_with(exact, amount))
+    heights <- evaluate_dist(fit, "d", list(x = amount * exp(c(0, -5, 5) * near)), TRUE, TRUE)
+    any(abs(log(cuts / amount)) < near | !vapply(cuts, between, NA)) || isTRUE(heights[1] - max(heights[-1]) > log(3))
+  }
+  stuck <- which(vapply(ties$amount, is_stuck, NA))
+  if (length(stuck) == 0) return(NULL)
+  worst <- stuck[which.max(ties$losses[stuck])]
+  paste0(
+    "A threshold or a piece has stuck to the ", whole_number(ties$losses[worst]), " losses (",
+    percent(ties$losses[worst] / nobs(fit)), ") tied at ", big_number(ties$amount[worst], 7),
+    ". Give them a probability of their own, with `atoms`", if (is.null(fit$atoms)) " = \"auto\"", "."
+  )
+}
+
+truncation_note <- function(fit) {
+  window <- recorded_range(fit$data)
+  if (window[1] == 0 || model_support(fit$model)[1] >= window[1]) return(NULL)
+  paste0(
+    "The fit puts ", percent(-expm1(log_survival(fit, window[1] * (1 - 1e-15)))), " of ground-up losses below the ",
+    "truncation point of ", big_number(window[1], 7), if (!is_ground_up_determined(fit)) ", which the data do not determine",
+    ". For figures per recorded loss, use conditional()."
+  )
+}

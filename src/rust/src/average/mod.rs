@@ -1,0 +1,14 @@
+//! A severity curve for pricing: the losses themselves up to a threshold and a fitted tail beyond,
+//! averaged over a ladder of thresholds.
+
+mod body;
+mod curve;
+mod interval;
+mod part;
+mod tail;
+
+pub use body::Band;
+pub use curve::{Average, Settlement, TooFew};
+pub use interval::cost_intervals;
+pub use part::Part;
+pub use tail::{Node, Tail, PARETO_CHANCE, SHAPE_PRIOR};
