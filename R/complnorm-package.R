@@ -32,4 +32,5 @@ known <- new.env(parent = emptyenv())
   list2env(rust_catalogue(), known)
   known$named <- sapply(named_stems, named_model, simplify = FALSE)
   known$kernels <- sapply(known$kernels, describe_kernel, simplify = FALSE)
+  known$accepted <- lapply(known$kernels, function(kernel) NULL)
 }

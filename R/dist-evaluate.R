@@ -19,8 +19,10 @@ settle <- function(result, what, arguments, lower_tail, log, again, call, numeri
 
 # `arguments` names and lists the function's own arguments, then the model's parameters.
 evaluate <- function(model, what, arguments, lower_tail = TRUE, log = FALSE) {
-  result <- rust_evaluate(model, what, arguments, lower_tail, log, host)
-  if (!is.list(result) && !pending$unfinished) return(result)
+  # Optimisers make thousands of short calls, so the usual case does without the wrapper.
+  result <- .Call(wrap__rust_evaluate, model, what, arguments, lower_tail, log, host)
+  if (is.double(result)) return(result)
+  result <- returned(result)
   again <- function(...) rust_evaluate(model, what, ..., host)
   settle(result, what, arguments, lower_tail, log, again, sys.call(-1))
 }

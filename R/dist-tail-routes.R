@@ -1,12 +1,9 @@
 # `arguments` lists the input, theta and sigma, then the tail's own.
 with_tail <- function(spec, what, arguments, lower_tail, log, env) {
   # Optimisers make thousands of short calls, so the usual case is settled with no further R call.
-  kernel <- if (is.character(spec) && length(spec) == 1L) known$kernels[[spec]]
-  result <- if (!is.null(kernel)) {
-    visible <- mget(kernel$names, env, "function", kernel$absent, TRUE)
-    .Call(wrap__rust_complnorm, list(spec, what, lower_tail, log, visible, kernel$accepted, arguments, host))
-  }
-  if (is.double(result) && !pending$unfinished) return(result)
+  result <- .Call(wrap__rust_complnorm, list(spec, what, lower_tail, log, FALSE, env, known$accepted, arguments, host))
+  if (is.double(result)) return(result)
+  result <- returned(result)
   finish_with_tail(result, spec, what, arguments, lower_tail, log, env, sys.call(-1))
 }
 
@@ -14,7 +11,7 @@ finish_with_tail <- function(result, spec, what, arguments, lower_tail, log, env
   needs_r <- function(result) is.null(result) || failed_with(result, "no_kernel")
   again <- function(arguments, lower_tail, log) {
     result <- if (kernel_stands_in(spec, env)) {
-      rust_complnorm(list(spec, what, lower_tail, log, list(), list(), arguments, host))
+      rust_complnorm(list(spec, what, lower_tail, log, TRUE, env, NULL, arguments, host))
     }
     if (!needs_r(result)) return(result)
     through_r(find_family(spec, env, "spec"), what, arguments, lower_tail, log)
@@ -29,20 +26,21 @@ finish_with_tail <- function(result, spec, what, arguments, lower_tail, log, env
 kernel_stands_in <- function(spec, env) {
   kernel <- known$kernels[[spec]]
   if (is.null(kernel)) return(FALSE)
-  found <- mget(kernel$names, env, "function", kernel$absent, TRUE)
+  found <- visible_functions(kernel$names, env)
   is_owners <- function(f, name) {
     is.null(f) ||
       (isNamespaceLoaded(kernel$owner) && identical(f, getExportedValue(kernel$owner, name)))
   }
   if (!all(mapply(is_owners, found, kernel$names))) return(FALSE)
-  known$kernels[[spec]]$accepted <- found
+  # The engine compares these with what later callers see.
+  known$accepted[[spec]] <- as.pairlist(found)
   TRUE
 }
 
 describe_kernel <- function(spec) {
   owner <- if (spec %in% c("frechet", "gpd")) "evd" else "actuar"
   if (spec %in% c("lnorm", "exp", "gamma", "weibull")) owner <- "stats"
-  list(names = paste0(c("d", "p", "q"), spec), absent = list(NULL), owner = owner)
+  list(names = paste0(c("d", "p", "q"), spec), owner = owner)
 }
 
 # The engine sees one parameter of the tail: the row of its recycled arguments.

@@ -1,13 +1,15 @@
+progress <- new.env(parent = emptyenv())
+
 show_progress <- function(done, due) {
   if (!isTRUE(getOption("complnorm.progress", interactive()))) return(invisible())
-  pending$progress <- TRUE
+  progress$is_shown <- TRUE
   state <- if (done < due) paste(whole_number(done), "of", whole_number(due), "done") else "working"
   message("\r", formatC(paste0("complnorm: ", state), width = -50), appendLF = FALSE)
 }
 
 end_progress <- function() {
-  if (is.null(pending$progress)) return(invisible())
-  pending$progress <- NULL
+  if (is.null(progress$is_shown)) return(invisible())
+  progress$is_shown <- NULL
   message("\r", strrep(" ", 50), "\r", appendLF = FALSE)
 }
 

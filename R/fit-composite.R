@@ -141,7 +141,6 @@ read_start <- function(start, model, fixed) {
 # Why these values give no distribution, or NULL if they give one.
 failure_at <- function(model, values) {
   found <- rust_pieces(engine_model(model), values)
-  raise_held(found)
   if (is_failure(found)) found
 }
 

@@ -44,7 +44,7 @@ spread_bound <- function(bound, start, absent, name) {
 engine_piece <- function(piece) {
   if (is.null(piece)) return(NULL)
   labels <- as.character(names(piece$start))
-  arguments_at <- function(values) stats::setNames(as.list(values), labels)
+  arguments_at <- function(values) `names<-`(values, labels)
   list(
     names = labels, start = piece$start, lower = piece$lower, upper = piece$upper,
     callback = family_callback(piece, arguments_at)

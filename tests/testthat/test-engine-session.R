@@ -5,6 +5,12 @@ work <- function(seed) {
 }
 environment(work) <- globalenv()
 
+within_seconds <- function(limit, code) {
+  on.exit(setTimeLimit())
+  setTimeLimit(elapsed = limit, transient = TRUE)
+  code
+}
+
 test_that("forked workers agree, after the parent has used its threads", {
   skip_on_os("windows")
   expected <- withr::with_preserve_seed(lapply(1:2, work))
@@ -45,16 +51,91 @@ test_that("an interrupt within a user's family stays an interrupt", {
   expect_identical(coef(update(fit)), coef(fit))
 })
 
-test_that("long work shows its progress", {
+test_that("a time limit within a user's family stays an error, and does not blame the family", {
+  fit <- fit_composite(losses(100), composite("lnorm", piece("exp", c(rate = 1), lower = 0)))
+  for (limit in seq(0.02, 0.1, length.out = 20)) {
+    outcome <- tryCatch(within_seconds(limit, bootstrap_composite(fit, 1e5)), condition = identity)
+    expect_s3_class(outcome, "error")
+    expect_identical(conditionMessage(outcome), gettext("reached elapsed time limit", domain = "R"))
+  }
+  expect_identical(coef(update(fit)), coef(fit))
+})
+
+test_that("a jump out of the random number generator leaves the threads usable", {
+  withr::local_options(complnorm.threads = 2)
+  withr::local_preserve_seed()
+  expected <- withr::with_seed(1, rcomplnorm(1e5, "exp", rate = 1))
+  for (count in c(5, 1e5, 1e6)) {
+    assign(".Random.seed", c(10403, 1, 2), globalenv())
+    expect_s3_class(tryCatch(rcomplnorm(count, "exp", rate = 1), warning = identity), "warning")
+    assign(".Random.seed", c(10403L, 1L, 2L), globalenv())
+    expect_error(rcomplnorm(count, "exp", rate = 1), "Random.seed")
+    rm(".Random.seed", envir = globalenv())
+    expect_identical(withr::with_seed(1, rcomplnorm(1e5, "exp", rate = 1)), expected)
+  }
+})
+
+test_that("the caller's handlers and restarts reach a user's family", {
+  dchatty <- function(x, rate) {
+    message("asked")
+    dexp(x, rate)
+  }
+  pchatty <- function(q, rate) pexp(q, rate)
+  expect_identical(tryCatch(dcomplnorm(2, "chatty", rate = 1), message = conditionMessage), "asked\n")
+  printed <- capture.output(type = "message", found <- suppressMessages(dcomplnorm(2, "chatty", rate = 1)))
+  expect_identical(printed, character())
+  expect_relative(found, dcomplnorm(2, "exp", rate = 1), 1e-9)
+  dchatty <- function(x, rate) invokeRestart("leave", rate)
+  expect_identical(withRestarts(dcomplnorm(2, "chatty", rate = 3), leave = identity), 3)
+})
+
+test_that("a jump passes through one call to the engine within another", {
+  dinner <- function(x, rate) if (rate > 1) stop("too steep") else dexp(x, rate)
+  pinner <- function(q, rate) pexp(q, rate)
+  douter <- function(x, rate) dcomplnorm(x, "inner", rate = rate)
+  pouter <- function(q, rate) pcomplnorm(q, "inner", rate = rate)
+  expect_error(dcomplnorm(2, "outer", rate = 2), "douter.*dinner.*too steep", class = "complnorm_error")
+  dcareful <- function(x, rate) tryCatch(douter(x, 2), error = function(e) dexp(x, rate))
+  pcareful <- pinner
+  expect_relative(dcomplnorm(2, "careful", rate = 1), dcomplnorm(2, "exp", rate = 1), 1e-9)
+})
+
+test_that("a failed allocation is an error that frees the inputs", {
+  previous <- mem.maxVSize()
+  withr::defer(mem.maxVSize(previous))
+  # R takes no limit below its present heap, which an input of that size therefore fills.
+  megabytes <- gc()["Vcells", 4]
+  mem.maxVSize(2 * megabytes)
+  count <- megabytes * 2^20 / 8
+  attempts <- list(
+    result = function(witness) dcooray(`attr<-`(numeric(count), "witness", witness), 1, 1),
+    sequence = function(witness) dcomplnorm(seq_len(8 * count), "exp", rate = structure(1, witness = witness))
+  )
+  for (attempt in attempts) {
+    freed <- FALSE
+    witness <- new.env()
+    reg.finalizer(witness, function(witness) freed <<- TRUE)
+    expect_match(tryCatch(attempt(witness), error = conditionMessage), "memory|allocate")
+    rm(witness)
+    gc()
+    expect_true(freed)
+  }
+})
+
+test_that("long work shows its progress to the caller's handlers, and clears it", {
   withr::local_options(complnorm.progress = TRUE)
   fit <- fit_composite(losses(), composite("burr", "burr"))
-  shown <- capture.output(type = "message", {
-    setTimeLimit(elapsed = 3, transient = TRUE)
-    stopped <- tryCatch(bootstrap_composite(fit, 1e6), error = conditionMessage)
-    setTimeLimit()
+  shown <- character()
+  keep <- function(line) {
+    shown <<- c(shown, conditionMessage(line))
+    invokeRestart("muffleMessage")
+  }
+  printed <- capture.output(type = "message", {
+    expect_error(withCallingHandlers(within_seconds(3, bootstrap_composite(fit, 1e6)), message = keep), "time limit")
   })
-  expect_match(stopped, "time limit")
-  expect_match(shown, "of 1,000,000 done", all = FALSE)
+  expect_identical(printed, character())
+  expect_match(shown[1], "of 1,000,000 done")
+  expect_match(shown[length(shown)], "^\r +\r$")
   expect_silent(dcooray(1, 1, 1))
 })
 
@@ -80,7 +161,8 @@ test_that("the entry points survive gctorture", {
       rust_profile_curve(engine_fit(fit), 2L, 2, host), refit(fit, 2, Inf),
       rust_adequacy(engine_fit(fit), c(0, 1, Inf), host), rust_influence(engine_fit(fit), 1, host),
       rust_bands("cooray", c(1, 1), c(1, 2), "d", 1, host), rust_sample_excess(x, 1),
-      rust_parameters("cooray"), rust_catalogue()
+      rust_parameters("cooray"), rust_catalogue(), rcomplnorm(10001, "exp"), dcooray(matrix(1:4, 2), 1, 1),
+      tryCatch(dcomplnorm(1, "norm", sdd = 1), error = class), dcomplnorm(1:2, "exp")
     )
   }
   expected <- withr::with_preserve_seed(run())

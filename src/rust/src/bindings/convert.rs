@@ -1,6 +1,7 @@
 //! Reading R's lists, and returning results and failures.
 
-use super::host::was_cut_short;
+use super::borrowed::Borrowed;
+use super::guard::{entered, Jump};
 use extendr_api::prelude::*;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
@@ -42,9 +43,11 @@ pub fn caught<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     })
 }
 
+/// The body of every binding: its result, a failure, or the token of a jump for R to resume.
 pub fn answer(work: impl FnOnce() -> Outcome) -> Robj {
-    let outcome = caught(work);
-    if was_cut_short() { Err(Failure::new("cut_short", &[])) } else { outcome }.unwrap_or_else(Failure::into_list)
+    // SAFETY: nothing is allocated between the release of the token and its protection here.
+    entered(|| caught(work).unwrap_or_else(Failure::into_list))
+        .unwrap_or_else(|Jump(token)| unsafe { Robj::from_sexp(token) })
 }
 
 /// A named list, read once.
@@ -74,12 +77,9 @@ impl Fields {
 }
 
 pub fn numbers(value: &Robj) -> Outcome<&[f64]> {
-    if value.is_empty() {
-        return Ok(&[]);
-    }
-    value.as_real_slice().ok_or_else(Failure::damaged)
+    Borrowed::new(value).doubles().or_else(|| value.is_empty().then_some(&[])).ok_or_else(Failure::damaged)
 }
 
 pub fn elements(list: &Robj) -> Outcome<Vec<Robj>> {
-    Ok(list.as_list().ok_or_else(Failure::damaged)?.values().collect())
+    Ok(Borrowed::new(list).elements().ok_or_else(Failure::damaged)?.into_iter().map(Borrowed::owned).collect())
 }

@@ -145,27 +145,29 @@ fn rust_evaluate(model: Robj, what: &str, arguments: Robj, lower_tail: Robj, log
 }
 
 /// One list costs less to hand over than its parts. Its `arguments` are x, θ, σ, then the tail's own.
-/// The kernel stands in only if the functions that the caller sees are those accepted for it.
+/// Unless R has `vouched` for the kernel, it stands in only if `env` sees the functions accepted for it.
 #[extendr]
 fn rust_complnorm(request: Robj) -> Robj {
     answer(|| {
         let parts = Borrowed::new(&request).elements().unwrap_or_default();
-        let &[spec, what, lower_tail, log, visible, accepted, arguments, host] = parts.as_slice() else {
+        let &[spec, what, lower_tail, log, vouched, env, accepted, arguments, host] = parts.as_slice() else {
             return Err(Failure::damaged());
         };
-        if visible.elements() != accepted.elements() {
-            return Err(Failure::new("no_kernel", &[]));
+        let (no_kernel, spec) = (|| Failure::new("no_kernel", &[]), spec.text().unwrap_or_default());
+        let (place, tail) =
+            tails::all().iter().enumerate().find(|(_, tail)| tail.spec == spec).ok_or_else(no_kernel)?;
+        if !flag(vouched)? && !accepted.element(place).is_some_and(|functions| env.sees_all(functions)) {
+            return Err(no_kernel());
         }
-        let (spec, names) = (spec.text(0), arguments.names());
-        let tail = tails::all().iter().find(|tail| tail.spec == spec).ok_or_else(Failure::damaged)?;
-        let measure = Measure::new(&what.text(0), lower_tail, log)?;
-        let names: Vec<&str> = names[3..].iter().map(AsRef::as_ref).collect();
+        let measure = Measure::new(&what.text().unwrap_or_default(), lower_tail, log)?;
+        let names = arguments.names_from(3);
+        let names: Vec<&str> = names.iter().map(AsRef::as_ref).collect();
         let places = tail.match_names(&names).map_err(Failure::message)?;
         let columns = Columns::new(arguments)?;
         let is_shift =
             |i: usize| spec == "frechet" && places[i] == 0 && columns.values[3 + i].iter().any(|&loc| loc != 0.0);
         if (0..places.len()).any(is_shift) {
-            return Err(Failure::new("no_kernel", &[]));
+            return Err(no_kernel());
         }
         evaluate(&tail.model, measure, &columns, |row| tail.values(row, &places), host)
     })

@@ -1,13 +1,16 @@
 //! The only module that knows R.
 //!
 //! Nothing here raises an R error, which would jump over Rust's frames. A failure is returned as a
-//! list with an element `failure`, and R raises it.
+//! list with an element `failure`, and R raises it. A call into R that can jump goes through `guard`.
 
 mod borrowed;
+mod c_api;
+mod callback;
 mod columns;
 mod convert;
 mod distributions;
 mod fits;
+mod guard;
 mod host;
 mod models;
 

@@ -1,7 +1,7 @@
 //! Models and distributions from R's description of them.
 
+use super::callback::{Callable, UserFamily};
 use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
-use super::host::{Callable, UserFamily};
 use crate::composite::{named, tails, Distribution, Family, ForeignFamily, Infeasible, Join, Model, MOST_PIECES};
 use crate::family::table::{Kind, FAMILIES};
 use extendr_api::prelude::*;
@@ -13,7 +13,7 @@ fn user_family(description: &Robj) -> Outcome<Family> {
     let kind = |i: usize| Kind::Bounded { lower: lower[i], upper: upper[i], typical: start[i] };
     let parameters =
         fields.strings("names").into_iter().enumerate().map(|(i, name)| (name.to_string(), kind(i))).collect();
-    let callbacks = Arc::new(UserFamily { function: Callable::new(fields.need("callback")?)?, failed: false.into() });
+    let callbacks = Arc::new(UserFamily(Callable::new(fields.need("callback")?)?));
     Ok(Family::Foreign(Arc::new(ForeignFamily { parameters, callbacks })))
 }
 
