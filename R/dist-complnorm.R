@@ -41,7 +41,11 @@
 #' pcomplnorm(50, "f", 0.3, 1, lower.tail = FALSE, df1 = 5, df2 = 3)
 #' @export
 dcomplnorm <- function(x, spec, sigma = 1, theta = 1, log = FALSE, ...) {
-  with_tail(spec, "d", list(x = x, theta = theta, sigma = sigma, ...), TRUE, log, parent.frame())
+  # This is with_tail() written out, which saves an eighth of a short call.
+  arguments <- list(x = x, theta = theta, sigma = sigma, ...)
+  result <- .Call(wrap__rust_complnorm, list(spec, "d", TRUE, log, parent.frame(), known$accepted, arguments, host))
+  if (is.double(result)) return(result)
+  finish_with_tail(result, spec, "d", arguments, TRUE, log, parent.frame(), sys.call())
 }
 
 #' @rdname dcomplnorm

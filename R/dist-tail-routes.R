@@ -1,17 +1,16 @@
 # `arguments` lists the input, theta and sigma, then the tail's own.
 with_tail <- function(spec, what, arguments, lower_tail, log, env) {
-  # Optimisers make thousands of short calls, so the usual case is settled with no further R call.
-  result <- .Call(wrap__rust_complnorm, list(spec, what, lower_tail, log, FALSE, env, known$accepted, arguments, host))
-  if (is.double(result)) return(result)
-  result <- returned(result)
-  finish_with_tail(result, spec, what, arguments, lower_tail, log, env, sys.call(-1))
+  result <- .Call(wrap__rust_complnorm, list(spec, what, lower_tail, log, env, known$accepted, arguments, host))
+  if (is.double(result)) result else finish_with_tail(result, spec, what, arguments, lower_tail, log, env, sys.call(-1))
 }
 
+# Whatever the first try did not settle. Optimisers make thousands of short calls, so that try is bare.
 finish_with_tail <- function(result, spec, what, arguments, lower_tail, log, env, call) {
+  result <- returned(result)
   needs_r <- function(result) is.null(result) || failed_with(result, "no_kernel")
   again <- function(arguments, lower_tail, log) {
     result <- if (kernel_stands_in(spec, env)) {
-      rust_complnorm(list(spec, what, lower_tail, log, TRUE, env, NULL, arguments, host))
+      rust_complnorm(list(spec, what, lower_tail, log, env, TRUE, arguments, host))
     }
     if (!needs_r(result)) return(result)
     through_r(find_family(spec, env, "spec"), what, arguments, lower_tail, log)

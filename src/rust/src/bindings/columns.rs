@@ -25,8 +25,10 @@ impl<'a> Columns<'a> {
     /// R turns anything else into plain numbers, or refuses it by name, and calls again.
     pub fn new(arguments: Borrowed<'a>) -> Outcome<Self> {
         let sources = arguments.elements().ok_or_else(Failure::damaged)?;
-        let values: Option<Vec<_>> = sources.iter().map(|source| source.plain_numbers()).collect();
-        let values = values.ok_or_else(|| Failure::new("not_plain", &[]))?;
+        let mut values = Vec::with_capacity(sources.len());
+        for source in &sources {
+            values.push(source.plain_numbers().ok_or_else(|| Failure::new("not_plain", &[]))?);
+        }
         let lengths = || values.iter().map(|column| column.len());
         let length = if lengths().any(|length| length == 0) { 0 } else { lengths().max().unwrap_or(0) };
         Ok(Self { sources, values, length })
@@ -51,7 +53,7 @@ impl<'a> Columns<'a> {
 
     /// Applies `f` to each row that has no NA.
     pub fn map(&self, output: &mut [f64], stopped: impl Fn() -> bool, mut f: impl FnMut(&[f64]) -> f64) -> bool {
-        let (mut row, mut made_nan) = (Vec::new(), false);
+        let (mut row, mut made_nan) = (Vec::with_capacity(self.values.len()), false);
         for (index, slot) in output.iter_mut().enumerate() {
             if index % 64 == 63 && stopped() {
                 break;

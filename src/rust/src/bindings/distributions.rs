@@ -145,18 +145,18 @@ fn rust_evaluate(model: Robj, what: &str, arguments: Robj, lower_tail: Robj, log
 }
 
 /// One list costs less to hand over than its parts. Its `arguments` are x, θ, σ, then the tail's own.
-/// Unless R has `vouched` for the kernel, it stands in only if `env` sees the functions accepted for it.
+/// A kernel stands in if `env` sees its element of `accepted`, or if R has just checked and that is TRUE.
 #[extendr]
 fn rust_complnorm(request: Robj) -> Robj {
     answer(|| {
         let parts = Borrowed::new(&request).elements().unwrap_or_default();
-        let &[spec, what, lower_tail, log, vouched, env, accepted, arguments, host] = parts.as_slice() else {
+        let &[spec, what, lower_tail, log, env, accepted, arguments, host] = parts.as_slice() else {
             return Err(Failure::damaged());
         };
         let (no_kernel, spec) = (|| Failure::new("no_kernel", &[]), spec.text().unwrap_or_default());
         let (place, tail) =
             tails::all().iter().enumerate().find(|(_, tail)| tail.spec == spec).ok_or_else(no_kernel)?;
-        if !flag(vouched)? && !accepted.element(place).is_some_and(|functions| env.sees_all(functions)) {
+        if accepted.flag() != Some(true) && !accepted.element(place).is_some_and(|functions| env.sees_all(functions)) {
             return Err(no_kernel());
         }
         let measure = Measure::new(&what.text().unwrap_or_default(), lower_tail, log)?;

@@ -57,12 +57,17 @@ impl Tail {
         let mut places = vec![usize::MAX; supplied.len()];
         for pass in 0..3 {
             for (i, &name) in supplied.iter().enumerate() {
-                let fits = |formal: &str| {
-                    [formal == name, !name.is_empty() && formal.starts_with(name), name.is_empty()][pass]
+                if places[i] != usize::MAX {
+                    continue;
+                }
+                let fits = |formal: &str| match pass {
+                    0 => formal == name,
+                    1 => !name.is_empty() && formal.starts_with(name),
+                    _ => name.is_empty(),
                 };
                 let mut open =
                     (0..self.arguments.len()).filter(|place| !places.contains(place) && fits(self.arguments[*place].0));
-                if let (usize::MAX, Some(place)) = (places[i], open.next()) {
+                if let Some(place) = open.next() {
                     places[i] = if pass == 1 && open.next().is_some() { usize::MAX } else { place };
                 }
             }
@@ -90,7 +95,8 @@ impl Tail {
     /// The model's values from θ, σ and the arguments at `places`. An invalid set gives a NaN among them.
     pub fn values(&self, row: &[f64], places: &[usize]) -> Vec<f64> {
         let (theta, mut given) = (row[0], [0.0; MOST_ARGUMENTS]);
-        let mut values = vec![theta, row[1]];
+        let mut values = Vec::with_capacity(2 + MOST_ARGUMENTS);
+        values.extend([theta, row[1]]);
         for (place, &(_, absent)) in self.arguments.iter().enumerate() {
             let supplied = places.iter().position(|&at| at == place).map(|i| row[2 + i]);
             given[place] = match (supplied, absent) {
