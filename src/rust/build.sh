@@ -1,32 +1,9 @@
 #!/bin/sh
 # Builds the crate and copies its static library to $1. With "windows" as $2, builds for Rtools.
-# With --check as $1, only checks the tools.
 set -e
 output="$(pwd)/$1"
 cd "$(dirname "$0")"
 PATH="$PATH:$HOME/.cargo/bin"
-needed=$(sed -n 's/^rust-version = "\(.*\)".*/\1/p' Cargo.toml)
-
-refuse() {
-    cat >&2 <<MESSAGE
-
-complnorm needs cargo and rustc $needed or newer, but $1.
-Install Rust with rustup (https://rustup.rs), or run 'rustup update' if you have it.
-On Debian 12, 'apt-get install cargo-web rustc-web' also serves. Then install complnorm again.
-
-MESSAGE
-    exit 1
-}
-
-for tool in cargo rustc; do
-    version=$($tool --version 2>/dev/null) || refuse "no working $tool is on the PATH or in ~/.cargo/bin"
-    echo "Using $version"
-    echo "$version" | awk -v needed="$needed" '{
-        split($2, have, "."); split(needed, need, ".")
-        exit !(have[1] * 1000 + have[2] >= need[1] * 1000 + need[2])
-    }' || refuse "this is $version"
-done
-[ "$1" != --check ] || exit 0
 
 target_dir="${CARGO_TARGET_DIR:-target}"
 platform="$2"
@@ -45,6 +22,7 @@ fi
 
 triple=
 if [ "$platform" = windows ]; then
+    [ -z "$USERPROFILE" ] || PATH="$PATH:$(cygpath -u "$USERPROFILE")/.cargo/bin"
     case "$(rustc -vV)" in
         *"host: aarch64"*) triple=aarch64-pc-windows-gnullvm ;;
         *) triple=x86_64-pc-windows-gnu ;;
