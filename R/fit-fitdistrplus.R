@@ -11,12 +11,17 @@
 #' in the thousands and at the kink of [czeledin], and it stops with an error at the edge of a model.
 #' `as_fitdist()` has none of these troubles.
 #'
+#' From version 1.2, `fitdist(method = "mme")` also seeks standard errors, from the moments up to twice
+#' the number of parameters, whatever `order` is. In a heavy tail those are infinite, so it warns and
+#' gives `NaN`. The estimates are unaffected, and `calcvcov = FALSE` leaves that step out.
+#'
 #' The result of `as_fitdist()` works with `gofstat()`, `denscomp()`, `cdfcomp()`, `qqcomp()`,
 #' `ppcomp()`, `quantile()` and `bootdist()`. Whole-number weights are written out as repeated
 #' losses. Truncation, censoring, other weights and fits that are not by maximum likelihood are
 #' refused, as fitdistrplus would misread them. fitdistrplus finds functions only on the search
-#' path, so those of the model are put in the `Autoloads` environment; in a new session, call
-#' `as_fitdist()` again.
+#' path, so those of the model are put in the `Autoloads` environment of any session that uses the
+#' result with complnorm loaded. That includes the workers of `bootdist(parallel = "snow")`, which
+#' must find complnorm in their default libraries.
 #'
 #' @inheritParams fit_composite
 #' @param ... Passed to [fit_composite()]. Parameters that are `fixed` are left out of the result.
@@ -129,7 +134,18 @@ as_fitdist <- function(fit) {
     fix.arg.fun = NULL, dots = list(custom.optim = refitter(fit$model, fit$fixed)),
     convergence = 0, discrete = FALSE, weights = NULL
   )
-  structure(found, class = "fitdist")
+  structure(found, model = fit$model, class = c("composite_fitdist", "fitdist"))
+}
+
+# A socket worker gets this object and nothing else. Asking for the family's name is the last thing
+# that fitdistrplus does there before it looks for the functions, so that is when they are defined.
+#' @export
+`$.composite_fitdist` <- function(x, name) {
+  value <- NextMethod()
+  if (name == "distname" && !exists(paste0("d", value), globalenv(), mode = "function")) {
+    composite_family(attr(x, "model"), value, .AutoloadEnv)
+  }
+  value
 }
 
 # An optimiser for bootdist(), whose own one stalls at large scales and fails at a limit.

@@ -18,9 +18,13 @@ expect_fitdistrplus_fits <- function(dist, name) {
   count <- length(start)
   fit <- function(...) expect_no_visible_warning(fitdistrplus::fitdist(x, name, start = start, ...))
   expect_within(fit()$loglik, -fit_composite(x, dist$model)$nll, 1e-3)
+  # fitdistrplus 1.2 takes the errors of "mme" from moments up to this order, which a heavy tail lacks.
+  has_errors <- is.finite(moment(dist, 2 * count))
+  errors <- if (packageVersion("fitdistrplus") >= "1.2") list(calcvcov = has_errors)
+  moments <- list("mme", order = seq_len(count) / count, memp = function(x, order) mean(x^order))
   others <- list(
     fit("qme", probs = seq_len(count) / (count + 1)), fit("mge", gof = "CvM"),
-    fit("mme", order = seq_len(count) / count, memp = function(x, order) mean(x^order))
+    do.call(fit, c(moments, errors))
   )
   for (other in others) {
     expect_relative(quantile(composite_dist(dist$model, other$estimate), 0.5), median(x), 0.1, name)
@@ -63,6 +67,19 @@ test_that("as_fitdist() stands beside ordinary fits", {
     boot <- expect_no_visible_warning(withr::with_seed(1, fitdistrplus::bootdist(ours, niter = 20)))
     expect_true(all(boot$converg == 0))
     expect_within(boot$CI[, 1], ours$estimate, 1.5, ours$sd)
+  }
+})
+
+test_that("bootdist() gives the same on socket workers", {
+  x <- losses(200)
+  # The workers find their packages through this variable.
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+  for (fit in list(fit_composite(x), fit_composite(x, composite("gamma", "llogis"), fixed = c(theta = 2)))) {
+    ours <- as_fitdist(fit)
+    boot <- function(...) withr::with_seed(1, fitdistrplus::bootdist(ours, niter = 10, ...))$estim
+    on_workers <- boot(parallel = "snow", ncpus = 2)
+    expect_false(anyNA(on_workers))
+    expect_identical(on_workers, boot())
   }
 })
 
