@@ -41,7 +41,6 @@ threshold_bounds <- function(dist, theta, what, at, levels = c(0, 0.25, 0.5, 0.7
     found <- rust_bands(
       engine_model(model), dist$coefficients, cut$range, band_measures[[what]], input, host
     )
-    raise_held(found)
     if (is_failure(found)) abort("At an end of `theta`: ", failure_text(found, model))
     if (anyNA(c(found$lower, found$upper))) {
       abort("Some threshold within `theta` gives no distribution. Narrow the interval.")
