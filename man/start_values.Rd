@@ -45,12 +45,17 @@ free parameters as arguments, and behave like those of \link{lnormpareto}.
 in the thousands and at the kink of \link{czeledin}, and it stops with an error at the edge of a model.
 \code{as_fitdist()} has none of these troubles.
 
+From version 1.2, \code{fitdist(method = "mme")} also seeks standard errors, from the moments up to twice
+the number of parameters, whatever \code{order} is. In a heavy tail those are infinite, so it warns and
+gives \code{NaN}. The estimates are unaffected, and \code{calcvcov = FALSE} leaves that step out.
+
 The result of \code{as_fitdist()} works with \code{gofstat()}, \code{denscomp()}, \code{cdfcomp()}, \code{qqcomp()},
 \code{ppcomp()}, \code{quantile()} and \code{bootdist()}. Whole-number weights are written out as repeated
 losses. Truncation, censoring, other weights and fits that are not by maximum likelihood are
 refused, as fitdistrplus would misread them. fitdistrplus finds functions only on the search
-path, so those of the model are put in the \code{Autoloads} environment; in a new session, call
-\code{as_fitdist()} again.
+path, so those of the model are put in the \code{Autoloads} environment of any session that uses the
+result with complnorm loaded. That includes the workers of \code{bootdist(parallel = "snow")}, which
+must find complnorm in their default libraries.
 }
 \examples{
 \dontshow{if (requireNamespace("fitdistrplus", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -69,7 +69,11 @@ impl Average {
             Tail::new(others, thresholds[i], beyond.iter().map(|step| step.mass).sum())
         };
         let settlement = |(j, &amount): (usize, &f64)| {
-            parted.as_ref().map(|parted| Settlement { amount, probability: parted.probabilities[j], losses: parted.losses[j] })
+            parted.as_ref().map(|parted| Settlement {
+                amount,
+                probability: parted.probabilities[j],
+                losses: parted.losses[j],
+            })
         };
         Ok(Self {
             bands: body::bands(others, &steps, &cuts, &thresholds),

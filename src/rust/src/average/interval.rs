@@ -44,13 +44,28 @@ impl Question<'_> {
             let priced = self.price(&band.part());
             let tilted = self.price(&Band { exponent: band.exponent + EXPONENT_DOUBT * band.grouped, ..*band }.part());
             let doubts = tilted.costs.iter().zip(&priced.costs).map(|(tilted, cost)| tilted - cost).collect();
-            Cell { position: band.ends.1, is_atom: false, probability: band.probability, losses: band.losses, priced, doubts }
+            Cell {
+                position: band.ends.1,
+                is_atom: false,
+                probability: band.probability,
+                losses: band.losses,
+                priced,
+                doubts,
+            }
         };
         let atoms = average.atoms.iter().map(|atom| {
             let costs = self.layers.iter().map(|layer| (atom.amount - layer.0).clamp(0.0, layer.1)).collect();
-            let priced = Priced { log_share: f64::from((self.window.0..=self.window.1).contains(&atom.amount)).ln(), costs };
+            let priced =
+                Priced { log_share: f64::from((self.window.0..=self.window.1).contains(&atom.amount)).ln(), costs };
             let doubts = vec![0.0; self.layers.len()];
-            Cell { position: atom.amount, is_atom: true, probability: atom.probability, losses: atom.losses, priced, doubts }
+            Cell {
+                position: atom.amount,
+                is_atom: true,
+                probability: atom.probability,
+                losses: atom.losses,
+                priced,
+                doubts,
+            }
         });
         let mut cells: Vec<Cell> = average.bands.iter().map(of_band).chain(atoms).collect();
         cells.sort_by(|a, b| a.position.total_cmp(&b.position));
@@ -93,19 +108,29 @@ impl Question<'_> {
 }
 
 /// The central interval of each layer's cost, per loss within `window`.
-pub fn cost_intervals(average: &Average, window: (f64, f64), layers: &[(f64, f64)], level: f64, control: &Control) -> Vec<(f64, f64)> {
+pub fn cost_intervals(
+    average: &Average,
+    window: (f64, f64),
+    layers: &[(f64, f64)],
+    level: f64,
+    control: &Control,
+) -> Vec<(f64, f64)> {
     /// Layers are taken a few at a time, which bounds the memory. Each batch sees the same draws.
     const BATCH: usize = 256;
     let of_batch = |layers: &[(f64, f64)]| {
         let question = Question { window, layers };
         let cells = question.cells(average);
-        let draw = |i: usize| question.draw(average, &cells, &average.tails[i % average.tails.len()], &mut Stream::new(0, i));
+        let draw =
+            |i: usize| question.draw(average, &cells, &average.tails[i % average.tails.len()], &mut Stream::new(0, i));
         let draws = control.steps(DRAWS, true, draw);
         let ends = |layer: usize| {
             let mut costs: Vec<f64> = draws.iter().map(|costs| costs[layer]).filter(|cost| !cost.is_nan()).collect();
             costs.sort_by(f64::total_cmp);
             let outside = (0.5 * (1.0 - level) * costs.len() as f64) as usize;
-            (costs.get(outside).copied().unwrap_or(f64::NAN), costs.iter().rev().nth(outside).copied().unwrap_or(f64::NAN))
+            (
+                costs.get(outside).copied().unwrap_or(f64::NAN),
+                costs.iter().rev().nth(outside).copied().unwrap_or(f64::NAN),
+            )
         };
         (0..layers.len()).map(ends).collect::<Vec<_>>()
     };

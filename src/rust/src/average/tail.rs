@@ -19,7 +19,9 @@ const NODES: usize = 64;
 /// Nodes this far below the best, in log posterior, hold no mass to speak of.
 const NEGLIGIBLE: f64 = 12.0;
 
-pub fn env(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+pub fn env(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
 
 /// One curvature with its probability. Given it, the index is gamma with this mean and shape.
 #[derive(Clone, Copy)]
@@ -72,7 +74,13 @@ impl Excesses {
             for &Bin { range: (from, to), weight: whole } in &stratum.intervals {
                 // An interval across the threshold counts by its share beyond. A loss censored below says nothing.
                 let is_censored = to >= stratum.window.range.1;
-                let share = if from >= u { 1.0 } else if is_censored { 0.0 } else { (to - u) / (to - from) };
+                let share = if from >= u {
+                    1.0
+                } else if is_censored {
+                    0.0
+                } else {
+                    (to - u) / (to - from)
+                };
                 if share > 0.0 {
                     intervals.push(Bin { range: ((from - u).max(0.0), to - u), weight: share * whole });
                     weight += share * whole;
@@ -129,7 +137,10 @@ impl Excesses {
         // Even steps in t are even in the shape where it is ordinary, and widen beyond.
         let node_at = |t: f64, step: f64| {
             let mut node = self.node(1.0 - pareto.index * t.sinh());
-            let (score, width) = (((1.0 - node.curvature) / node.index - prior.0) / prior.1, pareto.index * t.cosh() * step / node.index);
+            let (score, width) = (
+                ((1.0 - node.curvature) / node.index - prior.0) / prior.1,
+                pareto.index * t.cosh() * step / node.index,
+            );
             let density = (1.0 - env("PC", PARETO_CHANCE)) / (prior.1 * std::f64::consts::TAU.sqrt());
             node.probability += (density * width).ln() - 0.5 * score * score;
             node.probability = node.probability.max(f64::NEG_INFINITY);
@@ -142,7 +153,8 @@ impl Excesses {
             let nodes: Vec<Node> = (0..NODES).map(|i| node_at(from + step * i as f64, step)).collect();
             let floor = best_of(&nodes) - NEGLIGIBLE;
             let matters = |node: &Node| node.probability >= floor;
-            let (first, last) = (nodes.iter().position(matters).unwrap_or(0), nodes.iter().rposition(matters).unwrap_or(0));
+            let (first, last) =
+                (nodes.iter().position(matters).unwrap_or(0), nodes.iter().rposition(matters).unwrap_or(0));
             if last - first >= NODES / 2 || step < 1e-9 {
                 break nodes;
             }

@@ -46,15 +46,35 @@ fn describe(average: &Average) -> Robj {
 fn read_average(average: &Robj) -> Outcome<Average> {
     let fields = Fields::new(average)?;
     let mut tails = records(TAIL, fields.need("tails")?, |[threshold, probability, losses, index, curvature]| Tail {
-        threshold, probability, losses, index, curvature, posterior: Vec::new(),
+        threshold,
+        probability,
+        losses,
+        index,
+        curvature,
+        posterior: Vec::new(),
     })?;
     for (tail, nodes) in tails.iter_mut().zip(elements(fields.need("posteriors")?)?) {
-        tail.posterior = records(NODE, &nodes, |[curvature, probability, index, shape]| Node { curvature, probability, index, shape })?;
+        tail.posterior = records(NODE, &nodes, |[curvature, probability, index, shape]| Node {
+            curvature,
+            probability,
+            index,
+            shape,
+        })?;
     }
-    let band = |[lower, upper, exponent, probability, losses, grouped]: [f64; 6]| Band { ends: (lower, upper), exponent, probability, losses, grouped };
+    let band = |[lower, upper, exponent, probability, losses, grouped]: [f64; 6]| Band {
+        ends: (lower, upper),
+        exponent,
+        probability,
+        losses,
+        grouped,
+    };
     Ok(Average {
         bands: records(BAND, fields.need("bands")?, band)?,
-        atoms: records(ATOM, fields.need("atoms")?, |[amount, probability, losses]| Settlement { amount, probability, losses })?,
+        atoms: records(ATOM, fields.need("atoms")?, |[amount, probability, losses]| Settlement {
+            amount,
+            probability,
+            losses,
+        })?,
         tails,
         ceiling: *fields.numbers("ceiling")?.first().ok_or_else(Failure::damaged)?,
     })
@@ -66,7 +86,8 @@ fn rust_average(data: Robj, host: Robj) -> Robj {
         let (fields, prepared) = (Fields::new(&data)?, Prepared::new(read_whole_sample(&data)?));
         let atoms = fields.numbers("atoms")?;
         let found = controlled(&host, |control| Ok(Average::new(&prepared, atoms, control)))?;
-        let average = found.map_err(|few| Failure::new("too_few_to_average", &[few.losses.round() as usize, few.distinct]))?;
+        let average =
+            found.map_err(|few| Failure::new("too_few_to_average", &[few.losses.round() as usize, few.distinct]))?;
         Ok(describe(&average))
     })
 }
@@ -75,7 +96,8 @@ fn rust_average(data: Robj, host: Robj) -> Robj {
 fn rust_average_ends(average: Robj, window: Vec<f64>, attachment: Robj, limit: Robj, level: f64, host: Robj) -> Robj {
     answer(|| {
         let (average, layers) = (read_average(&average)?, read_pairs(&attachment, &limit)?);
-        let ends = controlled(&host, |control| Ok(cost_intervals(&average, (window[0], window[1]), &layers, level, control)))?;
+        let ends =
+            controlled(&host, |control| Ok(cost_intervals(&average, (window[0], window[1]), &layers, level, control)))?;
         let (lower, upper): (Vec<f64>, Vec<f64>) = ends.into_iter().unzip();
         Ok(list!(lower = lower, upper = upper).into())
     })

@@ -75,7 +75,12 @@ impl Measure {
 }
 
 /// A short call needs neither threads nor a heartbeat.
-fn filled(columns: &Columns, is_thread_safe: bool, host: Borrowed, fill: impl Fn(&mut [f64], &Control) -> bool) -> Outcome {
+fn filled(
+    columns: &Columns,
+    is_thread_safe: bool,
+    host: Borrowed,
+    fill: impl Fn(&mut [f64], &Control) -> bool,
+) -> Outcome {
     columns.result(|output| match output.len() <= SHORT && is_thread_safe {
         true => Ok(fill(output, &Control::new(1, None))),
         false => controlled(&host.owned(), |control| Ok(fill(output, control))),
@@ -154,37 +159,41 @@ fn rust_measure(dist: Robj, what: &str, arguments: Robj, lower_tail: Robj, log: 
         let (columns, recipe) = (Columns::new(Borrowed::new(&arguments))?, read_recipe(&dist)?);
         let blend = recipe.blend()?;
         (columns.values.len() == measure.arity()).then_some(()).ok_or_else(Failure::damaged)?;
-        filled(&columns, recipe.is_thread_safe(), Borrowed::new(&host), |output, control| match (measure, blend.as_plain()) {
-            (Measure::Batch(request), Some(plain)) if output.len() > 1 => {
-                Plan::new(plain, request).run_shared(&columns.values[0], output, control)
+        filled(&columns, recipe.is_thread_safe(), Borrowed::new(&host), |output, control| {
+            match (measure, blend.as_plain()) {
+                (Measure::Batch(request), Some(plain)) if output.len() > 1 => {
+                    Plan::new(plain, request).run_shared(&columns.values[0], output, control)
+                }
+                _ => columns.map(output, || control.stopped(), |row| measure.at(&blend, row)),
             }
-            _ => columns.map(output, || control.stopped(), |row| measure.at(&blend, row)),
         })
     })
 }
 
 /// One list costs less to hand over than its parts. Its `arguments` are x, θ, σ, then the tail's own.
-/// The kernel stands in only if the functions that the caller sees are those accepted for it.
+/// A kernel stands in if `env` sees its element of `accepted`, or if R has just checked and that is TRUE.
 #[extendr]
 fn rust_complnorm(request: Robj) -> Robj {
     answer(|| {
         let parts = Borrowed::new(&request).elements().unwrap_or_default();
-        let &[spec, what, lower_tail, log, visible, accepted, arguments, host] = parts.as_slice() else {
+        let &[spec, what, lower_tail, log, env, accepted, arguments, host] = parts.as_slice() else {
             return Err(Failure::damaged());
         };
-        if visible.elements() != accepted.elements() {
-            return Err(Failure::new("no_kernel", &[]));
+        let (no_kernel, spec) = (|| Failure::new("no_kernel", &[]), spec.text().unwrap_or_default());
+        let (place, tail) =
+            tails::all().iter().enumerate().find(|(_, tail)| tail.spec == spec).ok_or_else(no_kernel)?;
+        if accepted.flag() != Some(true) && !accepted.element(place).is_some_and(|functions| env.sees_all(functions)) {
+            return Err(no_kernel());
         }
-        let (spec, names) = (spec.text(0), arguments.names());
-        let tail = tails::all().iter().find(|tail| tail.spec == spec).ok_or_else(Failure::damaged)?;
-        let measure = Measure::new(&what.text(0), lower_tail, log)?;
-        let names: Vec<&str> = names[3..].iter().map(AsRef::as_ref).collect();
+        let measure = Measure::new(&what.text().unwrap_or_default(), lower_tail, log)?;
+        let names = arguments.names_from(3);
+        let names: Vec<&str> = names.iter().map(AsRef::as_ref).collect();
         let places = tail.match_names(&names).map_err(Failure::message)?;
         let columns = Columns::new(arguments)?;
         let is_shift =
             |i: usize| spec == "frechet" && places[i] == 0 && columns.values[3 + i].iter().any(|&loc| loc != 0.0);
         if (0..places.len()).any(is_shift) {
-            return Err(Failure::new("no_kernel", &[]));
+            return Err(no_kernel());
         }
         evaluate(&tail.model, measure, &columns, |row| tail.values(row, &places), host)
     })
@@ -221,13 +230,13 @@ fn rust_bands(dist: Robj, range: Robj, what: &str, at: Robj, host: Robj) -> Robj
         };
         range.iter().try_for_each(|&theta| with_threshold(theta).map(drop))?;
         let band = |i: usize| {
-            let f = |theta: f64| {
-                with_threshold(theta).map_or(f64::NAN, |blend| measure.at(&blend, &[at[i], 1.0]))
-            };
+            let f = |theta: f64| with_threshold(theta).map_or(f64::NAN, |blend| measure.at(&blend, &[at[i], 1.0]));
             bands::extremes(f, (range[0], range[1]), at[i])
         };
         let (lower, upper): (Vec<f64>, Vec<f64>) =
-            controlled(&host, |control| Ok(control.steps(at.len(), recipe.is_thread_safe(), band)))?.into_iter().unzip();
+            controlled(&host, |control| Ok(control.steps(at.len(), recipe.is_thread_safe(), band)))?
+                .into_iter()
+                .unzip();
         Ok(list!(lower = lower, upper = upper).into())
     })
 }

@@ -129,14 +129,30 @@ impl<'a> Plan<'a> {
 
 impl Request {
     pub fn scalar(self, distribution: &Distribution, x: f64) -> f64 {
-        self.apply(x, |x| distribution.log_density(x), |x, side| distribution.log_tail(x, side), |log_p, side| distribution.quantile(log_p, side))
+        self.apply(
+            x,
+            |x| distribution.log_density(x),
+            |x, side| distribution.log_tail(x, side),
+            |log_p, side| distribution.quantile(log_p, side),
+        )
     }
 
     pub fn of_blend(self, blend: &Blend, x: f64) -> f64 {
-        self.apply(x, |x| blend.log_density(x), |x, side| blend.log_tail(x, side), |log_p, side| blend.quantile(log_p, side))
+        self.apply(
+            x,
+            |x| blend.log_density(x),
+            |x, side| blend.log_tail(x, side),
+            |log_p, side| blend.quantile(log_p, side),
+        )
     }
 
-    fn apply(self, x: f64, log_density: impl Fn(f64) -> f64, log_tail: impl Fn(f64, Side) -> f64, quantile: impl Fn(f64, Side) -> f64) -> f64 {
+    fn apply(
+        self,
+        x: f64,
+        log_density: impl Fn(f64) -> f64,
+        log_tail: impl Fn(f64, Side) -> f64,
+        quantile: impl Fn(f64, Side) -> f64,
+    ) -> f64 {
         let Request { function, side, log } = self;
         let finish = |log_value: f64| if log { log_value } else { log_value.exp() };
         match function {

@@ -62,7 +62,14 @@ impl Cell {
 impl From<Distribution> for Blend {
     fn from(plain: Distribution) -> Self {
         let nothing = f64::NEG_INFINITY;
-        Self { cells: vec![Cell { content: Content::Stretch(plain), log_mass: 0.0, log_below: nothing, log_above: nothing }] }
+        Self {
+            cells: vec![Cell {
+                content: Content::Stretch(plain),
+                log_mass: 0.0,
+                log_below: nothing,
+                log_above: nothing,
+            }],
+        }
     }
 }
 
@@ -197,7 +204,9 @@ impl Blend {
     pub fn mean_excess(&self, threshold: f64) -> f64 {
         match (self.as_plain(), self.cells.iter().find(|cell| cell.ends().1 > threshold)) {
             (Some(plain), _) => plain.mean_excess(threshold),
-            (_, Some(Cell { content: Content::Stretch(last), log_above: f64::NEG_INFINITY, .. })) => last.mean_excess(threshold),
+            (_, Some(Cell { content: Content::Stretch(last), log_above: f64::NEG_INFINITY, .. })) => {
+                last.mean_excess(threshold)
+            }
             _ => self.layer_cost(threshold, f64::INFINITY) / self.log_tail(threshold, Side::Upper).exp(),
         }
     }
@@ -221,7 +230,8 @@ fn stretch(parts: &[(f64, Distribution)], range: (f64, f64)) -> Option<(f64, Con
         (part.support().0 < range.1 && part.support().1 > range.0).then_some(())?;
         part.given(range).map(|(log_p, seen)| (log_weight + log_p, seen))
     };
-    let found: Vec<(f64, Distribution)> = parts.iter().filter_map(seen).filter(|(log_p, _)| log_p.is_finite()).collect();
+    let found: Vec<(f64, Distribution)> =
+        parts.iter().filter_map(seen).filter(|(log_p, _)| log_p.is_finite()).collect();
     let (unit, total) = (found.first()?.1.unit(), found.iter().fold(f64::NEG_INFINITY, |sum, own| sum.log_add(own.0)));
     let (mut pieces, mut edges) = (Vec::new(), Vec::new());
     for (log_weight, mut part) in found {

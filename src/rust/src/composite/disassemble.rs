@@ -55,5 +55,4 @@ impl Model {
         };
         (0..plain.len()).map(|i| if frame.recodes(Some(i)) { recode(i) } else { plain[i] }).collect()
     }
-
 }

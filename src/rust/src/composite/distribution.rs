@@ -160,9 +160,10 @@ impl Composite<f64> {
 
     /// A mixture's quantile lies among those of its pieces.
     fn mixed_quantile(&self, log_p: f64, side: Side) -> f64 {
-        let own = self.pieces.iter().map(|piece| {
-            piece.locate(side, log_p + piece.log_weight, log_p.ln_1m_exp() + piece.log_weight)
-        });
+        let own = self
+            .pieces
+            .iter()
+            .map(|piece| piece.locate(side, log_p + piece.log_weight, log_p.ln_1m_exp() + piece.log_weight));
         let range = own.fold((f64::INFINITY, f64::NEG_INFINITY), |range, y| (range.0.min(y), range.1.max(y)));
         if log_p == f64::NEG_INFINITY || !(range.0 < range.1) {
             return if side == Side::Lower { range.0 } else { range.1 };

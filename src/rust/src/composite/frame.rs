@@ -46,4 +46,3 @@ impl Frame<'_> {
         position.is_some_and(|i| self.recoded.get(i) == Some(&true))
     }
 }
-

@@ -107,7 +107,8 @@ impl<T: Real> Law<T> {
         let rises: [T; 3] = std::array::from_fn(|i| law.curve.rise(from - law.anchor + width * rule[i].0));
         let changes = rises.map(|rise| rise - rises[1]);
         let mean = (0..3).fold(T::constant(0.0), |sum, i| sum + changes[i].exp() * rule[i].1);
-        let is_straight = changes[0].value().abs() < NARROW && (changes[0] + changes[2]).value().abs() < NARROW * NARROW;
+        let is_straight =
+            changes[0].value().abs() < NARROW && (changes[0] + changes[2]).value().abs() < NARROW * NARROW;
         is_straight.then(|| rises[1] + (mean * width).ln())
     }
 

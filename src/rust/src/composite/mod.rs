@@ -23,13 +23,13 @@ mod weights;
 
 pub use anchored::Anchored;
 pub use blend::{Atom, Blend};
-pub use frame::{Frame, Infeasible};
 pub use distribution::Distribution;
+pub use frame::{Frame, Infeasible};
 pub use joined::{Composite, Piece};
 pub use law::Law;
 pub use model::{Family, ForeignFamily, Join, Model, Tie, ALL_AMOUNTS, MOST_PIECES};
-pub use recipe::{Ingredient, Recipe};
 pub use parameter::{Parameter, Role};
+pub use recipe::{Ingredient, Recipe};
 
 /// A range of y = log(x/unit), open below and closed above.
 pub type Range = (f64, f64);

@@ -19,7 +19,6 @@ pub fn lognormal_from_moments<T: Real>(log_mean: T, log_sd: T) -> (T, T) {
     (log_mean - variance * 0.5, variance.sqrt())
 }
 
-
 fn positive(values: &[f64]) -> bool {
     values.iter().all(|&value| value > 0.0 && value.is_finite())
 }

@@ -136,7 +136,8 @@ impl Model {
         }
         let mut lower_slope = None;
         if row.form == Form::Lognormal && frame.recodes(self.position(Role::Family(piece, 1))) {
-            let (climb, slope) = to_match?.steepened(slots[1], self.left_decay(values, piece, Side::Lower), frame.spread)?;
+            let (climb, slope) =
+                to_match?.steepened(slots[1], self.left_decay(values, piece, Side::Lower), frame.spread)?;
             slots[1] = ((upper - lower) / climb).sqrt();
             lower_slope = Some(slope);
         }
@@ -151,5 +152,4 @@ impl Model {
         let slope = code.decode(slots[index], frame.spread)?;
         Some((root, code.at - root.locate(&slope)?, Some(slope)))
     }
-
 }

@@ -43,7 +43,8 @@ impl Recipe {
 
     pub fn blend(&self) -> Result<Blend, Infeasible> {
         let whole = Blend::new(self.weighted()?, &self.atoms);
-        if self.window == ALL_AMOUNTS { whole } else { whole.and_then(|whole| whole.given(self.window)) }.ok_or(Infeasible::EmptyWindow)
+        if self.window == ALL_AMOUNTS { whole } else { whole.and_then(|whole| whole.given(self.window)) }
+            .ok_or(Infeasible::EmptyWindow)
     }
 
     /// The probability of each part's each piece, and then of each atom.

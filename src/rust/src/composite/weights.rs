@@ -12,7 +12,12 @@ impl Model {
     }
 
     /// Continuity fixes the heights within a block; the weights share the mass among blocks.
-    pub(super) fn weigh<T: Real>(&self, pieces: &mut [Piece<T>], values: &[T], frame: &Frame) -> Result<(), Infeasible> {
+    pub(super) fn weigh<T: Real>(
+        &self,
+        pieces: &mut [Piece<T>],
+        values: &[T],
+        frame: &Frame,
+    ) -> Result<(), Infeasible> {
         for block in self.blocks() {
             for j in block.start + 1..block.end {
                 let at = pieces[j].lower;
@@ -49,5 +54,4 @@ impl Model {
         }
         Ok(())
     }
-
 }

@@ -210,4 +210,3 @@ impl Foreign<f64> {
         Some(one(half, |batch| self.quantiles(batch, Side::Upper, range))).filter(|y| y.is_finite()).map_or(0.0, within)
     }
 }
-

@@ -135,7 +135,14 @@ impl Response {
             let factor = parameter.kind.public(Dual::<1>::variable(working, 0), data.full.unit).gradient[0];
             jacobian.push(gradient.iter().map(|slope| if is_free { factor * slope } else { 0.0 }).collect());
         }
-        Some(Self { scores, moving: surface.moving, inverse, at_limit: !drifts.is_empty() || fates.contains(&Fate::Confined), fates, jacobian })
+        Some(Self {
+            scores,
+            moving: surface.moving,
+            inverse,
+            at_limit: !drifts.is_empty() || fates.contains(&Fate::Confined),
+            fates,
+            jacobian,
+        })
     }
 
     fn covariance(&self, fitted: &Fitted) -> Matrix {
