@@ -84,7 +84,8 @@ make_room <- function(key) {
   fits <- function(columns) abs(draw(columns, FALSE)$w / diff(usr[1:2])) < 1
   columns <- c(Find(fits, rev(seq_along(key$legend))), 1)[1]
   top <- max(1 - abs(draw(columns, TRUE)$h / diff(usr[3:4])), 0.5)
-  graphics::par(usr = c(usr[1:3], usr[3] + diff(usr[3:4]) / top))
+  # Setting the range resets the ticks, wrongly so on a log axis.
+  graphics::par(c(list(usr = c(usr[1:3], usr[3] + diff(usr[3:4]) / top)), graphics::par("xaxp", "yaxp")))
   top
 }
 
