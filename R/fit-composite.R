@@ -51,7 +51,8 @@
 #'
 #' @param x Ground-up losses: positive numbers. Or a data frame with columns `left` and `right` for
 #'   interval-censored or grouped losses, as `fitdistrplus::fitdistcens()` takes: equal ends mark an
-#'   exact loss, and `NA` an open end.
+#'   exact loss, and `NA` an open end. Or an `actuar::grouped.data()`, or a `survival::Surv()` of any kind of
+#'   censoring, whose entry times are truncation points. Amounts a rounding error apart count as equal.
 #' @param model A [composite()] model, or the stem of a named family.
 #' @param method `"mle"` for maximum likelihood, or `"mdpde"` for the robust estimator.
 #' @param tuning The MDPDE's tuning constant, from 0 to 2, or `"auto"`.

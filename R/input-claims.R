@@ -4,6 +4,9 @@ claim_count <- function(claims) {
   if (is.null(claims$weights)) length(claims$left) else sum(claims$weights)
 }
 
+# Rows of weight zero stay, to keep their places, but are no losses.
+is_counted <- function(claims) if (is.null(claims$weights)) TRUE else claims$weights > 0
+
 is_censored <- function(claims) !is.null(claims$right)
 
 is_truncated <- function(claims) !is.null(claims$below) || !is.null(claims$above)
@@ -38,13 +41,13 @@ describe_claims <- function(claims) {
 }
 
 widest_window <- function(claims) {
-  points <- truncation_points(claims)
+  points <- lapply(truncation_points(claims), function(own) if (length(own) > 1) own[is_counted(claims)] else own)
   list(below = min(points$below), above = max(points$above))
 }
 
 # Exact losses and the finite ends of intervals.
 known_amounts <- function(claims) {
-  amounts <- c(claims$left, claims$right)
+  amounts <- c(claims$left[is_counted(claims)], claims$right[is_counted(claims)])
   amounts[amounts > 0 & amounts < Inf]
 }
 

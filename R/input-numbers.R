@@ -41,7 +41,7 @@ refuse_non_numbers <- function(x, name) {
 # Doubles with no attributes but names and dimensions.
 as_numbers <- function(x, name) {
   if (is.double(x) && !is.object(x)) return(x)
-  if (has_class(x, "data.frame")) x <- only_column(x, name)
+  if (has_class(x, c("data.frame", "Surv"))) x <- only_column(x, name)
   refuse_non_numbers(x, name)
   shape <- attributes(x)[c("names", "dim", "dimnames")]
   if (is_integer64(x)) x <- from_integer64(x)
@@ -52,8 +52,14 @@ as_numbers <- function(x, name) {
 }
 
 only_column <- function(x, name) {
+  if (has_class(x, c("Surv", "grouped.data"))) {
+    abort("`", name, "` must be plain numbers, not ", describe(x), ". Pass a numeric vector.")
+  }
   is_frame <- has_class(x, "data.frame")
   count <- if (is_frame) length(x) else prod(attr(x, "dim")[-1])
+  if (is_frame && all(c("left", "right") %in% names(x))) {
+    abort("`", name, "` must be plain numbers, not intervals with `left` and `right`. Pass single amounts.")
+  }
   if (count != 1) {
     abort(
       "`", name, "` has ", counted(count, "column"), ", but must have one. ",

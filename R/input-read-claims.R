@@ -2,24 +2,68 @@
 # any of `weights`, `below` and `above`.
 read_claims <- function(x, weights = NULL, truncated_below = NULL, truncated_above = NULL,
                         censored = NULL) {
-  has_ends <- has_class(x, "data.frame") && all(c("left", "right") %in% names(x))
-  if (has_ends && !is.null(censored)) {
-    abort("`censored` cannot be used with `left` and `right`. Set `right` to NA in censored rows.")
-  }
-  claims <- if (has_ends) read_intervals(x, is.null(weights)) else list(left = read_losses(x))
+  columns <- loss_columns(x)
+  check_said_once(x, columns, weights, censored)
+  claims <- if (is.null(columns)) list(left = read_losses(x)) else read_intervals(columns$left, columns$right)
   count <- length(claims$left)
   if (!is.null(censored)) {
     censored <- read_censored(censored, count)
     if (any(censored)) claims$right <- replace(claims$left, censored, Inf)
   }
-  if (!is.null(weights)) claims$weights <- read_weights(weights, count)
+  claims$weights <- if (is.null(weights)) columns$weights else read_weights(weights, count)
   if (!is.null(truncated_below)) {
     claims$below <- read_truncation(truncated_below, count, "truncated_below", 0)
+  }
+  if (!is.null(columns$entries)) {
+    refuse_rows(columns$entries < 0, "x", "negative entry", "Use 0 for no truncation.", "negative entries")
+    claims$below <- read_truncation(pmax(columns$entries, truncation_points(claims)$below), count, "x", 0)
   }
   if (!is.null(truncated_above)) {
     claims$above <- read_truncation(truncated_above, count, "truncated_above", Inf)
   }
-  if (length(claims) > 1) check_consistent(claims)
+  if (length(claims) == 1) return(claims)
+  claims <- onto_truncation_points(claims)
+  check_consistent(claims, if (is.null(truncated_below)) "entry" else "`truncated_below`", !is.null(censored))
+  claims
+}
+
+check_said_once <- function(x, columns, weights, censored) {
+  if (is.null(columns)) return(invisible())
+  if (!is.null(censored)) {
+    abort(
+      "`censored` cannot be used here, as `x` itself says which losses are censored. Leave it out, and ",
+      if (has_class(x, "Surv")) "give censored rows the status 0." else "leave the right end of censored rows open."
+    )
+  }
+  if (!is.null(weights) && !is.null(columns$weights)) {
+    abort("`weights` cannot be used with grouped.data, which holds its own frequencies. Leave `weights` out.")
+  }
+  counts <- names(x)[tolower(names(x)) %in% c("n", "count", "counts", "freq", "weight", "weights")]
+  if (is.null(weights) && is.null(columns$weights) && is.list(x) && length(counts) > 0) {
+    warn("The column ", ticked(counts[1]), " of `x` is not used. Pass frequencies as `weights`.")
+  }
+}
+
+# Amounts this close, as a ratio, differ only by some arithmetic or by a file that keeps 15 digits.
+rounding_error <- 32 * .Machine$double.eps
+
+is_same_amount <- function(one, other) abs(one - other) <= rounding_error * pmin(one, other) & one < Inf
+
+# Ends a rounding error apart become one, so that bands which should meet do not overlap.
+with_common_ends <- function(ends) {
+  if (length(ends) == 0) return(ends)
+  distinct <- sort(unique(ends))
+  starts <- distinct[c(TRUE, !is_same_amount(distinct[-length(distinct)], distinct[-1]))]
+  starts[findInterval(ends, starts)]
+}
+
+onto_truncation_points <- function(claims) {
+  for (points in claims[intersect(c("below", "above"), names(claims))]) {
+    for (end in intersect(c("left", "right"), names(claims))) {
+      rows <- which(is_same_amount(claims[[end]], points))
+      claims[[end]][rows] <- if (length(points) == 1) points else points[rows]
+    }
+  }
   claims
 }
 
@@ -50,25 +94,24 @@ read_losses <- function(x, name = "x") {
   )
 }
 
-read_intervals <- function(x, is_unweighted) {
-  left <- as_column(x[["left"]], "x$left")
-  right <- as_column(x[["right"]], "x$right")
-  if (length(left) == 0) abort("`x` has no rows. Pass at least one interval of losses.")
-  counts <- intersect(tolower(names(x)), c("n", "count", "counts", "freq", "weight", "weights"))
-  if (is_unweighted && length(counts) > 0) {
-    warn("The column ", ticked(counts[1]), " of `x` is not used. Pass frequencies as `weights`.")
-  }
+read_intervals <- function(left, right) {
+  if (length(left) == 0) abort("`x` has no rows. Pass at least one loss.")
   left[is.na(left)] <- 0
   right[is.na(right)] <- Inf
   refuse_rows(
     left < 0 | left > 1e150 | right < 1e-150 | (right > 1e150 & right < Inf), "x", "impossible end",
     "Losses are positive and finite; use NA for an open end."
   )
-  refuse_rows(left > right, "x", "reversed interval", "`left` must not exceed `right`.")
+  is_exact <- is_same_amount(left, right)
+  refuse_rows(left > right & !is_exact, "x", "reversed interval", "The left end must not exceed the right one.")
   refuse_rows(
     left == 0 & right == Inf, "x", "unbounded interval", "Such a row says nothing; remove it."
   )
-  if (all(left == right)) list(left = left) else list(left = left, right = right)
+  if (all(is_exact)) return(list(left = left))
+  right[is_exact] <- left[is_exact]
+  is_band <- !is_exact & right < Inf
+  ends <- matrix(with_common_ends(c(left[is_band], right[is_band])), ncol = 2)
+  list(left = replace(left, is_band, ends[, 1]), right = replace(right, is_band, ends[, 2]))
 }
 
 check_length <- function(values, count, name, one_serves = FALSE) {
@@ -118,32 +161,34 @@ read_truncation <- function(points, count, name, none) {
   if (all(points == none)) NULL else if (all(points == points[1])) points[1] else points
 }
 
-check_consistent <- function(claims) {
+# `lower_name` is what the user knows the lower truncation points as. A row of weight zero is no loss.
+check_consistent <- function(claims, lower_name, has_flags) {
   left <- claims$left
   right <- if (is.null(claims$right)) left else claims$right
   below <- truncation_points(claims)$below
   above <- truncation_points(claims)$above
-  refuse_rows(
-    rep_len(below >= above, length(left)), "truncated_below", "value at or over `truncated_above`",
-    "No loss could be seen there.", "values at or over `truncated_above`"
-  )
+  counts <- is_counted(claims)
+  empty <- which(rep_len(below >= above, length(left)))
+  if (length(empty) > 0) {
+    start <- if (is.null(claims$below)) "Zero" else paste("The", lower_name)
+    abort(start, " is at or over `truncated_above` in ", first_rows(empty), ". No loss could be seen there.")
+  }
   is_exact <- left == right
   refuse_rows(
-    ifelse(is_exact | right == Inf, left < below, right <= below), "x",
-    "loss under its `truncated_below`", plural = "losses under their `truncated_below`",
+    counts & ifelse(is_exact | right == Inf, left < below, right <= below), "x",
+    paste("loss under its", lower_name), plural = paste("losses under their", lower_name),
     "`x` must be ground-up: add the deductible to each payment, or correct the truncation point."
   )
   refuse_rows(
-    left > above | (left == above & !is_exact), "x", "loss over its `truncated_above`",
-    "A loss capped by a policy limit is `censored`, not truncated.",
+    counts & (left > above | (left == above & !is_exact)), "x", "loss over its `truncated_above`",
+    "A loss capped by a policy limit is censored, not truncated.",
     "losses over their `truncated_above`"
   )
   if (is.null(claims$right)) return(invisible())
-  counts <- if (is.null(claims$weights)) TRUE else claims$weights > 0
   if (all((right >= above)[counts] & !is_exact[counts]) || all((left == 0)[counts])) {
     abort(
-      "Every loss in `x` is censored on the same side (", first_rows(seq_along(left)), "), so no ",
-      "fit is best. Check that `censored` is TRUE only where the loss is at least `x`."
+      "Every loss in `x` is censored on the same side (", first_rows(seq_along(left)), "), so no fit is best. ",
+      if (has_flags) "Check that `censored` is TRUE only where the loss is at least `x`." else "Check its open ends."
     )
   }
 }

@@ -90,3 +90,59 @@ test_that("what is not a column of numbers is refused with a mend", {
   expect_error(fit_composite(x > 1), "TRUE and FALSE")
   expect_error(fit_composite(numeric()), "is empty")
 })
+
+test_that("a Surv object of each type is the claims that it stands for", {
+  skip_if_not_installed("survival")
+  surv <- survival::Surv
+  capped <- pmin(x, 12)
+  expect_identical(read_claims(surv(x)), read_claims(x))
+  expect_identical(read_claims(surv(capped, x < 12)), read_claims(capped, censored = x >= 12))
+  expect_identical(read_claims(data.frame(loss = surv(capped, x < 12))), read_claims(capped, censored = x >= 12))
+  small <- data.frame(left = ifelse(x > 1, x, NA), right = pmax(x, 1))
+  expect_identical(read_claims(surv(pmax(x, 1), x > 1, type = "left")), read_claims(small))
+  ends <- data.frame(left = c(NA, 2, 3, 5, 0), right = c(1, 2, 4, NA, 2))
+  expect_identical(read_claims(surv(ends$left, ends$right, type = "interval2")), read_claims(ends))
+  coded <- surv(c(1, 2, 3, 5, 0), c(9, 9, 4, 9, 2), c(2, 1, 3, 0, 3), type = "interval")
+  expect_identical(read_claims(coded), read_claims(ends))
+  entry <- pmin(rep_len(c(0, 0.5, 1), length(x)), floor(2 * x) / 2)
+  entered <- surv(entry, capped, x < 12)
+  expect_identical(read_claims(entered), read_claims(capped, truncated_below = entry, censored = x >= 12))
+  expect_identical(read_claims(entered, truncated_below = 0.01)$below, pmax(entry, 0.01))
+  reference <- survival::survreg(surv(capped, x < 12) ~ 1, dist = "lognormal")
+  expect_relative(coef(fit_composite(surv(capped, x < 12), "lnorm")), c(coef(reference), reference$scale), 1e-6)
+  expect_error(fit_composite(surv(capped, x < 12), censored = x > 12), "`censored` cannot be used")
+  expect_error(fit_composite(surv(c(NA, x))), "1 missing value (row 1)", fixed = TRUE)
+  expect_error(fit_composite(surv(c(0, x))), "1 zero value (row 1)", fixed = TRUE)
+  expect_error(fit_composite(surv(1:6, factor(1:6 %% 3))), "type \"mright\"")
+})
+
+test_that("grouped.data is its bands and their frequencies", {
+  skip_if_not_installed("actuar")
+  edges <- c(0, 1, 2, 5, 10, Inf)
+  counts <- c(0, 40, 31, 12, 5)
+  groups <- actuar::grouped.data(Group = edges, count = counts)
+  expect_identical(read_claims(groups), read_claims(data.frame(left = edges[-6], right = edges[-1]), counts))
+  expect_identical(nobs(fit_composite(groups, "lnorm", truncated_below = 1)), 88)
+  expect_error(fit_composite(groups, weights = counts), "holds its own frequencies")
+  two <- actuar::grouped.data(Group = edges, one = counts, other = rev(counts))
+  expect_error(fit_composite(two), "x[, c(1, 2)]", fixed = TRUE)
+  expect_identical(read_claims(two[, c(1, 2)]), read_claims(groups))
+})
+
+test_that("only a plain table is told to pick a column", {
+  skip_if_not_installed("survival")
+  expect_error(fit_composite(cbind(x, x)), "x[, 1]", fixed = TRUE)
+  expect_error(dcooray(survival::Surv(x), 1, 2), "must be plain numbers, not an object of class \"Surv\"")
+  expect_error(dcooray(data.frame(left = x, right = x), 1, 2), "not intervals")
+})
+
+test_that("amounts a rounding error apart are equal", {
+  for (right in list(x * 1.1 / 1.1, x * (1 + 2^-52), x * (1 - 2^-52))) {
+    expect_identical(read_claims(data.frame(left = x, right = right)), list(left = x))
+  }
+  expect_identical(read_claims(c(0.3, 1), truncated_below = 0.1 * 3)$left, c(0.1 * 3, 1))
+  expect_identical(read_claims(c(0.1, 0.1 * 3), truncated_above = 0.3)$left, c(0.1, 0.3))
+  expect_error(read_claims(c(0.3 - 1e-9, 1), truncated_below = 0.3), "1 loss under")
+  bands <- read_claims(data.frame(left = 1:50 / 10 - 0.05, right = 1:50 / 10 + 0.05))
+  expect_identical(bands$left[-1], bands$right[-50])
+})
