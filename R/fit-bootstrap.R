@@ -4,8 +4,8 @@
 #' intervals for the parameters, or for any function of the distribution.
 #'
 #' The nonparametric bootstrap resamples losses with their truncation and censoring. The parametric
-#' one draws from the fit, within each loss's truncation points. It takes censoring only at one
-#' common limit, as it cannot know the limits of the other losses.
+#' one draws from the fit, within each loss's truncation points. It then censors and groups the losses
+#' as the data are, with policy limits drawn from their product-limit estimate.
 #'
 #' Each refit starts from the fit's optima and from a few fresh thresholds. The result depends on
 #' [set.seed()] and not on the number of threads. Replicates that cannot be fitted are counted,
@@ -33,7 +33,7 @@ bootstrap_composite <- function(fit, times = 1000, type = c("nonparametric", "pa
   refuse_recipe(as_fit(fit), "A bootstrap")
   times <- check_count(times, "times", 1, 1e6)
   type <- check_choice(type, c("nonparametric", "parametric"), "type")
-  found <- refit(fit, times, if (type == "parametric") common_limit(fit$data) else NA_real_)
+  found <- refit(fit, times, simulates = type == "parametric")
   estimates <- matrix(found$values, ncol = length(fit$fixed), byrow = TRUE)
   colnames(estimates) <- fit$model$parameters
   is_fixed <- !is.na(fit$fixed)
@@ -46,13 +46,13 @@ bootstrap_composite <- function(fit, times = 1000, type = c("nonparametric", "pa
   structure(boot, class = "composite_bootstrap")
 }
 
-# `limit` is NA to resample, and otherwise the amount at which simulated losses are censored.
-refit <- function(fit, times, limit, distances = FALSE) {
+# Each replicate's estimates or, given the `edges` of cells, its goodness-of-fit statistics.
+refit <- function(fit, times, simulates, edges = numeric()) {
   check_whole_weights(fit$data, "A bootstrap")
-  if (!is.na(limit) && nobs(fit) > 1e8) {
-    abort("The `weights` count more than the limit of 100 million losses to simulate.")
+  if (simulates && nobs(fit) > 1e8) {
+    abort("`fit` counts more than the limit of 100 million losses to simulate.")
   }
-  found <- rust_bootstrap(engine_fit(fit), times, limit, rust_uniforms(2), distances, host)
+  found <- rust_bootstrap(engine_fit(fit), times, simulates, rust_uniforms(2), edges, host)
   found <- succeed(found, fit$model)
   counts <- tabulate(found$failures, 2)
   if (sum(counts) == 0) return(found)
@@ -64,18 +64,6 @@ refit <- function(fit, times, limit, distances = FALSE) {
   if (sum(counts) == times) abort(report, " Use more data, or a model with fewer parameters.")
   warn(report, " They are left out, so the result may understate the uncertainty.")
   found
-}
-
-common_limit <- function(claims) {
-  if (!is_censored(claims)) return(Inf)
-  limits <- unique(claims$left[claims$right == Inf])
-  if (is_grouped(claims) || length(limits) > 1 || max(claims$left) > limits) {
-    abort(
-      "type = \"parametric\" cannot imitate grouped losses, or losses `censored` at different ",
-      "limits. Use type = \"nonparametric\"."
-    )
-  }
-  limits
 }
 
 # The statistic at the fit, and a matrix of it with a row for each replicate.

@@ -42,7 +42,12 @@
 #'   integral of f^(1 + a) - (1 + 1/a) mean(f(x)^a),}
 #' where \eqn{f} is the density within each loss's truncation points. A larger \eqn{a} gives
 #' improbable losses less say, and \eqn{a = 0} is maximum likelihood. Standard errors come from the
-#' sandwich formula. Censored and grouped losses are refused.
+#' sandwich formula.
+#'
+#' A loss at a policy limit is spread over the larger losses by the product-limit estimate. Where too
+#' few losses are known exactly, as within a band or beyond a common limit, the range counts as one
+#' cell: there \eqn{f} is the cell's probability over its width, in both terms. An open cell's width is
+#' taken to be its lower end. Both keep the estimator consistent, if limits are independent of the losses.
 #'
 #' `tuning = "auto"` tries 0, 0.05, ..., 1 and takes the least estimated mean squared error, after
 #' Warwick and Jones: the squared distance from a pilot fit at 0.5, plus the variances. Positive
@@ -89,7 +94,7 @@ fit_composite <- function(x, model = "lnormpareto", method = c("mle", "mdpde"), 
   claims <- with_atoms(read_claims(x, weights, truncated_below, truncated_above, censored), atoms)
   model <- with_support(model, claims)
   method <- if (missing(method)) "mle" else check_choice(method, c("mle", "mdpde"), "method")
-  tuning <- read_tuning(method, tuning, !missing(tuning), claims)
+  tuning <- read_tuning(method, tuning, !missing(tuning))
   fixed <- read_fixed(fixed, model)
   start <- if (is.null(start)) numeric() else read_start(start, model, fixed)
   fit <- if (is.character(tuning)) {
@@ -111,19 +116,13 @@ check_tuning <- function(tuning) {
 }
 
 # Zero stands for maximum likelihood.
-read_tuning <- function(method, tuning, is_given, claims) {
+read_tuning <- function(method, tuning, is_given) {
   if (method == "mle" && !is_given) return(0)
   tuning <- check_tuning(tuning)
   if (identical(tuning, 0)) return(0)
   if (method == "mle") {
     warn("`tuning` is not used by maximum likelihood. For a robust fit, set method = \"mdpde\".")
     return(0)
-  }
-  if (is_censored(claims)) {
-    abort(
-      "method = \"mdpde\" needs the density at each loss, so it cannot take `censored` or ",
-      "grouped losses. Use method = \"mle\"."
-    )
   }
   tuning
 }

@@ -16,7 +16,16 @@
 #' parameters. Its p-value is `NA` if that leaves none. By default there are about
 #' \eqn{2 n^{2/5}}{2 n^0.4} cells of equal probability, each expecting at least 5 losses.
 #'
-#' Truncation and weights are respected. Censored and grouped losses are refused.
+#' @section Censored and grouped losses:
+#' Such a loss is spread evenly over its range of \eqn{u}, and is shared among the chi-square's cells
+#' as the fit expects. So the statistics see only what the data show: nothing within a band, or beyond a
+#' common limit. The default cells end at the ends of bands, and are joined until each expects 5 losses.
+#'
+#' Simulated losses are censored and grouped as the data are. Where policy limits differ, they are drawn
+#' from their product-limit estimate. That takes a limit to be independent of the loss, given the deductible.
+#'
+#' The chi-square's p-value also comes from the bootstrap if a loss had to be shared among cells, or if
+#' the fit is robust. With `times = 0` it comes from the usual law, and sharing then makes it too large.
 #'
 #' @param fit A fit.
 #' @param times The number of bootstrap replicates, at most one million. With 0, the first three
@@ -31,36 +40,61 @@
 #' gof(fit_composite(rlnormpareto(300, 0.5, 1.5, 2)), times = 99)
 #' @export
 gof <- function(fit, times = 199, breaks = NULL) {
-  if (is_censored(as_fit(fit)$data)) {
-    abort(
-      "gof() needs exact losses, and this fit has `censored` or grouped ones. ",
-      "Check it with plot(), which uses the product-limit estimate."
-    )
-  }
+  as_fit(fit)
   times <- check_count(times, "times", 0, 1e6)
   if (times > 0) refuse_recipe(fit, "gof() with `times` above 0")
-  edges <- if (is.null(breaks)) even_cells(fit) else read_breaks(breaks)
-  found <- succeed(rust_adequacy(engine_fit(fit), edges, host), fit$model)
-  cells <- data.frame(lower = edges[-length(edges)], upper = edges[-1], found[-1])
+  edges <- if (is.null(breaks)) default_edges(fit) else read_breaks(breaks)
+  found <- adequacy(fit, edges)
+  cells <- data.frame(lower = edges[-length(edges)], upper = edges[-1], found[c("observed", "expected")])
   cells <- cells[cells$expected > 0 | cells$observed > 0, ]
-  chi_square <- sum((cells$observed - cells$expected)^2 / cells$expected)
   df <- nrow(cells) - 1 - sum(is.na(fit$fixed))
-  p_values <- c(NA, NA, NA, if (df > 0) stats::pchisq(chi_square, df, lower.tail = FALSE) else NA)
+  p_values <- c(NA, NA, NA, if (df > 0) stats::pchisq(found$statistics[4], df, lower.tail = FALSE) else NA)
   if (times > 0) {
-    replicates <- matrix(refit(fit, times, Inf, distances = TRUE)$values, nrow = 3)
-    p_values[1:3] <- (1 + rowSums(replicates >= found$distances)) / (1 + ncol(replicates))
+    replicates <- matrix(refit(fit, times, simulates = TRUE, edges)$values, nrow = 4)
+    reached <- rowSums(replicates >= found$statistics - tied_statistics)
+    lacks_law <- found$is_shared || (has_intervals(fit$data) && fit$method != "mle")
+    simulated <- c(TRUE, TRUE, TRUE, lacks_law && df > 0)
+    p_values[simulated] <- ((1 + reached) / (1 + ncol(replicates)))[simulated]
   }
   tests <- data.frame(
-    test = c("KS", "CvM", "AD", "chi-square"), statistic = c(found$distances, chi_square),
-    p.value = as.double(p_values)
+    test = c("KS", "CvM", "AD", "chi-square"), statistic = found$statistics, p.value = as.double(p_values)
   )
   structure(tests, cells = cells, df = df)
 }
 
-even_cells <- function(fit) {
-  count <- max(min(ceiling(2 * nobs(fit)^0.4), floor(nobs(fit) / 5), 1000), 2)
-  points <- lapply(truncation_points(fit$data), stats::median)
-  unique(c(0, within_truncation(new_dist(fit$model, fit$coefficients), "q", seq_len(count - 1) / count, points), Inf))
+# Grouped samples can give the same statistic, but for the tolerance of the search.
+tied_statistics <- 1e-6
+fewest_expected <- 5
+# Up to this many bands, each is a cell, as in the textbook test.
+most_bands <- 100
+
+adequacy <- function(fit, edges) succeed(rust_adequacy(engine_fit(fit), edges, host), fit$model)
+
+default_edges <- function(fit) {
+  count <- max(min(ceiling(2 * nobs(fit)^0.4), floor(nobs(fit) / fewest_expected), 1000), 2)
+  points <- lapply(truncation_points(fit$data), weighted_median, fit$data$weights)
+  even <- within_truncation(new_dist(fit$model, fit$coefficients), "q", seq_len(count - 1) / count, points)
+  if (!has_intervals(fit$data)) return(unique(c(0, even, Inf)))
+  edges <- visible_edges(even, fit$data)
+  without_small_cells(edges, adequacy(fit, edges)$expected)
+}
+
+# Between two ends of intervals with no exact loss, the data show nothing, so an edge there moves down to the end.
+visible_edges <- function(edges, claims) {
+  is_interval <- claims$left < claims$right & is_counted(claims)
+  ends <- sort(unique(c(0, claims$left[is_interval], claims$right[is_interval], Inf)))
+  is_blind <- tabulate(findInterval(exact_losses(claims), ends, left.open = TRUE), length(ends)) == 0
+  if (all(is_blind) && length(ends) <= most_bands + 1) return(ends)
+  stretch <- findInterval(edges, ends)
+  unique(c(0, ifelse(is_blind[stretch], ends[stretch], edges), Inf))
+}
+
+without_small_cells <- function(edges, expected) {
+  beyond <- rev(cumsum(rev(expected)))
+  enough <- fewest_expected * (1 - 1e-6)
+  kept <- 1
+  for (i in which(beyond >= enough)) if (beyond[kept[length(kept)]] - beyond[i] >= enough) kept <- c(kept, i)
+  c(edges[kept], Inf)
 }
 
 read_breaks <- function(breaks) {

@@ -42,7 +42,7 @@ select_composite <- function(x, head = standard_families, tail = standard_famili
   )
   claims <- with_atoms(claims, atoms)
   method <- check_choice(options$method, c("mle", "mdpde"), "method")
-  tuning <- read_tuning(method, options$tuning, "tuning" %in% ...names(), claims)
+  tuning <- read_tuning(method, options$tuning, "tuning" %in% ...names())
   if (is.character(tuning)) abort("`tuning` must be a number here, so that all models share it.")
   head <- candidates(head, "head")
   tail <- candidates(tail, "tail")

@@ -11,7 +11,24 @@ is_censored <- function(claims) !is.null(claims$right)
 
 is_truncated <- function(claims) !is.null(claims$below) || !is.null(claims$above)
 
-is_grouped <- function(claims) any(claims$right > claims$left & claims$right < Inf)
+has_intervals <- function(claims) any(claims$right > claims$left & is_counted(claims))
+
+is_grouped <- function(claims) any(claims$right > claims$left & claims$right < Inf & is_counted(claims))
+
+claim_weights <- function(claims) if (is.null(claims$weights)) rep(1, length(claims$left)) else claims$weights
+
+# The median that the rows would have if they were written out.
+weighted_median <- function(values, weights) {
+  if (is.null(weights) || length(values) == 1) return(stats::median(values))
+  rows <- order(values)
+  reached <- 2 * cumsum(weights[rows]) - sum(weights)
+  mean(values[rows[c(match(TRUE, reached >= 0), match(TRUE, reached > 0))]])
+}
+
+claim_rows <- function(claims, rows) {
+  count <- length(claims$left)
+  lapply(claims, function(column) if (length(column) == count) column[rows] else column)
+}
 
 truncation_points <- function(claims) {
   list(
@@ -22,7 +39,7 @@ truncation_points <- function(claims) {
 
 check_whole_weights <- function(claims, purpose) {
   if (any(claims$weights %% 1 != 0)) {
-    abort(purpose, " needs `weights` that are whole numbers, as it treats them as counts of losses.")
+    abort(purpose, " needs weights that are whole numbers, as it treats them as counts of losses.")
   }
 }
 

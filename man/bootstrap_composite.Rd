@@ -40,8 +40,8 @@ intervals for the parameters, or for any function of the distribution.
 }
 \details{
 The nonparametric bootstrap resamples losses with their truncation and censoring. The parametric
-one draws from the fit, within each loss's truncation points. It takes censoring only at one
-common limit, as it cannot know the limits of the other losses.
+one draws from the fit, within each loss's truncation points. It then censors and groups the losses
+as the data are, with policy limits drawn from their product-limit estimate.
 
 Each refit starts from the fit's optima and from a few fresh thresholds. The result depends on
 \code{\link[=set.seed]{set.seed()}} and not on the number of threads. Replicates that cannot be fitted are counted,

@@ -27,7 +27,8 @@ fit_composite(
 \arguments{
 \item{x}{Ground-up losses: positive numbers. Or a data frame with columns \code{left} and \code{right} for
 interval-censored or grouped losses, as \code{fitdistrplus::fitdistcens()} takes: equal ends mark an
-exact loss, and \code{NA} an open end.}
+exact loss, and \code{NA} an open end. Or an \code{actuar::grouped.data()}, or a \code{survival::Surv()} of any kind of
+censoring, whose entry times are truncation points. Amounts a rounding error apart count as equal.}
 
 \item{model}{A \code{\link[=composite]{composite()}} model, or the stem of a named family.}
 
@@ -105,7 +106,12 @@ grouped. The threshold of a free join has no standard error; use \link[=confint.
   integral of f^(1 + a) - (1 + 1/a) mean(f(x)^a),}
 where \eqn{f} is the density within each loss's truncation points. A larger \eqn{a} gives
 improbable losses less say, and \eqn{a = 0} is maximum likelihood. Standard errors come from the
-sandwich formula. Censored and grouped losses are refused.
+sandwich formula.
+
+A loss at a policy limit is spread over the larger losses by the product-limit estimate. Where too
+few losses are known exactly, as within a band or beyond a common limit, the range counts as one
+cell: there \eqn{f} is the cell's probability over its width, in both terms. An open cell's width is
+taken to be its lower end. Both keep the estimator consistent, if limits are independent of the losses.
 
 \code{tuning = "auto"} tries 0, 0.05, ..., 1 and takes the least estimated mean squared error, after
 Warwick and Jones: the squared distance from a pilot fit at 0.5, plus the variances. Positive

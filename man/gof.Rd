@@ -40,9 +40,20 @@ come from a parametric bootstrap that refits each sample. They are \eqn{(1 + b)/
 The chi-square has one degree of freedom for each cell, less one and less the number of estimated
 parameters. Its p-value is \code{NA} if that leaves none. By default there are about
 \eqn{2 n^{2/5}}{2 n^0.4} cells of equal probability, each expecting at least 5 losses.
-
-Truncation and weights are respected. Censored and grouped losses are refused.
 }
+\section{Censored and grouped losses}{
+
+Such a loss is spread evenly over its range of \eqn{u}, and is shared among the chi-square's cells
+as the fit expects. So the statistics see only what the data show: nothing within a band, or beyond a
+common limit. The default cells end at the ends of bands, and are joined until each expects 5 losses.
+
+Simulated losses are censored and grouped as the data are. Where policy limits differ, they are drawn
+from their product-limit estimate. That takes a limit to be independent of the loss, given the deductible.
+
+The chi-square's p-value also comes from the bootstrap if a loss had to be shared among cells, or if
+the fit is robust. With \code{times = 0} it comes from the usual law, and sharing then makes it too large.
+}
+
 \examples{
 set.seed(1)
 gof(fit_composite(rlnormpareto(300, 0.5, 1.5, 2)), times = 99)

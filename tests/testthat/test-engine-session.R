@@ -158,7 +158,7 @@ test_that("the entry points survive gctorture", {
       fit, dcomplnorm(c(a = 1), "exp"), rcooray(2, 1, 1), pieces(fit), dcomposite(2, own),
       czeledin_alpha(1, 1, 1), rust_explnormpareto_thresholds(0.08, 1, 0.5, 2),
       rust_profile_ends(engine_fit(fit), 2L, 0.3, 2, host), rust_empirical(fit$data),
-      rust_profile_curve(engine_fit(fit), 2L, 2, host), refit(fit, 2, Inf),
+      rust_profile_curve(engine_fit(fit), 2L, 2, host), refit(fit, 2, TRUE),
       rust_adequacy(engine_fit(fit), c(0, 1, Inf), host), rust_influence(engine_fit(fit), 1, host),
       rust_bands("cooray", c(1, 1), c(1, 2), "d", 1, host), rust_sample_excess(x, 1),
       rust_parameters("cooray"), rust_catalogue(), rcomplnorm(10001, "exp"), dcooray(matrix(1:4, 2), 1, 1),

@@ -38,7 +38,3 @@ test_that("p-values are uniform under the model, and small under another", {
   expect_within(rowMeans(p <= 0.1), 0.1, 0.07)
   expect_lt(max(gof(fit_composite(rgamma(500, 2), "cooray"))$p.value), 0.01)
 })
-
-test_that("censoring is refused by name", {
-  expect_error(gof(fit_composite(losses(), censored = losses() > 9)), "`censored`")
-})

@@ -95,7 +95,6 @@ test_that("what a robust fit cannot do is said", {
   fit <- fit_composite(x, method = "mdpde")
   expect_warning(AIC(fit), "not a maximised likelihood")
   expect_warning(BIC(fit), "not a maximised likelihood")
-  expect_error(update(fit, censored = x > 10), "cannot take `censored`")
   expect_error(update(fit, tuning = -1), "`tuning` must be")
   expect_error(confint(fit, method = "profile"), "needs a maximum-likelihood fit")
   expect_warning(fit_composite(x, tuning = 0.5), "`tuning` is not used")

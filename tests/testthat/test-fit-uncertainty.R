@@ -54,7 +54,8 @@ test_that("a bootstrap keeps truncation, censoring and the method", {
     }
   }
   uneven <- fit_composite(x, censored = x > 10)
-  expect_error(bootstrap_composite(uneven, 9, "parametric"), "different limits")
+  errors <- apply(bootstrap_composite(uneven, 200, "parametric")$estimates, 2, sd)
+  expect_relative(errors, standard_errors(uneven), 0.3)
 })
 
 test_that("a bootstrap gives intervals for any measure", {

@@ -117,7 +117,8 @@ impl<'a> Borrowed<'a> {
         // SAFETY: both vectors are alive, and R accepts the attributes as the lengths agree.
         unsafe {
             let to = to.get();
-            for name in [R_NamesSymbol, R_DimSymbol, R_DimNamesSymbol] {
+            // R gives the dimnames of a one-way table as its names too. In this order it stores them only once.
+            for name in [R_DimSymbol, R_NamesSymbol, R_DimNamesSymbol] {
                 let value = Rf_getAttrib(self.0, name);
                 if value != R_NilValue {
                     guarded(|| Rf_setAttrib(to, name, value));

@@ -1,7 +1,11 @@
-//! The claims, and what they say without a model.
+//! The claims, and what they say without a search.
 
 use super::convert::{answer, numbers, Fields, Outcome};
-use crate::data::{atoms, empirical, ties, Claims, Sample};
+use super::host::controlled;
+use super::models::read_model;
+use crate::composite::Distribution;
+use crate::data::{atoms, empirical, excess, ties, Claims, Sample};
+use crate::objective::negative_log_likelihood;
 use extendr_api::prelude::*;
 
 /// Every loss, those on atoms too.
@@ -52,6 +56,25 @@ fn rust_experience(data: Robj, window: Vec<f64>, attachment: Robj, limit: Robj) 
     })
 }
 
+/// The mean excess on that distribution, and the share of it that lies beyond the last known amount.
+#[extendr]
+fn rust_claims_excess(data: Robj, thresholds: Robj) -> Robj {
+    answer(|| {
+        let (excess, open) = excess::of_sample(&read_whole_sample(&data)?, numbers(&thresholds)?);
+        Ok(list!(excess = excess, open = open).into())
+    })
+}
+
+/// The negative log-likelihood of a model with these values.
+#[extendr]
+fn rust_likelihood(model: Robj, values: Vec<f64>, data: Robj, host: Robj) -> Robj {
+    answer(|| {
+        let sample = read_sample(&data)?;
+        let composite = Distribution::in_unit(&read_model(&model)?, &values, sample.unit)?.composite;
+        controlled(&host, |control| Ok(negative_log_likelihood(&composite, &sample, control))).map(Robj::from)
+    })
+}
+
 /// The tied amounts that stand out.
 #[extendr]
 fn rust_ties(data: Robj) -> Robj {
@@ -75,6 +98,8 @@ extendr_module! {
     mod claims;
     fn rust_empirical;
     fn rust_experience;
+    fn rust_claims_excess;
+    fn rust_likelihood;
     fn rust_ties;
     fn rust_atoms;
 }

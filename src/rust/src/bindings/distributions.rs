@@ -7,7 +7,7 @@ use super::host::{controlled, fill_uniforms, unfilled_doubles};
 use super::models::{read_model, read_recipe};
 use crate::composite::batch::{Function, Plan, Request};
 use crate::composite::{bands, named, tails, Blend, Distribution, Model};
-use crate::data::empirical;
+use crate::data::excess;
 use crate::runtime::Control;
 use crate::special::Side;
 use extendr_api::prelude::*;
@@ -244,7 +244,7 @@ fn rust_bands(dist: Robj, range: Robj, what: &str, at: Robj, host: Robj) -> Robj
 #[extendr]
 fn rust_sample_excess(amounts: Robj, thresholds: Robj) -> Robj {
     answer(|| {
-        let found = empirical::mean_excess(numbers(&amounts)?, numbers(&thresholds)?);
+        let found = excess::of_amounts(numbers(&amounts)?, numbers(&thresholds)?);
         let (excess, count): (Vec<f64>, Vec<f64>) =
             found.into_iter().map(|(excess, count)| (excess, count as f64)).unzip();
         Ok(list!(excess = excess, count = count).into())

@@ -4,8 +4,9 @@ use super::claims::read_sample;
 use super::convert::{answer, caught, elements, numbers, Failure, Fields, Outcome};
 use super::host::controlled;
 use super::models::{read_model, read_values};
-use crate::composite::{Composite, Distribution, Infeasible, Model, Range};
+use crate::composite::{Composite, Distribution, Infeasible, Model};
 use crate::data::Prepared;
+use crate::inference::adequacy::Counts;
 use crate::inference::bootstrap::{Bootstrap, Scheme};
 use crate::inference::profile::Profile;
 use crate::inference::{adequacy, deviations, influence, Estimate, Fit, Fitted};
@@ -48,9 +49,10 @@ fn fit(chart: &Chart, start: &[f64], effort: Effort) -> Outcome<Fit> {
         Distribution::new(problem.model, start)?;
         seeds.extend(Fitted::assemble(chart, start));
     }
+    let suspects = [problem.fixed.iter().any(Option::is_some), !start.is_empty(), problem.tuning > 0.0];
     Some(Fit::new(chart, effort, &seeds))
         .filter(|fit| !fit.optima.is_empty())
-        .ok_or_else(|| Failure::new("no_optimum", &[]))
+        .ok_or_else(|| Failure::new("no_optimum", &suspects.map(usize::from)))
 }
 
 fn describe(fit: Fit) -> Robj {
@@ -136,21 +138,26 @@ fn rust_profile_curve(fit: Robj, parameter: i32, amounts: Vec<f64>, host: Robj) 
     answer(|| Ok(with_fit(&fit, &host, curve)?.into()))
 }
 
-/// Each replicate's estimates, or its distances from its own refit. `limit` is NA to resample, and
-/// otherwise the amount at which simulated losses are censored.
+fn logs(fitted: &Fitted, amounts: &[f64]) -> Vec<f64> {
+    amounts.iter().map(|&x| fitted.composite.unit.log(x)).collect()
+}
+
+/// The three distances and the chi-square, with the counts between `breaks` that give it.
+fn statistics(fitted: &Fitted, breaks: &[f64]) -> (Vec<f64>, Counts) {
+    let (composite, sample) = (&fitted.composite, &fitted.chart.problem.data.full);
+    let counts = Counts::new(composite, sample, &logs(fitted, breaks));
+    (adequacy::distances(composite, sample).into_iter().chain([counts.chi_square()]).collect(), counts)
+}
+
+/// Each replicate's estimates or, given `breaks`, its statistics against its own refit.
 #[extendr]
-fn rust_bootstrap(fit: Robj, times: f64, limit: Vec<f64>, seed: Vec<f64>, distances: bool, host: Robj) -> Robj {
+fn rust_bootstrap(fit: Robj, times: f64, simulates: bool, seed: Vec<f64>, breaks: Vec<f64>, host: Robj) -> Robj {
     let replicates = |fitted: &Fitted, seeds: &[Composite<f64>]| {
-        let scheme = if limit[0].is_nan() {
-            Scheme::Resample
-        } else {
-            Scheme::Simulate { limit: fitted.composite.unit.log(limit[0]) }
-        };
+        let scheme = if simulates { Scheme::Simulate } else { Scheme::Resample };
         let seed = seed.iter().fold(0, |bits, uniform| (bits << 32) | (uniform * 4_294_967_296.0) as u64);
-        let measure = |refit: &Fitted| match distances {
-            true => Some(adequacy::distances(&refit.composite, &refit.chart.problem.data.full).to_vec())
-                .filter(|found| !found[2].is_nan()),
-            false => refit.usable_values(),
+        let measure = |refit: &Fitted| match breaks.is_empty() {
+            true => refit.usable_values(),
+            false => Some(statistics(refit, &breaks).0).filter(|found| !found.iter().any(|value| value.is_nan())),
         };
         Ok(Bootstrap { fitted, seeds, scheme, seed }.run(times as usize, measure))
     };
@@ -162,17 +169,11 @@ fn rust_bootstrap(fit: Robj, times: f64, limit: Vec<f64>, seed: Vec<f64>, distan
     })
 }
 
-/// The three distances, and the observed and expected counts between `breaks`.
 #[extendr]
 fn rust_adequacy(fit: Robj, breaks: Vec<f64>, host: Robj) -> Robj {
     let measure = |fitted: &Fitted, _: &[Composite<f64>]| {
-        let (composite, sample) = (&fitted.composite, &fitted.chart.problem.data.full);
-        let ranges: Vec<Range> =
-            breaks.windows(2).map(|pair| (sample.unit.log(pair[0]), sample.unit.log(pair[1]))).collect();
-        let (observed, expected): (Vec<f64>, Vec<f64>) =
-            adequacy::counts(composite, sample, &ranges).into_iter().unzip();
-        Ok(list!(distances = adequacy::distances(composite, sample).to_vec(), observed = observed, expected = expected)
-            .into())
+        let (statistics, Counts { observed, expected, is_shared }) = statistics(fitted, &breaks);
+        Ok(list!(statistics = statistics, observed = observed, expected = expected, is_shared = is_shared).into())
     };
     answer(|| with_fit(&fit, &host, measure))
 }

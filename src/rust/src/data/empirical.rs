@@ -1,17 +1,83 @@
-//! The distribution of the losses without a model, for pictures and for the mean excess.
+//! The distribution of the losses without a model.
 
-use super::{Bin, Sample, Weighted};
+use super::{Sample, Weighted};
 use crate::composite::Range;
+
+/// The places of some consecutive points: the first, and the one after the last.
+pub type Span = (usize, usize);
+
+/// The sums of `values` from each place on, and a last zero. Their differences keep the digits of a thin tail.
+pub fn onward(values: impl DoubleEndedIterator<Item = f64>) -> Vec<f64> {
+    let mut sums = vec![0.0];
+    values.rev().for_each(|value| sums.push(sums[sums.len() - 1] + value));
+    sums.reverse();
+    sums
+}
+
+/// For each of `count` places, the sum of the terms whose span holds it.
+pub fn scatter(count: usize, terms: impl Iterator<Item = (Span, f64)>) -> Vec<f64> {
+    let mut changes = vec![0.0; count + 1];
+    for ((from, to), term) in terms {
+        changes[from] += term;
+        changes[to] -= term;
+    }
+    (0..count).for_each(|i| changes[i + 1] += changes[i]);
+    changes.truncate(count);
+    changes
+}
+
+fn is_open_above(sample: &Sample) -> bool {
+    sample.intervals.iter().chain(&sample.windows).all(|bin| bin.range.1 == f64::INFINITY)
+}
 
 /// The product-limit estimate, or Turnbull's where it does not apply. Mass beyond a censored last
 /// loss lies at infinity, and an interval's mass at its right end.
 pub fn masses(sample: &Sample) -> Weighted {
-    let open_above = sample.intervals.iter().chain(&sample.windows).all(|bin| bin.range.1 == f64::INFINITY);
-    if open_above {
+    if is_open_above(sample) {
         product_limit(sample)
     } else {
         self_consistent(sample, at_right_ends(sample))
     }
+}
+
+/// The y that stands for a range in `masses_within`.
+pub fn inside((from, to): Range) -> f64 {
+    /// Just off the middle, where a round loss between round ends could lie.
+    const PLACE: f64 = 0.500_137;
+    PLACE * to + (1.0 - PLACE) * if from.is_finite() { from } else { to - 2.0 }
+}
+
+/// The same estimate on the exact losses and a point inside each of some elementary ranges.
+pub fn masses_within(sample: &Sample, ranges: impl Iterator<Item = Range>) -> Weighted {
+    if is_open_above(sample) {
+        return product_limit(sample);
+    }
+    // Where the data cannot tell how a band's losses divide, these starting masses leave them evenly spread.
+    let points = ranges.map(|range| (inside(range), (range.1 - range.0).min(1.0)));
+    self_consistent(sample, Weighted::from_pairs(sample.exact().pairs().chain(points).collect()))
+}
+
+/// How many of the censored and grouped losses an estimate puts on each of its points.
+pub fn imputed_counts(sample: &Sample, masses: &Weighted) -> Vec<f64> {
+    let spans: Vec<_> = sample.intervals.iter().map(|bin| (masses.span(bin.range, false), bin.weight)).collect();
+    let pulls = per_mass(&spans, &onward(masses.weights.iter().copied()));
+    pulls.into_iter().zip(&masses.weights).map(|(pull, mass)| pull.max(0.0) * mass).collect()
+}
+
+/// For each point, the sum of weight over mass of the spans that hold it.
+pub fn per_mass(spans: &[(Span, f64)], onward: &[f64]) -> Vec<f64> {
+    let term = |&((from, to), weight): &(Span, f64)| {
+        ((from, to), weight / (onward[from] - onward[to]).max(LEAST_MASS * onward[0]))
+    };
+    scatter(onward.len() - 1, spans.iter().map(term))
+}
+
+/// A smaller share of the mass is rounding error in the sums.
+const LEAST_MASS: f64 = 1e-12;
+
+/// How many passes an iteration over this many points may take: about a tenth of a second's worth.
+pub fn most_passes(count: usize) -> usize {
+    (20_000_000 / count.max(1)).clamp(5, 500)
 }
 
 fn product_limit(sample: &Sample) -> Weighted {
@@ -40,8 +106,8 @@ fn product_limit(sample: &Sample) -> Weighted {
 /// Just below a truncation point, and so outside its window.
 const JUST_BELOW: f64 = 1e-12;
 
-/// The ranges into which the ends of the intervals and windows cut the bounded intervals.
-fn elementary_ranges(sample: &Sample) -> Vec<Bin> {
+/// The ranges into which the ends of the intervals and windows cut the intervals.
+pub fn elementary_ranges(sample: &Sample) -> Vec<Range> {
     let steps = sample.intervals.iter().flat_map(|bin| [(bin.range.0, 1), (bin.range.1, -1)]);
     let windows = sample.windows.iter().flat_map(|window| [(window.range.0, 0), (window.range.1, 0)]);
     let mut steps: Vec<(f64, i64)> = steps.chain(windows).collect();
@@ -49,7 +115,7 @@ fn elementary_ranges(sample: &Sample) -> Vec<Bin> {
     let mut depth = 0;
     let covered = |pair: &[(f64, i64)]| {
         depth += pair[0].1;
-        (depth > 0 && pair[0].0 < pair[1].0).then_some(Bin { range: (pair[0].0, pair[1].0), weight: 1.0 })
+        (depth > 0 && pair[0].0 < pair[1].0).then_some((pair[0].0, pair[1].0))
     };
     steps.windows(2).filter_map(covered).collect()
 }
@@ -66,7 +132,7 @@ pub fn spread_masses(sample: &Sample, shape: impl Fn(Range) -> (f64, f64)) -> We
     }
     let (ranges, mut support) = (elementary_ranges(sample), sample.exact().pairs().collect::<Vec<_>>());
     let count = (POINTS / ranges.len()).clamp(1, 64);
-    for &Bin { range: (from, to), .. } in &ranges {
+    for &(from, to) in &ranges {
         if to == f64::INFINITY {
             support.push((to, 1.0));
             continue;
@@ -88,36 +154,34 @@ pub fn evenly((from, to): Range) -> (f64, f64) {
 fn at_right_ends(sample: &Sample) -> Weighted {
     let entries: Vec<f64> = sample.windows.iter().map(|window| window.range.0).collect();
     let is_entry = |y: f64| entries.binary_search_by(|entry| entry.total_cmp(&y)).is_ok();
-    let end = |bin: Bin| (bin.range.1 - if is_entry(bin.range.1) { JUST_BELOW } else { 0.0 }, bin.weight);
+    let end = |(_, to): Range| (to - if is_entry(to) { JUST_BELOW } else { 0.0 }, 1.0);
     Weighted::from_pairs(sample.exact().pairs().chain(elementary_ranges(sample).into_iter().map(end)).collect())
 }
 
 /// Turnbull's iteration, from masses on the points that may hold any.
 fn self_consistent(sample: &Sample, mut found: Weighted) -> Weighted {
-    let count = found.y.len();
-    let rank = |y: f64, closed: bool| found.y.partition_point(|&at| at < y || (closed && at == y));
-    let cells = |range: Range, from_closed: bool| (rank(range.0, !from_closed), rank(range.1, true));
-    let exact = sample.exact().pairs().map(|(y, weight)| (cells((y, y), true), weight));
-    let seen: Vec<_> = exact.chain(sample.intervals.iter().map(|bin| (cells(bin.range, false), bin.weight))).collect();
+    /// It has converged when a pass moves less mass than this.
+    const SETTLED: f64 = 1e-13;
+    let exact = sample.exact().pairs().map(|(y, weight)| (found.span((y, y), true), weight));
+    let intervals = sample.intervals.iter().map(|bin| (found.span(bin.range, false), bin.weight));
+    let seen: Vec<_> = exact.chain(intervals).collect();
     let windows: Vec<_> =
-        sample.strata.iter().map(|stratum| (cells(stratum.window.range, true), stratum.window.weight)).collect();
-    for _ in 0..(20_000_000 / count.max(1)).clamp(5, 500) {
-        let mut below = vec![0.0; count + 1];
-        (0..count).for_each(|i| below[i + 1] = below[i] + found.weights[i]);
-        let pull = |terms: &[((usize, usize), f64)]| {
-            let mut changes = vec![0.0; count + 1];
-            for &((from, to), weight) in terms {
-                let share = weight / (below[to] - below[from]).max(1e-12 * below[count]);
-                changes[from] += share;
-                changes[to] -= share;
-            }
-            (0..count).for_each(|i| changes[i + 1] += changes[i]);
-            changes
+        sample.strata.iter().map(|stratum| (found.span(stratum.window.range, true), stratum.window.weight)).collect();
+    for _ in 0..most_passes(found.y.len()) {
+        let sums = onward(found.weights.iter().copied());
+        let factors = per_mass(&seen, &sums).into_iter().zip(per_mass(&windows, &sums));
+        let scaled = |(mass, (observed, exposed)): (&f64, (f64, f64))| match exposed > 0.0 {
+            true => mass * observed.max(0.0) / exposed,
+            false => 0.0,
         };
-        let (observed, exposed) = (pull(&seen), pull(&windows));
-        (0..count).for_each(|i| found.weights[i] *= observed[i].max(0.0) / exposed[i]);
-        let total = found.total();
-        found.weights.iter_mut().for_each(|mass| *mass /= total);
+        let next: Vec<f64> = found.weights.iter().zip(factors).map(scaled).collect();
+        let (total, mut moved) = (next.iter().sum::<f64>(), 0.0);
+        for (mass, next) in found.weights.iter_mut().zip(next) {
+            moved += (std::mem::replace(mass, next / total) - next / total).abs();
+        }
+        if moved < SETTLED {
+            break;
+        }
     }
     found
 }
@@ -139,20 +203,6 @@ pub fn layer_costs(sample: &Sample, masses: &Weighted, window: Range, layers: &[
         paid.map(|(x, mass)| mass * (x - attachment).min(limit)).sum::<f64>() / total
     };
     layers.iter().map(cost).collect()
-}
-
-/// The mean excess of `amounts` over each threshold, and the number of them above it.
-pub fn mean_excess(amounts: &[f64], thresholds: &[f64]) -> Vec<(f64, usize)> {
-    let mut falling = amounts.to_vec();
-    falling.sort_unstable_by(|a, b| b.total_cmp(a));
-    // Summing gaps keeps the digits that a difference of two sums would lose.
-    let mut over_own = vec![0.0; falling.len()];
-    (1..falling.len()).for_each(|i| over_own[i] = over_own[i - 1] + i as f64 * (falling[i - 1] - falling[i]));
-    let excess = |&threshold: &f64| match falling.partition_point(|&x| x > threshold) {
-        0 => (f64::NAN, 0),
-        count => (over_own[count - 1] / count as f64 + (falling[count - 1] - threshold), count),
-    };
-    thresholds.iter().map(excess).collect()
 }
 
 #[cfg(test)]

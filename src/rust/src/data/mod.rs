@@ -2,9 +2,13 @@
 
 pub mod atoms;
 pub mod empirical;
+pub mod excess;
+pub mod imputation;
 mod prepared;
+pub mod reporting;
 pub mod resample;
 mod sample;
+pub mod sensitivity;
 mod summary;
 pub mod ties;
 mod weighted;

@@ -1,5 +1,7 @@
 //! New samples for the bootstrap. Each replicate has its own stream, so threads do not matter.
 
+use super::imputation::overlap;
+use super::reporting::Reporting;
 use super::{Bin, Sample, Stratum, Weighted};
 use crate::composite::batch::{Function, Plan, Request};
 use crate::composite::{Composite, Distribution};
@@ -7,6 +9,7 @@ use crate::special::{normal, Side};
 use rand::distributions::Open01;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use std::collections::BTreeMap;
 
 pub struct Stream(ChaCha8Rng);
 
@@ -81,24 +84,33 @@ pub fn with_replacement(sample: &Sample, stream: &mut Stream) -> Sample {
     Sample::from_strata(sample.unit, sample.strata.iter().map(redraw).collect())
 }
 
-/// Draws each stratum anew from `composite` within its window, and censors at `limit`.
-pub fn from_model(sample: &Sample, composite: &Composite<f64>, limit: f64, stream: &mut Stream) -> Option<Sample> {
-    let redraw = |stratum: &Stratum| {
+/// Draws each stratum anew from `composite` within its window, and censors or groups it as the data are.
+pub fn from_model(
+    sample: &Sample,
+    composite: &Composite<f64>,
+    reporting: &Reporting,
+    stream: &mut Stream,
+) -> Option<Sample> {
+    let redraw = |(place, stratum): (usize, &Stratum)| {
         let window = stratum.window.range;
         let observable = Distribution::from_composite(composite.given(window)?, &[]);
         let uniforms: Vec<f64> = (0..stratum.window.weight.round() as usize).map(|_| stream.uniform()).collect();
         let mut amounts = vec![0.0; uniforms.len()];
         Plan::new(&observable, Request { function: Function::Quantile, side: Side::Upper, log: false })
             .run(&uniforms, &mut amounts);
-        let exact: Vec<(f64, f64)> =
-            amounts.iter().map(|&x| (sample.unit.log(x), 1.0)).filter(|&(y, _)| !(y > limit)).collect();
-        let censored = Bin { range: (limit.max(window.0), window.1), weight: (amounts.len() - exact.len()) as f64 };
-        exact
-            .iter()
-            .all(|(y, _)| y.is_finite())
-            .then(|| Stratum::new(window, Weighted::from_pairs(exact), vec![censored]))
+        let (mut exact, mut tally) = (Vec::new(), BTreeMap::new());
+        for y in amounts.into_iter().map(|x| sample.unit.log(x).clamp(window.0, window.1)) {
+            match reporting.report(place, window, y, || stream.uniform()).map(|range| overlap(range, window)) {
+                Some(range) if range.0 < range.1 => {
+                    tally.entry((range.0.to_bits(), range.1.to_bits())).or_insert(Bin { range, weight: 0.0 }).weight +=
+                        1.0;
+                }
+                _ => exact.push((y.is_finite().then_some(y)?, 1.0)),
+            }
+        }
+        Some(Stratum::new(window, Weighted::from_pairs(exact), tally.into_values().collect()))
     };
-    Some(Sample::from_strata(sample.unit, sample.strata.iter().map(redraw).collect::<Option<_>>()?))
+    Some(Sample::from_strata(sample.unit, sample.strata.iter().enumerate().map(redraw).collect::<Option<_>>()?))
 }
 
 #[cfg(test)]

@@ -1,8 +1,13 @@
 //! The terms of a likelihood: exact losses, censored intervals and truncation windows, all as y.
 
+use super::imputation::Imputation;
 use super::Weighted;
 use crate::composite::{Range, WHOLE_LINE};
 use crate::family::Unit;
+use std::sync::OnceLock;
+
+/// An interval narrower than this share of its ends is a loss at its middle, as its logs would lose its width.
+const NARROW: f64 = 1e-7;
 
 /// Checked input in the user's units. Each optional column is empty, one value, or one per row.
 #[derive(Clone, Copy, Default)]
@@ -37,8 +42,10 @@ pub struct Sample {
     pub intervals: Vec<Bin>,
     pub windows: Vec<Bin>,
     pub total: f64,
-    /// Σ w·y over the exact losses, which turns densities of y into densities of x.
+    /// Σ w·y over the exact losses, which turns densities of y into densities of x, less Σ w·log(width) over
+    /// the narrow intervals among them, which turns those into probabilities.
     pub sum_y: f64,
+    pub(super) imputation: OnceLock<Imputation>,
 }
 
 fn order(a: &Range, b: &Range) -> std::cmp::Ordering {
@@ -72,8 +79,16 @@ impl Claims<'_> {
         (unit.log(cell(self.below, row, 0.0)), unit.log(cell(self.above, row, f64::INFINITY)))
     }
 
+    /// The part of a row's interval within its window, if that is narrow.
+    fn narrow(&self, row: usize) -> Option<(f64, f64)> {
+        let (left, right) = (self.left[row], *self.right.get(row)?);
+        let (from, to) = (left.max(cell(self.below, row, 0.0)), right.min(cell(self.above, row, f64::INFINITY)));
+        (from < to && to - from < NARROW * from).then_some((from, to))
+    }
+
     fn ends(&self, row: usize) -> (f64, f64) {
-        (self.left[row], cell(self.right, row, self.left[row]))
+        let middle = self.narrow(row).map(|(from, to)| 0.5 * (from + to));
+        middle.map_or((self.left[row], cell(self.right, row, self.left[row])), |x| (x, x))
     }
 
     fn median(&self) -> Unit {
@@ -100,6 +115,13 @@ impl Claims<'_> {
 
 impl Sample {
     pub fn new(claims: &Claims) -> Self {
+        let mut sample = Self::from_rows(claims);
+        let log_width = |row| claims.narrow(row).map(|(from, to)| cell(claims.weights, row, 1.0) * (to - from).ln());
+        sample.sum_y -= (0..claims.right.len()).filter_map(log_width).sum::<f64>();
+        sample
+    }
+
+    fn from_rows(claims: &Claims) -> Self {
         let one_window = claims.below.len() <= 1 && claims.above.len() <= 1;
         if one_window && claims.right.is_empty() && claims.weights.is_empty() {
             let (exact, unit) = Weighted::from_amounts(claims.left);
@@ -130,7 +152,34 @@ impl Sample {
             total: strata.iter().map(|stratum| stratum.window.weight).sum(),
             sum_y: strata.iter().flat_map(|stratum| stratum.exact.pairs()).map(|(y, weight)| y * weight).sum(),
             strata,
+            imputation: OnceLock::new(),
         }
+    }
+
+    /// What a robust fit puts in place of the intervals, if there are any.
+    pub fn imputation(&self) -> Option<&Imputation> {
+        (!self.intervals.is_empty()).then(|| self.imputation.get_or_init(|| Imputation::new(self)))
+    }
+
+    /// The strata without the intervals that fill their window, which say nothing.
+    pub fn informative(&self) -> Self {
+        let told = |Stratum { window, exact, intervals }: &Stratum| {
+            let narrower = intervals.iter().copied().filter(|bin| bin.range != window.range);
+            Stratum::new(window.range, exact.clone(), narrower.collect())
+        };
+        Self::from_strata(self.unit, self.strata.iter().map(told).collect())
+    }
+
+    /// The distinct ends of the intervals, but for those where their own window cuts them.
+    pub fn edges(&self) -> Vec<f64> {
+        let mut edges = Vec::new();
+        for Stratum { window, intervals, .. } in &self.strata {
+            let ends = intervals.iter().flat_map(|bin| <[f64; 2]>::from(bin.range));
+            edges.extend(ends.filter(|&y| y > window.range.0 && y < window.range.1));
+        }
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
+        edges
     }
 
     pub fn exact(&self) -> &Weighted {

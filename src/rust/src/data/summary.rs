@@ -69,7 +69,9 @@ fn thinned(strata: &[Stratum], bins: usize) -> Vec<Stratum> {
         let factor = group.iter().map(|stratum| stratum.window.weight).sum::<f64>() / chosen.window.weight;
         let mut exact = gauss_points(&chosen.exact, bins);
         exact.weights.iter_mut().for_each(|weight| *weight *= factor);
-        Stratum { window: Bin { weight: chosen.window.weight * factor, ..chosen.window }, exact, intervals: Vec::new() }
+        let scaled = |bin: Bin| Bin { weight: bin.weight * factor, ..bin };
+        let intervals = mean_ranges(&chosen.intervals, bins / 2).into_iter().map(scaled).collect();
+        Stratum { window: scaled(chosen.window), exact, intervals }
     };
     strata.chunks(stride.max(1)).map(stand_in).collect()
 }
@@ -81,6 +83,7 @@ impl Sample {
             pooled: self.pooled.as_ref().map(|pooled| gauss_points(pooled, bins)),
             intervals: mean_ranges(&self.intervals, bins / 2),
             windows: mean_ranges(&self.windows, bins / 2),
+            imputation: Default::default(),
             ..*self
         }
     }

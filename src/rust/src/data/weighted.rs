@@ -56,6 +56,11 @@ impl Weighted {
         self.y.iter().copied().zip(self.weights.iter().copied())
     }
 
+    /// The places of the points in a range, which is open below unless `from_closed`.
+    pub fn span(&self, (from, to): (f64, f64), from_closed: bool) -> (usize, usize) {
+        (self.y.partition_point(|&y| y < from || (y == from && !from_closed)), self.y.partition_point(|&y| y <= to))
+    }
+
     pub fn total(&self) -> f64 {
         self.weights.iter().sum()
     }

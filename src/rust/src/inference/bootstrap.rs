@@ -2,6 +2,7 @@
 
 use super::Fitted;
 use crate::composite::Composite;
+use crate::data::reporting::Reporting;
 use crate::data::resample::{self, Stream};
 use crate::data::Prepared;
 use crate::search::{self, Chart, Effort, Problem};
@@ -9,10 +10,8 @@ use crate::search::{self, Chart, Effort, Problem};
 #[derive(Clone, Copy)]
 pub enum Scheme {
     Resample,
-    /// Draw from the fit, censoring above this y.
-    Simulate {
-        limit: f64,
-    },
+    /// Draw from the fit, then censor and group as the data are.
+    Simulate,
 }
 
 #[derive(Clone, Copy)]
@@ -33,12 +32,13 @@ impl Bootstrap<'_> {
     /// Applies `measure` to each of `times` refits.
     pub fn run<R: Send>(&self, times: usize, measure: impl Fn(&Fitted) -> Option<R> + Sync) -> Vec<Result<R, Failure>> {
         let problem = &self.fitted.chart.problem;
+        let reporting = matches!(self.scheme, Scheme::Simulate).then(|| Reporting::new(&problem.data.full));
         let replicate = |number: usize| {
             let (sample, stream) = (&problem.data.full, &mut Stream::new(self.seed, number));
-            let data = Prepared::new(match self.scheme {
-                Scheme::Resample => resample::with_replacement(sample, stream),
-                Scheme::Simulate { limit } => {
-                    resample::from_model(sample, &self.fitted.composite, limit, stream).ok_or(Failure::NoOptimum)?
+            let data = Prepared::new(match &reporting {
+                None => resample::with_replacement(sample, stream),
+                Some(reporting) => {
+                    resample::from_model(sample, &self.fitted.composite, reporting, stream).ok_or(Failure::NoOptimum)?
                 }
             });
             let chart = Chart::new(Problem { data: &data, ..problem.clone() });

@@ -6,7 +6,7 @@
 mod divergence;
 mod likelihood;
 
-pub use divergence::Normaliser;
+pub use divergence::{log_cell_density, Integrals};
 pub use likelihood::negative_log_likelihood;
 
 use crate::composite::{Composite, Piece};
