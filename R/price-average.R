@@ -8,9 +8,9 @@
 #' The result is the average of up to five composites, with equal weights. Each follows the losses
 #' themselves up to its threshold, and a fitted tail beyond.
 #'
-#' * **Thresholds.** Of \eqn{n} losses, the lowest threshold leaves \eqn{\min(n/5, 9\sqrt{n})}{min(n / 5,
-#'   9 sqrt(n))} beyond it, or up to half of a small sample to reach 40. Each further one leaves half
-#'   as many, down to 10.
+#' * **Thresholds.** Of \eqn{n} losses, the lowest threshold leaves \eqn{\min(n/4, 12\sqrt{n})}{min(n / 4,
+#'   12 sqrt(n))} beyond it, or up to half of a small sample to reach 40. Each further one leaves half
+#'   as many, down to 10. A threshold is left out if the larger losses clearly refute its tail.
 #' * **Atoms.** A tied amount that stands out gets its own probability, as with `atoms = "auto"` in
 #'   [fit_composite()].
 #' * **Body.** Narrow bands have the probability and the mean of the product-limit estimate, and
@@ -20,8 +20,8 @@
 #'   posterior mean of its shape, bent to remove the upward bias which that leaves in prices.
 #'
 #' @section Prior:
-#' The generalised Pareto's shape is normal, with mean 0.5 and standard deviation 0.3; or, with
-#' probability 0.1, the tail is simply Pareto. The log of the scale is flat. Under `truncated_above`
+#' The generalised Pareto's shape is Student's t with 5 degrees of freedom, centre 0.6 and scale 0.2;
+#' or, with probability 0.25, the tail is simply Pareto. The log of the scale is flat. Under `truncated_above`
 #' the Pareto index at the threshold is gamma with shape 2 and rate 1. The prior suits insured losses.
 #' It matters little within the range of the data, and more for a layer beyond it.
 #'
@@ -76,8 +76,21 @@ print.composite_average <- function(x, digits = max(3L, getOption("digits") - 3L
   )
   cat("\n")
   print_risk(risk_figures(x), paste("Loss", if (!is.null(x$data$below)) range_words(c(min(x$data$below), Inf))), digits)
-  print_notes(infinite_mean_note(x))
+  print_notes(c(infinite_mean_note(x), remote_mean_note(x)))
   invisible(x)
+}
+
+# More than this share of the mean beyond the largest loss makes the mean a matter of the prior.
+most_remote_share <- 0.25
+
+remote_mean_note <- function(average) {
+  largest <- max(known_amounts(average$data))
+  costs <- evaluate_dist(average, "layer_cost", list(attachment = c(largest, 0), limit = Inf))
+  if (!isTRUE(costs[1] / costs[2] > most_remote_share)) return(NULL)
+  paste0(
+    "Of the mean, ", percent(costs[1] / costs[2]), " lies beyond the largest loss of ", big_number(largest, 3),
+    ". The data say little about it, so give layers a limit."
+  )
 }
 
 #' @rdname average_composite
@@ -104,7 +117,8 @@ print.summary.composite_average <- function(x, digits = max(3L, getOption("digit
   cat("\n")
   print(x$tails, digits = digits, row.names = FALSE)
   print_notes(paste0(
-    "Prior: the shape is normal with mean ", x$prior$mean, " and standard deviation ", x$prior$sd,
+    "Prior: the shape is Student's t with ", x$prior$df, " degrees of freedom, centre ", x$prior$centre,
+    " and scale ", x$prior$scale,
     ", or with probability ", x$prior$pareto, " the tail is simply Pareto. The log scale is flat",
     if (x$average$ceiling < Inf) ", but for a gamma(2, 1) prior on threshold / scale", "."
   ))

@@ -6,15 +6,19 @@ use crate::data::{atoms, Prepared};
 use crate::runtime::Control;
 
 /// The lowest threshold leaves this share of the losses beyond it, and each further one half as many.
-const WIDEST_SHARE: f64 = 0.2;
+const WIDEST_SHARE: f64 = 0.25;
 const RUNGS: i32 = 5;
 /// In a large sample it leaves this many times √n, so that the tail's own error shrinks with the sampling error.
-const PER_ROOT: f64 = 9.0;
+const PER_ROOT: f64 = 12.0;
 /// In a small one it leaves up to half of the losses, to reach this many.
 const WISHED_FOR: f64 = 40.0;
 const LEAST_IN_TAIL: f64 = 10.0;
 /// The cuts that must lie beyond a threshold: 5 distinct losses, or 2 closed bands.
 const LEAST_CUTS: (usize, usize) = (4, 2);
+
+/// A tail is left out, with those below it, if a higher one explains its own losses better by this log-likelihood.
+/// Chance gives that in under 1% of samples; a stricter test made prices worse.
+const REFUTING: f64 = 7.0;
 
 /// An amount with a probability of its own.
 #[derive(Clone, Copy)]
@@ -75,10 +79,14 @@ impl Average {
                 losses: parted.losses[j],
             })
         };
+        let mut tails = control.steps(thresholds.len(), true, tail);
+        let is_refuted = |i: &usize| tails[i + 1..].iter().any(|higher| tails[*i].shortfall(higher, others) > REFUTING);
+        let lowest = (0..tails.len()).rev().find(is_refuted).map_or(0, |i| i + 1);
+        tails.drain(..lowest);
         Ok(Self {
             bands: body::bands(others, &steps, &cuts, &thresholds),
             atoms: amounts.iter().enumerate().filter_map(settlement).collect(),
-            tails: control.steps(thresholds.len(), true, tail),
+            tails,
             ceiling: sample.unit.amount(data.window.1),
         })
     }

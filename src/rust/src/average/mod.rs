@@ -11,4 +11,4 @@ pub use body::Band;
 pub use curve::{Average, Settlement, TooFew};
 pub use interval::cost_intervals;
 pub use part::Part;
-pub use tail::{Node, Tail, PARETO_CHANCE, SHAPE_PRIOR};
+pub use tail::{Node, Tail, PARETO_CHANCE, PRIOR_DEGREES, SHAPE_PRIOR};

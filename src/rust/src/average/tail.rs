@@ -7,21 +7,19 @@
 use super::Part;
 use crate::data::{Bin, Sample};
 use crate::special::solve::root;
+use statrs::distribution::{Continuous, StudentsT};
 
-/// The mean and standard deviation of the normal prior on the generalised Pareto's shape. Two standard
-/// deviations reach from about an exponential tail to one with no mean, as insured losses do.
-pub const SHAPE_PRIOR: (f64, f64) = (0.5, 0.3);
+/// The centre and scale of the prior on the generalised Pareto's shape, a Student's t. Its 95% reach from about an
+/// exponential tail to one with no mean, as insured losses do, and its own tails let the data overrule it.
+pub const SHAPE_PRIOR: (f64, f64) = (0.6, 0.2);
+pub const PRIOR_DEGREES: f64 = 5.0;
 /// The prior chance that the tail is simply Pareto, which spares very heavy tails that pull.
-pub const PARETO_CHANCE: f64 = 0.1;
+pub const PARETO_CHANCE: f64 = 0.25;
 /// Under truncation from above the data alone may allow an index of zero, so it has a gamma prior.
 const TRUNCATED_INDEX_PRIOR: (f64, f64) = (2.0, 1.0);
 const NODES: usize = 64;
 /// Nodes this far below the best, in log posterior, hold no mass to speak of.
 const NEGLIGIBLE: f64 = 12.0;
-
-pub fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
 
 /// One curvature with its probability. Given it, the index is gamma with this mean and shape.
 #[derive(Clone, Copy)]
@@ -56,6 +54,27 @@ pub fn part(threshold: f64, index: f64, curvature: f64) -> Part {
         false => ("weibull", vec![curvature, threshold * (curvature / index).powf(curvature.recip())]),
     };
     Part { family, values, support: (threshold, f64::INFINITY) }
+}
+
+/// The log-likelihood at one curvature, as a function of the index.
+#[derive(Default)]
+struct Likelihood {
+    events: f64,
+    exposure: f64,
+    level: f64,
+    /// The width in H and the weight of each bounded range.
+    spans: Vec<(f64, f64)>,
+}
+
+impl Likelihood {
+    fn over_spans(&self, index: f64, f: impl Fn(f64) -> f64) -> f64 {
+        self.spans.iter().map(|&(span, weight)| weight * f((index * span).min(700.0))).sum()
+    }
+
+    fn log_at(&self, index: f64) -> f64 {
+        self.level + self.events * index.ln() - index * self.exposure
+            + self.over_spans(index, |t| (-(-t).exp_m1()).ln())
+    }
 }
 
 /// The losses beyond the threshold, as distances d from it.
@@ -98,53 +117,51 @@ impl Excesses {
         self.exact.iter().copied().chain(self.intervals.iter().map(|bin| (bin.range.0, bin.weight)))
     }
 
-    /// The best index at this curvature, with the log marginal likelihood as its `probability`.
-    fn node(&self, curvature: f64) -> Node {
-        let (mut events, mut exposure, mut level) = (0.0, 0.0, 0.0);
+    fn likelihood(&self, curvature: f64) -> Likelihood {
+        let mut found = Likelihood::default();
         for &(d, weight) in &self.exact {
             let own = hazard(curvature, d);
-            events += weight;
-            exposure += weight * own;
-            level += weight * if curvature < 1.0 { d - (1.0 - curvature) * own } else { curvature * d };
+            found.events += weight;
+            found.exposure += weight * own;
+            found.level += weight * if curvature < 1.0 { d - (1.0 - curvature) * own } else { curvature * d };
         }
-        // Each bounded range adds weight·log(1 − exp(−index·span)).
-        let mut spans: Vec<(f64, f64)> = Vec::new();
         for (bins, sign) in [(&self.intervals, 1.0), (&self.windows, -1.0)] {
             for bin in bins {
                 let (from, to) = (hazard(curvature, bin.range.0), hazard(curvature, bin.range.1));
-                exposure += sign * bin.weight * from;
-                spans.extend(to.is_finite().then_some((to - from, sign * bin.weight)));
+                found.exposure += sign * bin.weight * from;
+                found.spans.extend(to.is_finite().then_some((to - from, sign * bin.weight)));
             }
         }
         if self.windows.iter().any(|window| window.range.1.is_finite()) {
-            (events, exposure) = (events + TRUNCATED_INDEX_PRIOR.0, exposure + TRUNCATED_INDEX_PRIOR.1);
+            found.events += TRUNCATED_INDEX_PRIOR.0;
+            found.exposure += TRUNCATED_INDEX_PRIOR.1;
         }
-        let over_spans = |index: f64, f: &dyn Fn(f64) -> f64| -> f64 {
-            spans.iter().map(|&(span, weight)| weight * f((index * span).min(700.0))).sum()
+        found
+    }
+
+    /// The best index at this curvature, with the log marginal likelihood as its `probability`.
+    fn node(&self, curvature: f64) -> Node {
+        let own = self.likelihood(curvature);
+        let fall = |index: f64| index * own.exposure - own.events - own.over_spans(index, |t| t / t.exp_m1());
+        let index = match own.spans.is_empty() {
+            true => own.events / own.exposure,
+            false => root(|log| fall(log.exp()), -30.0, 30.0).exp(),
         };
-        let fall = |index: f64| index * exposure - events - over_spans(index, &|t| t / t.exp_m1());
-        let index = if spans.is_empty() { events / exposure } else { root(|log| fall(log.exp()), -30.0, 30.0).exp() };
-        let shape = (events + over_spans(index, &|t| (0.5 * t / (0.5 * t).sinh()).powi(2))).max(1.0);
-        let likelihood = level + events * index.ln() - index * exposure + over_spans(index, &|t| (-(-t).exp_m1()).ln());
-        Node { curvature, probability: likelihood - 0.5 * shape.ln(), index, shape }
+        let shape = (own.events + own.over_spans(index, |t| (0.5 * t / (0.5 * t).sinh()).powi(2))).max(1.0);
+        Node { curvature, probability: own.log_at(index) - 0.5 * shape.ln(), index, shape }
     }
 
     /// On a grid that closes in until the posterior fills it.
     fn posterior(&self) -> Vec<Node> {
         let mut pareto = self.node(0.0);
-        pareto.probability += env("PC", PARETO_CHANCE).ln();
-        let prior = (env("PM", SHAPE_PRIOR.0), env("PS", SHAPE_PRIOR.1));
+        pareto.probability += PARETO_CHANCE.ln();
+        let prior = StudentsT::new(SHAPE_PRIOR.0, SHAPE_PRIOR.1, PRIOR_DEGREES).expect("a valid prior");
         // Even steps in t are even in the shape where it is ordinary, and widen beyond.
         let node_at = |t: f64, step: f64| {
-            let mut node = self.node(1.0 - pareto.index * t.sinh());
-            let (score, width) = (
-                ((1.0 - node.curvature) / node.index - prior.0) / prior.1,
-                pareto.index * t.cosh() * step / node.index,
-            );
-            let density = (1.0 - env("PC", PARETO_CHANCE)) / (prior.1 * std::f64::consts::TAU.sqrt());
-            node.probability += (density * width).ln() - 0.5 * score * score;
-            node.probability = node.probability.max(f64::NEG_INFINITY);
-            node
+            let node = self.node(1.0 - pareto.index * t.sinh());
+            let (shape, width) = ((1.0 - node.curvature) / node.index, pareto.index * t.cosh() * step / node.index);
+            let probability = node.probability + prior.ln_pdf(shape) + ((1.0 - PARETO_CHANCE) * width).ln();
+            Node { probability: probability.max(f64::NEG_INFINITY), ..node }
         };
         let best_of = |nodes: &[Node]| nodes.iter().fold(f64::NEG_INFINITY, |best, node| best.max(node.probability));
         let (mut from, mut to) = (-6.0, 9.0);
@@ -181,12 +198,28 @@ impl Tail {
         // An error in the hazard raises the survival more than it lowers it, so prices at the centre run high by half
         // its variance. Bending the tail takes that out where the losses end.
         let largest = excesses.known().fold(0.0, |largest, known| known.0.max(largest));
-        let edge = root(|d| index * hazard(centre, d) - losses.ln(), 0.0, largest * env("LG", 1.0));
+        let edge = root(|d| index * hazard(centre, d) - losses.ln(), 0.0, largest);
         let depth = |node: &Node| node.index * hazard(node.curvature, edge);
         let variance = mean(&|node| depth(node).powi(2) * (1.0 + 1.0 / node.shape)) - mean(&depth).powi(2);
-        let target = hazard(centre, edge) + env("BC", 0.5) * variance / index;
+        let target = hazard(centre, edge) + 0.5 * variance / index;
         let curvature = root(|curvature| hazard(curvature, edge) - target, centre, centre + index.max(1.0));
         Self { threshold: sample.unit.amount(u), probability, losses, index, curvature, posterior }
+    }
+
+    /// How much better a higher tail explains its own losses, their number and their sizes, in log-likelihood.
+    pub fn shortfall(&self, higher: &Self, sample: &Sample) -> f64 {
+        let (u, ceiling) = (sample.unit.log(self.threshold), sample.window().1);
+        let (d, bend) = (sample.unit.log(higher.threshold) - u, 1.0 - self.curvature);
+        let survival = |d: f64| (-self.index * hazard(self.curvature, d)).exp();
+        let expected = (survival(d) - survival(ceiling - u)) / (1.0 - survival(ceiling - u));
+        let ratio = expected * self.probability / higher.probability;
+        // Beyond the higher threshold this tail is one of the same kind.
+        let growth = if bend > 0.0 { d.exp() / (1.0 + bend * d.exp_m1()) } else { (self.curvature * d).exp() };
+        let curvature = if bend > 0.0 { 1.0 - bend * growth } else { self.curvature };
+        let excesses = Excesses::new(sample, u + d);
+        let sizes = excesses.likelihood(higher.curvature).log_at(higher.index)
+            - excesses.likelihood(curvature).log_at(self.index * growth);
+        higher.losses * (ratio - 1.0 - ratio.ln()) + sizes
     }
 
     pub fn part(&self) -> Part {

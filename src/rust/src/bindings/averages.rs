@@ -3,7 +3,9 @@
 use super::claims::{read_pairs, read_whole_sample};
 use super::convert::{answer, elements, Failure, Fields, Outcome};
 use super::host::controlled;
-use crate::average::{cost_intervals, Average, Band, Node, Settlement, Tail, PARETO_CHANCE, SHAPE_PRIOR};
+use crate::average::{
+    cost_intervals, Average, Band, Node, Settlement, Tail, PARETO_CHANCE, PRIOR_DEGREES, SHAPE_PRIOR,
+};
 use crate::data::Prepared;
 use extendr_api::prelude::*;
 
@@ -38,7 +40,7 @@ fn describe(average: &Average) -> Robj {
         tails = table(TAIL, &average.tails, |t| [t.threshold, t.probability, t.losses, t.index, t.curvature]),
         posteriors = List::from_values(average.tails.iter().map(nodes).collect::<Vec<_>>()),
         ceiling = average.ceiling,
-        prior = list!(mean = SHAPE_PRIOR.0, sd = SHAPE_PRIOR.1, pareto = PARETO_CHANCE)
+        prior = list!(centre = SHAPE_PRIOR.0, scale = SHAPE_PRIOR.1, df = PRIOR_DEGREES, pareto = PARETO_CHANCE)
     )
     .into()
 }
