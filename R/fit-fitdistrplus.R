@@ -111,6 +111,7 @@ as_fitdist <- function(fit) {
   obstacle <- c(
     if (is_truncated(claims)) "truncation (`truncated_below` or `truncated_above`)",
     if (is_censored(claims)) "`censored` or grouped losses",
+    if (!is.null(fit$atoms)) "`atoms`",
     if (any(claims$weights %% 1 != 0)) "`weights` that are not whole numbers",
     if (nobs(fit) > 1e8) "`weights` beyond the limit of 100 million losses",
     if (fit$method != "mle") paste0("the method ", quoted(fit$method)),

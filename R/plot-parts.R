@@ -126,7 +126,7 @@ key_of <- function(...) {
     pch = c(16, 15, 15, NA, NA, NA, 19, 4, 19, 21), pt.cex = c(0.8, 1.6, 1.6, rep(1, 7)),
     lty = c(NA, NA, NA, 1, 2, 3, 1, NA, NA, NA), lwd = c(1, 1, 1, 2, 1, 1, 2, 2, 1, 1)
   )
-  if (length(kinds) > 0) c(list(legend = unname(kinds)), as.list(looks[names(kinds), ]))
+  if (length(kinds) > 0) c(list(legend = paste0(kinds, "  ")), as.list(looks[names(kinds), ]))
 }
 
 pick_panels <- function(which, choices) {

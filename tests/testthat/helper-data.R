@@ -4,6 +4,18 @@ danish <- function() {
   })
 }
 
+portfolio <- function(name) {
+  path <- file.path(Sys.getenv("COMPLNORM_SHARED"), "data", "portfolios", paste0(name, ".csv"))
+  if (!file.exists(path)) testthat::skip("the real portfolios need COMPLNORM_SHARED")
+  utils::read.csv(path)$loss
+}
+
+burning_cost <- function(x, attachment, limit) {
+  mapply(function(from, width) mean(pmin(pmax(x - from, 0), width)), attachment, limit)
+}
+
+printed <- function(x) paste(utils::capture.output(print(x)), collapse = " ")
+
 losses <- function(n = 600, seed = 1) withr::with_seed(seed, rlnormpareto(n, 0.6, 1.6, 3))
 
 expect_within <- function(actual, expected, tolerance, scale = 1, info = NULL) {
@@ -41,13 +53,14 @@ random_dist <- function(model) {
 
 # Every family as a head and as a tail, with every join, and some longer models.
 example_dists <- function() {
-  tails <- known$families
+  tails <- setdiff(known$families, known$first_only)
   heads <- rep_len(setdiff(tails, known$last_only), length(tails))
   joins <- rep_len(c("continuous", "free"), length(tails))
   models <- c(
     Map(composite, "lnorm", tails), Map(composite, unique(heads), "burr"),
     Map(composite, heads, rev(tails), join = joins), lapply(unique(heads), composite),
     list(
+      composite("power", "burr"), composite("power", "gpd", join = "continuous"),
       composite("weibull", "lnorm", "pareto1"),
       composite("exp", "lnorm", "pareto1", join = c("continuous", "smooth")),
       composite("gamma", "lnorm", "weibull", "gpd", join = c("smooth", "free", "continuous"))

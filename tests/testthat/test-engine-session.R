@@ -160,7 +160,7 @@ test_that("the entry points survive gctorture", {
       rust_profile_ends(engine_fit(fit), 2L, 0.3, 2, host), rust_empirical(fit$data),
       rust_profile_curve(engine_fit(fit), 2L, 2, host), refit(fit, 2, Inf),
       rust_adequacy(engine_fit(fit), c(0, 1, Inf), host), rust_influence(engine_fit(fit), 1, host),
-      rust_bands("cooray", c(1, 1), c(1, 2), "d", 1, host), rust_sample_excess(x, 1),
+      rust_bands(engine_dist(fit), c(1, 2), "d", 1, host), rust_sample_excess(x, 1),
       rust_parameters("cooray"), rust_catalogue(), rcomplnorm(10001, "exp"), dcooray(matrix(1:4, 2), 1, 1),
       tryCatch(dcomplnorm(1, "norm", sdd = 1), error = class), dcomplnorm(1:2, "exp")
     )

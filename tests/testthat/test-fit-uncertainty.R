@@ -100,7 +100,7 @@ test_that("a profile interval holds every value under the cut-off", {
 test_that("a gpd's shape stays above -1, and a tail that ends with the data says so", {
   x <- withr::with_seed(1, rlnormpareto(200, 0.6, 1.5, 5000))
   cliff <- fit_composite(x, composite("lnorm", "gpd", join = "continuous"))
-  expect_match(fit_notes(cliff), "do not price beyond the data")
+  expect_match(printed(cliff), "do not price beyond the data")
   expect_error(update(cliff, fixed = c(tail.shape = -1)), "`tail.shape` must be above -1")
   x <- withr::with_seed(4, rlnorm(200, 8, 1))
   short <- fit_composite(x[x > 1500], cliff$model, truncated_below = 1500)

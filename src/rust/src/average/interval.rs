@@ -123,21 +123,14 @@ pub fn cost_intervals(
         let draw =
             |i: usize| question.draw(average, &cells, &average.tails[i % average.tails.len()], &mut Stream::new(0, i));
         let draws = control.steps(DRAWS, true, draw);
-        let count = average.tails.len();
-        let ends_under = |tail: usize, layer: usize| {
-            let own = draws.iter().skip(tail).step_by(count).map(|costs| costs[layer]);
-            let mut costs: Vec<f64> = own.filter(|cost| !cost.is_nan()).collect();
-            costs.sort_by(f64::total_cmp);
-            let outside = ((0.5 * (1.0 - level) * costs.len() as f64) as usize).saturating_sub(1);
-            [costs.get(outside), costs.iter().rev().nth(outside)].map(|end| end.copied().unwrap_or(f64::NAN))
-        };
-        // The price is the mean over the tails, so its ends are too. Pooled draws would add the tails' disagreement,
-        // which averaging has removed.
         let ends = |layer: usize| {
-            let sums = (0..count)
-                .map(|tail| ends_under(tail, layer))
-                .fold((0.0, 0.0), |sum, own| (sum.0 + own[0], sum.1 + own[1]));
-            (sums.0 / count as f64, sums.1 / count as f64)
+            let mut costs: Vec<f64> = draws.iter().map(|costs| costs[layer]).filter(|cost| !cost.is_nan()).collect();
+            costs.sort_by(f64::total_cmp);
+            let outside = (0.5 * (1.0 - level) * costs.len() as f64) as usize;
+            (
+                costs.get(outside).copied().unwrap_or(f64::NAN),
+                costs.iter().rev().nth(outside).copied().unwrap_or(f64::NAN),
+            )
         };
         (0..layers.len()).map(ends).collect::<Vec<_>>()
     };

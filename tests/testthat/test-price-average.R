@@ -1,0 +1,95 @@
+with_terms <- function(n = 1500, seed = 2) {
+  claims <- withr::with_seed(seed, data.frame(
+    x = rlnormpareto(n, 0.6, 1.6, 3), below = sample(c(1, 2), n, TRUE), cap = sample(c(30, 300), n, TRUE)
+  ))
+  transform(claims[claims$x > claims$below, ], x = pmin(x, cap), censored = x > cap)
+}
+
+expect_true_distribution <- function(dist, label) {
+  rows <- pieces(dist)
+  expect_within(sum(rows$weight), 1, 1e-12, info = label)
+  p <- c(0.003, 0.2, 0.5, 0.9, 0.99, 1 - 1e-9)
+  q <- qcomposite(p, dist)
+  expect_true(all(pcomposite(q, dist) >= p - 1e-9 & pcomposite(q * (1 - 1e-7), dist) <= p + 1e-9), label = label)
+  edges <- sort(unique(c(q[2:5], Filter(function(x) x > q[2] && x < q[5], c(rows$lower, rows$upper)))))
+  area <- function(f) sum(mapply(function(a, b) integrate(f, a, b, rel.tol = 1e-10)$value, head(edges, -1), edges[-1]))
+  expect_relative(layer_cost(dist, q[2], q[5] - q[2]), area(function(x) 1 - pcomposite(x, dist)), 1e-8, label)
+  on_atoms <- sum(rows$weight[rows$family == "atom" & rows$lower > q[2] & rows$lower <= q[5]])
+  expect_within(area(function(x) dcomposite(x, dist)) + on_atoms, diff(pcomposite(q[c(2, 5)], dist)), 1e-8, info = label)
+}
+
+test_that("an average is a true distribution, whatever the claims", {
+  x <- losses(1500)
+  claims <- with_terms()
+  bands <- c(0, 1, 2, 4, 8, 16, 32, 64, Inf)
+  averages <- list(
+    plain = average_composite(x), small = average_composite(x[1:30]), tied = average_composite(pmax(x, 1.5)),
+    light = average_composite(qgamma(ppoints(900), 5)), capped = average_composite(x[x < 40], truncated_above = 40),
+    terms = average_composite(claims$x, truncated_below = claims$below, censored = claims$censored),
+    grouped = average_composite(data.frame(left = head(bands, -1), right = bands[-1]), c(table(cut(x, bands))))
+  )
+  for (name in names(averages)) {
+    expect_true_distribution(averages[[name]], name)
+    expect_gt(pcomposite(3 * max(x), averages[[name]], lower.tail = FALSE, log.p = TRUE), -Inf)
+    prices <- layer_table(averages[[name]])
+    expect_true(all(prices$lower <= prices$cost & prices$cost <= prices$upper), label = name)
+    expect_match(printed(summary(averages[[name]])), "Prior")
+    expect_gt(length(drawing(plot(averages[[name]]))), 0)
+    expect_gt(length(drawing(plot(prices))), 0)
+  }
+  truth <- composite_dist("lnormpareto", 0.6, 1.6, 3)
+  expect_relative(layer_cost(averages$terms, 5, 20), layer_cost(conditional(truth, 1), 5, 20), 0.15)
+  expect_relative(layer_cost(averages$grouped, 4, 28), burning_cost(x, 4, 28), 0.05)
+})
+
+test_that("an average ignores the unit and the order, takes weights as repeats, and draws no random numbers", {
+  x <- round(losses(800), 1) + 0.1
+  withr::local_seed(1)
+  before <- .Random.seed
+  prices <- layer_table(average_composite(x), c(2, 20, 200), c(5, 50, 500))
+  expect_identical(.Random.seed, before)
+  expect_identical(layer_table(average_composite(rev(x)), c(2, 20, 200), c(5, 50, 500)), prices)
+  scaled <- layer_table(average_composite(1e6 * x), 1e6 * prices$attachment, 1e6 * prices$limit)
+  expect_relative(unlist(scaled[3:6]), 1e6 * unlist(prices[3:6]), 1e-6)
+  counts <- table(x)
+  weighted <- average_composite(as.numeric(names(counts)), weights = as.vector(counts))
+  expect_relative(unlist(layer_table(weighted, prices$attachment, prices$limit)[3:7]), unlist(prices[3:7]), 1e-6)
+})
+
+test_that("a tail that the larger losses refute is left out", {
+  heavy_then_light <- pmin(1 / ppoints(20000)^1.2, 150 + qexp(rev(ppoints(20000)), 1 / 20))
+  expect_relative(mean(average_composite(heavy_then_light)), mean(heavy_then_light), 0.01)
+})
+
+test_that("too few losses get an error", {
+  expect_error(average_composite(1:5), "at least 10 losses")
+  expect_error(average_composite(rep(1:3, 50)), "6 distinct values")
+})
+
+test_that("real portfolios are priced at about what they cost", {
+  cases <- list(
+    "australian-motor" = c(2e4, 3e4), "french-motor" = c(3e4, 1.2e5), "us-medical" = c(4e5, 1.6e6),
+    "belgian-motor" = c(1e4, 4e4), "norwegian-fire" = c(1e4, 9e4), "us-motor" = c(1e4, 2e4)
+  )
+  for (name in names(cases)) {
+    x <- portfolio(name)
+    below <- switch(name, "us-medical" = 25000, "norwegian-fire" = 500)
+    price <- layer_table(average_composite(x, truncated_below = below), cases[[name]][1], cases[[name]][2])
+    expect_relative(price$experience, burning_cost(x, price$attachment, price$limit), 1e-9, name)
+    expect_relative(price$cost, price$experience, 0.15, name)
+    expect_true(price$lower < price$experience && price$experience < price$upper, label = name)
+  }
+})
+
+test_that("samples of real claims price their top layer better than their own experience does", {
+  errors <- sapply(c("australian-motor", "belgian-motor", "french-motor", "us-motor"), function(name) {
+    x <- portfolio(name)
+    edges <- quantile(x, c(0.99, 0.999), names = FALSE)
+    costs <- withr::with_seed(1, replicate(40, {
+      drawn <- sample(x, 400, TRUE)
+      c(layer_cost(average_composite(drawn), edges[1], diff(edges)), burning_cost(drawn, edges[1], diff(edges)))
+    }))
+    rowMeans(abs(costs / burning_cost(x, edges[1], diff(edges)) - 1))
+  })
+  expect_lt(sum(errors[1, ]) / sum(errors[2, ]), 0.85)
+})
