@@ -3,7 +3,7 @@
 #' `composite_dist()` gives values to a model's free parameters. The other functions take the
 #' result, or a fit, as `dist`. [composite()] has the density and the parameters' names.
 #'
-#' @param model A [composite()] model, or the stem of a named family.
+#' @param model A [composite()] or [mixture()] model, or the stem of a named family.
 #' @param ... One number for each free parameter, by name or in order; or one named vector or list
 #'   of them.
 #' @param dist A distribution, a fit, or a result of [average_composite()] or [conditional()].
@@ -14,7 +14,8 @@
 #'   `pieces()` gives a data frame with a row for each piece: its `family`, the `lower` and `upper`
 #'   end of its range, its `weight`, and the list column `parameters`. That holds every parameter
 #'   of the family, derived ones too, ready for `do.call()` on the functions of stats, actuar or
-#'   evd. An atom is a row of the family `"atom"`. In an average, pieces overlap.
+#'   evd. An atom is a row of the family `"atom"`. In an average, pieces overlap. So they do in a
+#'   [mixture()], which adds the column `part`.
 #'
 #'   The others give numeric vectors. `dcomposite()` is the density apart from any atoms.
 #' @seealso [risk] for means, tail values and the cost of a layer.
@@ -73,7 +74,7 @@ coef.composite_dist <- function(object, ...) unconditioned(as_dist(object, "obje
 
 #' @export
 print.composite_dist <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  cat("Composite distribution: ", model_label(as_dist(x, "x")$model), "\n\n", sep = "")
+  cat(model_kind(as_dist(x, "x")$model), " distribution: ", model_label(x$model), "\n\n", sep = "")
   print(noquote(number(x$coefficients, digits)))
   cat("\n")
   print(pieces(x), digits = digits)

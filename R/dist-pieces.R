@@ -17,6 +17,7 @@ pieces <- function(dist) {
     family = rows$family, lower = pmax(rows$lower, window[1]), upper = pmin(rows$upper, window[2]),
     weight = weight, parameters = rows$parameters
   )
+  if (is_mixture(source$model)) columns$part <- c(part_numbers(source$model), rep(NA, length(amounts)))
   new_table("composite_pieces", lapply(columns, `[`, kept))
 }
 
@@ -27,9 +28,9 @@ part_row <- function(part) {
 model_rows <- function(model, values) {
   found <- succeed(rust_pieces(engine_model(model), values), model)
   support <- model_support(model)
-  cuts <- unname(values[model$thresholds])
-  lower <- c(support[1], cuts)
-  upper <- c(cuts, support[2])
+  cuts <- unname(values[join_thresholds(model)])
+  lower <- c(support[1], replace(cuts, is.na(cuts), support[1]))
+  upper <- c(replace(cuts, is.na(cuts), support[2]), support[2])
   parameters <- lapply(seq_along(model$families), function(i) {
     own <- stats::setNames(as.list(found$parameters[[i]]$values), found$parameters[[i]]$names)
     if (!is.null(model$users[[i]])) return(own)

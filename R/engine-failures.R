@@ -13,10 +13,11 @@ failure_text <- function(failure, model) {
     message = failure$text,
     out_of_range = paste0(ticked(model$parameters[at]), " must be ", range_text(model, at), "."),
     unordered = paste0(
-      "The thresholds ", ticked(model$parameters[model$thresholds]), " must increase in that order."
+      "The thresholds ", ticked(model$parameters[model$thresholds]), " must increase in that order",
+      if (is_mixture(model)) " within each part", "."
     ),
     no_smooth_join = paste0(
-      "These values allow no smooth join at ", ticked(model$parameters[model$thresholds[at]]),
+      "These values allow no smooth join at ", ticked(model$parameters[join_thresholds(model)[at]]),
       ": at no scale does the ", quoted(model$families[at]), " piece have the slope of the ",
       quoted(model$families[at + 1]), " piece there. ",
       "Change the shapes or the threshold, or use join = \"continuous\"."
@@ -25,7 +26,7 @@ failure_text <- function(failure, model) {
       "With these values the ", quoted(model$families[at]), " piece has no usable density in its ",
       "range or at its threshold. Choose less extreme values, or move the threshold."
     ),
-    weights_exceed_one = "The weights leave no probability for the last piece. Make them smaller.",
+    weights_exceed_one = "The weights leave no probability for the last piece or part. Make them smaller.",
     too_few_distinct = paste0(
       "`x` has only ", counted(at, "distinct value"), ", and this model needs at least ",
       failure$numbers[2], ". Use more data, or a model with fewer parameters."

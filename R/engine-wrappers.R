@@ -13,7 +13,7 @@ rust_complnorm <- function(request) returned(.Call(wrap__rust_complnorm, request
 rust_czeledin <- function(arguments, wants_alpha, host) returned(.Call(wrap__rust_czeledin, arguments, wants_alpha, host))
 rust_bands <- function(dist, range, what, at, host) returned(.Call(wrap__rust_bands, dist, range, what, at, host))
 rust_sample_excess <- function(amounts, thresholds) returned(.Call(wrap__rust_sample_excess, amounts, thresholds))
-rust_fit <- function(models, data, tuning, fixed, start, exhaustive, host) returned(.Call(wrap__rust_fit, models, data, tuning, fixed, start, exhaustive, host))
+rust_fit <- function(models, data, tuning, fixed, start, search, host) returned(.Call(wrap__rust_fit, models, data, tuning, fixed, start, search, host))
 rust_profile_ends <- function(fit, parameters, errors, cutoff, host) returned(.Call(wrap__rust_profile_ends, fit, parameters, errors, cutoff, host))
 rust_profile_curve <- function(fit, parameter, amounts, host) returned(.Call(wrap__rust_profile_curve, fit, parameter, amounts, host))
 rust_bootstrap <- function(fit, times, simulates, seed, breaks, host) returned(.Call(wrap__rust_bootstrap, fit, times, simulates, seed, breaks, host))

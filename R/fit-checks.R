@@ -10,7 +10,7 @@ fewest_in_tail <- 10
 
 price_notes <- function(fit) {
   if (!is_fit(fit)) return(NULL)
-  c(disagreement_note(fit), stuck_note(fit))
+  c(disagreement_note(fit), if (is_mixture(fit$model)) mixture_notes(fit) else stuck_note(fit))
 }
 
 # Layers between large losses, or thin ones at the ends of bands, with the number of losses that each rests on.
@@ -89,7 +89,7 @@ infinite_mean_note <- function(dist) {
 }
 
 thin_tail_note <- function(fit) {
-  if (length(thresholds(fit)) == 0) return(NULL)
+  if (length(thresholds(fit)) == 0 || is_mixture(fit$model)) return(NULL)
   count <- count_beyond(fit$data, max(thresholds(fit)))
   is_spanned <- is_grouped(fit$data) && any(fit$data$right > max(thresholds(fit)) & fit$data$left < max(thresholds(fit)))
   if (count >= fewest_in_tail || is_spanned) return(NULL)
@@ -99,10 +99,26 @@ thin_tail_note <- function(fit) {
   )
 }
 
+# The tied amounts that stand out, and are not atoms.
+loose_ties <- function(fit) {
+  ties <- succeed(rust_ties(fit$data))
+  lapply(ties, `[`, !on_atoms(ties$amount, fit$data$atoms))
+}
+
+tie_words <- function(fit, ties, i) {
+  paste0(
+    whole_number(ties$losses[i]), " losses (", percent(ties$losses[i] / nobs(fit)), ") tied at ",
+    big_number(ties$amount[i], 7)
+  )
+}
+
+atoms_advice <- function(fit) {
+  paste0("Give them a probability of their own, with `atoms`", if (is.null(fit$atoms)) " = \"auto\"", ".")
+}
+
 # A threshold or piece has stuck where the density at a tie is a spike or a cliff.
 stuck_note <- function(fit) {
-  ties <- succeed(rust_ties(fit$data))
-  ties <- lapply(ties, `[`, !on_atoms(ties$amount, fit$data$atoms))
+  ties <- loose_ties(fit)
   if (length(ties$amount) == 0) return(NULL)
   exact <- exact_losses(fit$data)
   near <- 0.02 * stats::sd(log(exact))
@@ -115,11 +131,7 @@ stuck_note <- function(fit) {
   stuck <- which(vapply(ties$amount, is_stuck, NA))
   if (length(stuck) == 0) return(NULL)
   worst <- stuck[which.max(ties$losses[stuck])]
-  paste0(
-    "A threshold or a piece has stuck to the ", whole_number(ties$losses[worst]), " losses (",
-    percent(ties$losses[worst] / nobs(fit)), ") tied at ", big_number(ties$amount[worst], 7),
-    ". Give them a probability of their own, with `atoms`", if (is.null(fit$atoms)) " = \"auto\"", "."
-  )
+  paste0("A threshold or a piece has stuck to the ", tie_words(fit, ties, worst), ". ", atoms_advice(fit))
 }
 
 truncation_note <- function(fit) {

@@ -58,7 +58,7 @@
 #'   interval-censored or grouped losses, as `fitdistrplus::fitdistcens()` takes: equal ends mark an
 #'   exact loss, and `NA` an open end. Or an `actuar::grouped.data()`, or a `survival::Surv()` of any kind of
 #'   censoring, whose entry times are truncation points. Amounts a rounding error apart count as equal.
-#' @param model A [composite()] model, or the stem of a named family.
+#' @param model A [composite()] or [mixture()] model, or the stem of a named family.
 #' @param method `"mle"` for maximum likelihood, or `"mdpde"` for the robust estimator.
 #' @param tuning The MDPDE's tuning constant, from 0 to 2, or `"auto"`.
 #' @param weights Frequencies, one for each loss.
@@ -95,6 +95,9 @@ fit_composite <- function(x, model = "lnormpareto", method = c("mle", "mdpde"), 
   model <- with_support(model, claims)
   method <- if (missing(method)) "mle" else check_choice(method, c("mle", "mdpde"), "method")
   tuning <- read_tuning(method, tuning, !missing(tuning))
+  if (is_mixture(model) && !identical(tuning, 0)) {
+    abort("A mixture has no robust fit, as a part can take up the outliers. Use method = \"mle\".")
+  }
   fixed <- read_fixed(fixed, model)
   start <- if (is.null(start)) numeric() else read_start(start, model, fixed)
   fit <- if (is.character(tuning)) {
@@ -130,18 +133,19 @@ read_tuning <- function(method, tuning, is_given) {
 read_fixed <- function(fixed, model) {
   if (is.null(fixed)) return(rep(NA_real_, length(model$parameters)))
   fixed <- unname(match_parameters(fixed, model, "fixed"))
-  if (is.unsorted(fixed[model$thresholds], na.rm = TRUE, strictly = TRUE)) {
+  by_part <- split(fixed[join_thresholds(model)], utils::head(part_numbers(model), -1))
+  if (any(vapply(by_part, is.unsorted, NA, na.rm = TRUE, strictly = TRUE))) {
     abort("In `fixed`: ", failure_text(list(failure = "unordered"), model))
   }
-  if (anyNA(fixed) && any(fixed[is_gpd_shape(model)] <= -1, na.rm = TRUE)) {
-    abort("In `fixed`: a gpd's `tail.shape` must be above -1, or the likelihood has no regular maximum.")
+  least <- least_fitted(model)
+  irregular <- which(fixed <= least & least > model$lower)[1]
+  if (anyNA(fixed) && !is.na(irregular)) {
+    abort(
+      "In `fixed`: ", ticked(model$parameters[irregular]), " must be above ", least[irregular],
+      ", or the likelihood has no regular maximum."
+    )
   }
   fixed
-}
-
-is_gpd_shape <- function(model) {
-  last <- length(model$families)
-  model$parameters == "tail.shape" & model$families[last] == "gpd" & is.null(model$users[[last]])
 }
 
 read_start <- function(start, model, fixed) {
@@ -158,9 +162,9 @@ failure_at <- function(model, values) {
   if (is_failure(found)) found
 }
 
-# A fit or a failure for each model.
-fit_many <- function(models, claims, tuning, fixed, start = numeric(), exhaustive = FALSE) {
-  found <- rust_fit(lapply(models, engine_model), claims, tuning, fixed, start, exhaustive, host)
+# A fit or a failure for each model. `search` lets benchmarks vary the effort; see rust_fit().
+fit_many <- function(models, claims, tuning, fixed, start = numeric(), search = numeric()) {
+  found <- rust_fit(lapply(models, engine_model), claims, tuning, fixed, start, search, host)
   found <- succeed(found)
   atoms <- if (!is.null(claims$atoms)) succeed(rust_atoms(claims))
   for (i in seq_along(found)) {

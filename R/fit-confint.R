@@ -102,7 +102,7 @@ wald_ends <- function(fit, level) {
   scaled <- on_open_scale(fit)
   reach <- stats::qnorm((1 + level) / 2) * scaled$error
   ends <- cbind(scaled$back(scaled$estimate - reach), scaled$back(scaled$estimate + reach))
-  ends[is_gpd_shape(fit$model), ] <- pmax(ends[is_gpd_shape(fit$model), ], -1)
+  ends <- pmax(ends, least_fitted(fit$model))
   is_fixed <- !is.na(fit$fixed)
   ends[is_fixed, ] <- fit$fixed[is_fixed]
   rownames(ends) <- fit$model$parameters

@@ -56,19 +56,30 @@ limit_note <- function(fit, with_fate) {
 }
 
 form_sentences <- function(fit) {
+  model <- fit$model
   count <- length(fit$forms)
   places <- if (count == 1) "density" else c("head", rep("body", count - 2), "tail")
-  subjects <- paste("The", fit$model$families, places)
+  if (is_mixture(model)) places <- paste("in part", part_numbers(model))
+  subjects <- paste("The", model$families, places)
+  is_power <- fit$forms == "power law"
   c(
-    sprintf("%s has become a power law.", subjects[fit$forms == "power law"]),
+    sprintf("%s has become a power law.", subjects[is_power]),
+    if (count > 1 && is_power[1] && !is_mixture(model)) power_advice(fit),
     sprintf("%s holds none of the losses.", subjects[fit$forms == "empty"])
   )
+}
+
+# Only a head that rises on the log scale is the family "power".
+power_advice <- function(fit) {
+  amounts <- thresholds(fit)[[1]] * c(0.99, 1)
+  if (!isTRUE(diff(evaluate_dist(fit, "d", list(x = amounts), TRUE, TRUE) + log(amounts)) > 0)) return(NULL)
+  paste0("With \"power\" in place of ", quoted(fit$model$families[1]), ", the model is that limit itself.")
 }
 
 has_unseen_tail <- function(fit) {
   amounts <- known_amounts(fit$data)
   cuts <- thresholds(fit)
-  length(cuts) > 0 && length(unique(amounts[amounts > max(cuts)])) < 2
+  length(cuts) > 0 && !is_mixture(fit$model) && length(unique(amounts[amounts > max(cuts)])) < 2
 }
 
 ends_with_the_data <- function(fit) {

@@ -21,7 +21,7 @@ three_places <- function(x) formatC(x, format = "f", digits = 3)
 
 #' @export
 print.composite_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  cat("Composite fit: ", model_label(as_fit(x, "x")$model), "\n", sep = "")
+  cat(model_kind(as_fit(x, "x")$model), " fit: ", model_label(x$model), "\n", sep = "")
   say(describe_claims(x$data), "; ", method_text(x), if (!is.null(x$start)) ", from `start`")
   cat("\n")
   print(estimate_table(x, digits))

@@ -19,7 +19,8 @@ fit_columns <- function(fits, n) {
 ranked <- function(class, columns, criterion) {
   rows <- order(columns[[criterion]], columns$k)
   columns <- lapply(columns, `[`, rows)
-  theta <- vapply(columns$fit, function(fit) if (length(thresholds(fit)) > 0) max(thresholds(fit)) else NA_real_, 0)
+  has_tail <- function(fit) length(thresholds(fit)) > 0 && !is_mixture(fit$model)
+  theta <- vapply(columns$fit, function(fit) if (has_tail(fit)) max(thresholds(fit)) else NA_real_, 0)
   fitted <- Find(Negate(is.null), columns$fit)
   columns <- c(columns, list(
     delta = columns[[criterion]] - columns[[criterion]][1], theta = theta,

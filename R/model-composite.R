@@ -57,7 +57,8 @@ named_stems <- c("lnormpareto", "cooray", "czeledin", "explnormpareto")
 #' @return A `composite_model`, or a `composite_piece`.
 #' @source Grün, B. and Miljkovic, T. (2019). Extending composite loss models using a general
 #'   framework of advanced computational tools. *Scandinavian Actuarial Journal* 2019(8), 642-660.
-#' @seealso [composite_dist()] to give values, and [fit_composite()] to estimate them.
+#' @seealso [mixture()] for parts that overlap, [composite_dist()] to give values, and [fit_composite()] to
+#'   estimate them.
 #' @examples
 #' composite("weibull", "invweibull")
 #' composite("exp", "lnorm", "pareto1", join = c("continuous", "smooth"))
@@ -102,6 +103,12 @@ check_places <- function(families, joins) {
 
 # Alone, a family that starts or ends at a threshold takes it from the truncation points.
 with_support <- function(model, claims) {
+  if (is_mixture(model)) {
+    model$parts <- lapply(model$parts, with_support, claims)
+    ends <- vapply(model$parts, model_support, c(0, 0))
+    if (any(ends != c(0, Inf))) model$support <- c(max(ends[1, ]), min(ends[2, ]))
+    return(model)
+  }
   family <- if (length(model$families) == 1 && is.null(model$users)) model$families else ""
   if (!family %in% c(known$first_only, known$last_only)) return(model)
   window <- recorded_range(claims)
@@ -110,7 +117,8 @@ with_support <- function(model, claims) {
   if (identical(support, c(0, Inf))) {
     if (!is.null(model$support)) return(model)
     abort(
-      quoted(family), if (starts) " alone starts at the lowest `truncated_below`" else " alone ends at the highest `truncated_above`",
+      quoted(family), " alone ",
+      if (starts) "starts at the lowest `truncated_below`" else "ends at the highest `truncated_above`",
       " of a fit, and there is none. Give one for every loss, or join it to another piece, as in ",
       if (starts) paste0("composite(\"lnorm\", ", quoted(family), ").") else "composite(\"power\", \"burr\")."
     )
@@ -163,10 +171,11 @@ check_joins <- function(join, count) {
   rep_len(vapply(join, check_choice, "", kinds, "join", USE.NAMES = FALSE), count)
 }
 
-new_model <- function(families, joins, users = NULL, stem = NULL) {
+new_model <- function(families, joins, users = NULL, stem = NULL, parts = NULL) {
   model <- list(format = format_version, families = families, joins = joins)
   model$users <- users
   model$stem <- stem
+  model$parts <- parts
   found <- succeed(rust_parameters(engine_model(model)))
   if (anyDuplicated(found$names)) {
     abort("Rename the parameter `weight` in piece(), as a free join uses that name.")
@@ -195,7 +204,7 @@ as_model <- function(model) {
   if (inherits(model, "composite_piece")) return(composite(model))
   if (!is_string(model)) {
     abort(
-      "`model` must come from composite(), or be one of ", quoted(named_stems, "or"), ", not ",
+      "`model` must come from composite() or mixture(), or be one of ", quoted(named_stems, "or"), ", not ",
       describe(model), "."
     )
   }
@@ -211,6 +220,7 @@ as_model <- function(model) {
 # Callbacks are made for each call, so that a saved model holds only the user's own functions.
 engine_model <- function(model) {
   if (!is.null(model$stem)) return(model$stem)
+  if (is_mixture(model)) return(engine_mixture(model))
   model <- unclass(model)[intersect(c("families", "joins", "users", "support"), names(model))]
   if (!is.null(model$users)) model$users <- lapply(model$users, engine_piece)
   model
@@ -218,8 +228,14 @@ engine_model <- function(model) {
 
 model_support <- function(model) if (is.null(model$support)) c(0, Inf) else model$support
 
+model_kind <- function(model) if (is_mixture(model)) "Mixture" else "Composite"
+
+# The least value that a fit may give each parameter.
+least_fitted <- function(model) succeed(rust_parameters(engine_model(model)))$least_fitted
+
 model_label <- function(model) {
   if (!is.null(model$stem)) return(model$stem)
+  if (is_mixture(model)) return(paste(vapply(model$parts, model_label, ""), collapse = " + "))
   label <- paste(model$families, collapse = "-")
   if (all(model$joins == "smooth")) return(label)
   joins <- if (length(unique(model$joins)) == 1) model$joins[1] else model$joins
@@ -228,9 +244,9 @@ model_label <- function(model) {
 
 #' @export
 print.composite_model <- function(x, ...) {
-  cat("Composite model: ", model_label(x), "\n", sep = "")
+  cat(model_kind(x), " model: ", model_label(x), "\n", sep = "")
   layout <- rbind(x$families, c(paste0("<", x$joins, ">"), ""))
-  if (length(x$joins) > 0) say("Pieces: ", paste(layout, collapse = " "))
+  if (length(x$joins) > 0 && !is_mixture(x)) say("Pieces: ", paste(layout, collapse = " "))
   say("Free parameters: ", paste(x$parameters, collapse = ", "))
   invisible(x)
 }

@@ -10,7 +10,7 @@ profile_panels <- function(fit, given) {
     seen <- range(known_amounts(fit$data), estimate)
     ends <- if (is.null(given$xlim)) confint(fit, position, level = 0.9995) else given$xlim
     ends <- pmin(pmax(ends, seen[1]), seen[2])
-    grid <- sort(c(log_grid(ends, if (all(fit$model$joins == "smooth")) 60 else 150), estimate))
+    grid <- sort(c(log_grid(ends, if (all(fit$model$joins %in% c("smooth", "mixed"))) 60 else 150), estimate))
     fall <- -succeed(rust_profile_curve(engine_fit(fit), position, grid, host), fit$model)
     cutoff <- -stats::qchisq(0.95, 1) / 2
     function() {

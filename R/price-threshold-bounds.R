@@ -30,6 +30,7 @@
 threshold_bounds <- function(dist, theta, what, at, levels = c(0, 0.25, 0.5, 0.75, 1)) {
   model <- unconditioned(as_dist(dist))$model
   if (is.null(model)) abort("`dist` is an average over thresholds, so it has none to vary. Use layer_table().")
+  if (is_mixture(model)) abort("`dist` is a mixture, so it has no one threshold to vary. Use layer_table().")
   if (length(model$families) != 2) {
     abort("`dist` has ", counted(length(model$families), "piece"), ", but a band needs exactly 2.")
   }

@@ -45,7 +45,7 @@ pub fn masses(data: &Prepared, control: &Control) -> Weighted {
     let pilot = data.full.is_grouped().then(|| {
         let model = Model::new(vec![Family::named("lnorm")?], Vec::new());
         let chart = Chart::new(Problem { model: &model, data, tuning: 0.0, fixed: vec![None; 2], control });
-        chart.composite(&search::optima(&chart, Effort::Global, &[]).first()?.u)
+        chart.composite(&search::optima(&chart, Effort::GLOBAL, &[]).first()?.u)
     });
     let Some(pilot) = pilot.flatten() else { return empirical::spread_masses(&data.full, empirical::evenly) };
     let seen = pilot.log_probability(data.window);

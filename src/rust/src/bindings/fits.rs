@@ -72,18 +72,19 @@ fn describe(fit: Fit) -> Robj {
     .into()
 }
 
-/// Fits each of `models`, with its own element of `fixed`, to data that is prepared once.
+/// Fits each of `models`, with its own element of `fixed`, to data that is prepared once. For benchmarks, `search`
+/// is 0 for an exhaustive search, or the number of a kind of start to do without.
 #[extendr]
-fn rust_fit(models: Robj, data: Robj, tuning: f64, fixed: Robj, start: Robj, exhaustive: bool, host: Robj) -> Robj {
+fn rust_fit(models: Robj, data: Robj, tuning: f64, fixed: Robj, start: Robj, search: Vec<f64>, host: Robj) -> Robj {
     answer(|| {
         let models: Vec<Model> = elements(&models)?.iter().map(read_model).collect::<Outcome<_>>()?;
         let (fixed, start) = (elements(&fixed)?, numbers(&start)?);
         let fixed: Vec<&[f64]> =
             models.iter().zip(&fixed).map(|(model, values)| read_values(model, values)).collect::<Outcome<_>>()?;
         let effort = match start {
-            _ if exhaustive => Effort::Exhaustive,
-            [] => Effort::Global,
-            _ => Effort::Local,
+            _ if search == [0.0] => Effort::EXHAUSTIVE,
+            [] => Effort { omitted: search.first().map(|&kind| kind as usize - 1), ..Effort::GLOBAL },
+            _ => Effort::LOCAL,
         };
         let data = Prepared::new(read_sample(&data)?);
         let fits = controlled(&host, |control| {
@@ -91,6 +92,7 @@ fn rust_fit(models: Robj, data: Robj, tuning: f64, fixed: Robj, start: Robj, exh
             let shares = models.iter().all(Model::is_thread_safe);
             Ok(if models.len() == 1 { vec![one(0)] } else { control.steps(models.len(), shares, one) })
         })?;
+        if std::env::var("KC").is_ok() { eprintln!("{:?}", crate::search::effort::COUNTS.iter().map(|c| c.swap(0, std::sync::atomic::Ordering::Relaxed)).collect::<Vec<_>>()); } // TEMP
         Ok(List::from_values(
             fits.into_iter().map(|fit| fit.map_or_else(Failure::into_list, describe)).collect::<Vec<_>>(),
         )

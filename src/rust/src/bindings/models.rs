@@ -8,6 +8,7 @@ use crate::composite::{
 };
 use crate::data::ties::ROUNDING_NOISE;
 use crate::family::table::{Form, Kind, FAMILIES};
+use crate::search::KINDS;
 use extendr_api::prelude::*;
 use std::sync::Arc;
 
@@ -21,7 +22,7 @@ fn user_family(description: &Robj) -> Outcome<Family> {
     Ok(Family::Foreign(Arc::new(ForeignFamily { parameters, callbacks })))
 }
 
-/// From a stem, or from a list with `stem`, or with `families`, `joins` and perhaps `users`.
+/// From a stem, or from a list with `stem`, with `parts` and `twins`, or with `families`, `joins` and perhaps `users`.
 pub fn read_model(model: &Robj) -> Outcome<Model> {
     if let Some(stem) = model.as_str() {
         return Model::named(stem).ok_or_else(Failure::damaged);
@@ -29,6 +30,13 @@ pub fn read_model(model: &Robj) -> Outcome<Model> {
     let fields = Fields::new(model)?;
     if let Some(stem) = fields.get("stem") {
         return read_model(stem);
+    }
+    let support = read_range(&fields, "support")?;
+    if let Some(parts) = fields.get("parts") {
+        let parts: Vec<Model> = elements(parts)?.iter().map(read_model).collect::<Outcome<_>>()?;
+        let twins: Vec<usize> = fields.numbers("twins")?.iter().map(|&first| first as usize).collect();
+        let model = (parts.len() > 1 && parts.len() == twins.len()).then(|| Model::mixture(parts, twins));
+        return Ok(Model { support, ..model.ok_or_else(Failure::damaged)? });
     }
     let users = fields.get("users").map_or(Ok(Vec::new()), elements)?;
     let family = |(i, name): (usize, &str)| match users.get(i).filter(|user| !user.is_null()) {
@@ -44,7 +52,6 @@ pub fn read_model(model: &Robj) -> Outcome<Model> {
     let families: Vec<Family> =
         fields.strings("families").into_iter().enumerate().map(family).collect::<Outcome<_>>()?;
     let joins: Vec<Join> = fields.strings("joins").into_iter().map(join).collect::<Outcome<_>>()?;
-    let support = read_range(&fields, "support")?;
     let model = (families.len() == joins.len() + 1).then(|| Model::new(families, joins));
     Ok(Model { support, ..model.ok_or_else(Failure::damaged)? })
 }
@@ -103,6 +110,7 @@ fn rust_catalogue() -> Robj {
         last_only = with_forms(&[Form::Pareto, Form::Gpd]),
         rounding_noise = ROUNDING_NOISE,
         kernels = kernels,
+        kinds_of_start = KINDS.map(|kind| kind.0).to_vec(),
         most_pieces = MOST_PIECES as f64,
         default_threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2)) as f64
     )
@@ -118,7 +126,8 @@ fn rust_parameters(model: Robj) -> Robj {
         let (lower, upper): (Vec<f64>, Vec<f64>) =
             model.parameters.iter().map(|parameter| parameter.kind.range()).unzip();
         let thresholds: Vec<i32> = model.thresholds().map(|i| i as i32 + 1).collect();
-        Ok(list!(names = names, lower = lower, upper = upper, thresholds = thresholds).into())
+        let least: Vec<f64> = model.parameters.iter().map(|parameter| parameter.kind.least_fitted()).collect();
+        Ok(list!(names = names, lower = lower, upper = upper, least_fitted = least, thresholds = thresholds).into())
     })
 }
 

@@ -1,19 +1,22 @@
 //! From pieces back to a model's parameter values.
 
-use super::{Anchored, Composite, Family, Frame, Law, Model, Piece, Role, Tie};
+use super::joined::log_mass;
+use super::{Anchored, Composite, Family, Frame, Join, Law, Model, Piece, Pieces, Range, Role, Tie, WHOLE_LINE};
 use crate::family::Root;
 use crate::special::{Real, Side};
 
 impl Model {
     /// The plain working value that a parameter has in `composite`.
     pub fn read<T: Real>(&self, composite: &Composite<T>, role: Role) -> T {
+        let mass = |part: Pieces| log_mass(&composite.pieces[part], WHOLE_LINE);
         let (piece, index) = match role {
             Role::Threshold(j) => return composite.pieces[j].upper,
-            Role::Weight(j) => return composite.pieces[j].log_weight.exp(),
+            Role::Weight(j) => return (composite.pieces[j].log_weight - mass(self.part_of(j))).exp(),
+            Role::Share(j) => return mass(self.part_of(j)).exp(),
             Role::Family(piece, index) => (piece, index),
         };
         match (&composite.pieces[piece].law, &self.families[piece]) {
-            (Law::BuiltIn(Anchored { root: Root::Lognormal(root), location, .. }), _) if self.tie == Tie::Czeledin => {
+            (Law::BuiltIn(Anchored { root: Root::Lognormal(root), location, .. }), _) if self.ties[piece] == Tie::Czeledin => {
                 let variance = root.sigma * root.sigma;
                 let log_mean = *location + variance * 0.5;
                 [log_mean, log_mean + variance.log_sub(T::constant(0.0)) * 0.5][index]
@@ -27,17 +30,13 @@ impl Model {
     /// The values from which `assemble` would rebuild `composite` in this frame.
     pub fn disassemble(&self, composite: &Composite<f64>, frame: &Frame) -> Vec<f64> {
         let plain: Vec<f64> = self.parameters.iter().map(|parameter| self.read(composite, parameter.role)).collect();
-        let mass = |block: std::ops::Range<usize>| {
-            composite.pieces[block].iter().fold(f64::NEG_INFINITY, |sum, p| sum.log_add(p.log_weight))
+        let log_odds = |j: usize, pieces: Pieces, at: Join, window: Range| {
+            let pair = self.split(pieces, at).skip_while(|run| run.end <= j).zip([1.0, -1.0]);
+            pair.map(|(run, sign)| sign * log_mass(&composite.pieces[run], window)).sum()
         };
         let recode = |i: usize| match self.parameters[i].role {
-            Role::Weight(j) => self
-                .blocks()
-                .skip_while(|block| block.end <= j)
-                .take(2)
-                .zip([1.0, -1.0])
-                .map(|(b, sign)| sign * mass(b))
-                .sum(),
+            Role::Weight(j) => log_odds(j, self.part_of(j), Join::Free, WHOLE_LINE),
+            Role::Share(j) => log_odds(j, 0..self.families.len(), Join::Mixed, frame.window),
             Role::Family(piece, _) => match &composite.pieces[piece].law {
                 Law::BuiltIn(law) if self.parameters[i].kind.sets_location() => {
                     let code = self.slope_code(&plain, piece, &law.root);

@@ -62,7 +62,7 @@ impl Distribution {
 
     /// Every parameter of a piece's family, derived ones too, in the user's units.
     pub fn family_parameters(&self, model: &Model, piece: usize) -> Vec<f64> {
-        let untied = Model { tie: super::Tie::None, ..model.clone() };
+        let untied = Model { ties: vec![super::Tie::None; model.ties.len()], ..model.clone() };
         let kinds = model.families[piece].parameters().into_iter().map(|(_, kind)| kind).enumerate();
         kinds
             .map(|(index, kind)| kind.public(untied.read(&self.composite, Role::Family(piece, index)), self.unit()))

@@ -32,8 +32,8 @@ pub struct Frame<'a> {
     /// The typical spread of y.
     pub spread: f64,
     /// Marks parameters given in the form that suits a search: a location as a coded slope, the
-    /// inverse Gaussian's shape as log φ, a weight as log odds against the next pieces, and the sdlog
-    /// of a bridge as the coded slope at its lower edge.
+    /// inverse Gaussian's shape as log φ, a weight as log odds against the next pieces (for a mixture's
+    /// part, within the window), and the sdlog of a bridge as the coded slope at its lower edge.
     pub recoded: &'a [bool],
 }
 

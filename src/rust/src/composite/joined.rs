@@ -77,7 +77,7 @@ impl<T: Real> Composite<T> {
         if range == super::WHOLE_LINE {
             return T::constant(0.0);
         }
-        self.pieces.iter().fold(T::constant(f64::NEG_INFINITY), |sum, piece| sum.log_add(piece.log_probability(range)))
+        log_mass(&self.pieces, range)
     }
 
     /// log ∫ density(y)^power·e^(tilt·y) dy over `range`.
@@ -94,6 +94,10 @@ impl<T: Real> Composite<T> {
             None => sum,
         })
     }
+}
+
+pub fn log_mass<T: Real>(pieces: &[Piece<T>], range: Range) -> T {
+    pieces.iter().fold(T::constant(f64::NEG_INFINITY), |sum, piece| sum.log_add(piece.log_probability(range)))
 }
 
 /// Scales pieces to a total mass of one. On entry `log_weight` holds the mass of each bare law.

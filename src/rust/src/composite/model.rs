@@ -5,6 +5,9 @@ use crate::family::foreign::Callbacks;
 use crate::family::table::{self, Form, Kind, Row};
 use std::sync::Arc;
 
+/// The numbers of some neighbouring pieces.
+pub type Pieces = std::ops::Range<usize>;
+
 pub const MOST_PIECES: usize = 8;
 pub const ALL_AMOUNTS: (f64, f64) = (0.0, f64::INFINITY);
 
@@ -13,6 +16,8 @@ pub enum Join {
     Smooth,
     Continuous,
     Free,
+    /// No threshold: one part of a mixture ends here, and the next begins.
+    Mixed,
 }
 
 /// A further condition that a named family puts on its pieces.
@@ -40,7 +45,10 @@ pub enum Family {
 pub struct Model {
     pub families: Vec<Family>,
     pub joins: Vec<Join>,
-    pub tie: Tie,
+    /// One for each piece.
+    pub ties: Vec<Tie>,
+    /// For each part of a mixture, the first part that has the same model.
+    pub twins: Vec<usize>,
     pub parameters: Vec<Parameter>,
     /// The amounts between which the model lives. A lone Pareto starts at the first.
     pub support: (f64, f64),
@@ -109,7 +117,7 @@ impl Model {
                 });
             }
         }
-        Self { families, joins, tie: Tie::None, parameters, support: ALL_AMOUNTS }
+        Self { families, joins, ties: vec![Tie::None; count], twins: vec![0], parameters, support: ALL_AMOUNTS }
     }
 
     /// One of the four named families.
@@ -119,7 +127,8 @@ impl Model {
             Some(Self {
                 families: names.iter().map(|name| Family::named(name)).collect::<Option<_>>()?,
                 joins: vec![join; names.len() - 1],
-                tie,
+                ties: vec![tie; names.len()],
+                twins: vec![0],
                 support: ALL_AMOUNTS,
                 parameters: parameters
                     .iter()
@@ -156,6 +165,31 @@ impl Model {
 
     pub fn is_smooth_at(&self, join: usize) -> bool {
         self.joins.get(join) == Some(&Join::Smooth)
+    }
+
+    /// Whether an objective has a kink or a jump wherever this join's threshold passes a loss.
+    pub fn is_kinked_at(&self, join: usize) -> bool {
+        matches!(self.joins.get(join), Some(Join::Continuous | Join::Free))
+    }
+
+    /// The runs of `pieces` that end at joins of this kind.
+    pub(super) fn split(&self, pieces: Pieces, at: Join) -> impl Iterator<Item = Pieces> + '_ {
+        let Pieces { start, end } = pieces;
+        let ends = pieces.filter(move |&j| j + 1 == end || self.joins[j] == at);
+        ends.scan(start, |start, last| Some(std::mem::replace(start, last + 1)..last + 1))
+    }
+
+    /// The parts of a mixture. Any other model is one part.
+    pub fn parts(&self) -> impl Iterator<Item = Pieces> + '_ {
+        self.split(0..self.families.len(), Join::Mixed)
+    }
+
+    pub fn part_of(&self, piece: usize) -> Pieces {
+        self.parts().find(|part| part.contains(&piece)).unwrap_or_default()
+    }
+
+    pub fn is_mixture(&self) -> bool {
+        self.twins.len() > 1
     }
 
     /// Foreign families call back into a single-threaded host.

@@ -12,8 +12,10 @@ pub enum Role {
     Threshold(usize),
     /// A piece, and a position among its family's parameters.
     Family(usize, usize),
-    /// The probability of this piece, which ends at a free join.
+    /// The probability of this piece within its part. It ends at a free join.
     Weight(usize),
+    /// The probability of the part of a mixture that ends with this piece.
+    Share(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -23,7 +25,23 @@ pub struct Parameter {
     pub role: Role,
 }
 
+impl Role {
+    pub fn piece(self) -> usize {
+        let (Self::Threshold(piece) | Self::Family(piece, _) | Self::Weight(piece) | Self::Share(piece)) = self;
+        piece
+    }
+}
+
 impl Kind {
+    /// The least value that a fit may take. Below −1 a generalised Pareto's likelihood has no regular maximum.
+    pub fn least_fitted(self) -> f64 {
+        if self == Self::Index {
+            -1.0
+        } else {
+            self.range().0
+        }
+    }
+
     /// The open range of values that the user may give.
     pub fn range(self) -> (f64, f64) {
         match self {

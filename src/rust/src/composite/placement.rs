@@ -59,12 +59,12 @@ impl Model {
                 }
             }
         }
-        match (self.tie, piece) {
-            (Tie::Cooray, 0) => slots[1] = self.slots(values, 1)[0].recip() * COORAY_K,
-            (Tie::Czeledin, 0) => (slots[0], slots[1]) = lognormal_from_moments(slots[0], slots[1]),
-            (Tie::Czeledin, _) => {
-                let [meanlog, sdlog, ..] = self.slots(values, 0);
-                slots[0] = lognormal_hazard(self.edge(values, 0, Side::Upper) - meanlog, sdlog);
+        match (self.ties[piece], self.families[piece].has_form(Form::Lognormal)) {
+            (Tie::Cooray, true) => slots[1] = self.slots(values, piece + 1)[0].recip() * COORAY_K,
+            (Tie::Czeledin, true) => (slots[0], slots[1]) = lognormal_from_moments(slots[0], slots[1]),
+            (Tie::Czeledin, false) => {
+                let [meanlog, sdlog, ..] = self.slots(values, piece - 1);
+                slots[0] = lognormal_hazard(self.edge(values, piece, Side::Lower) - meanlog, sdlog);
             }
             _ => {}
         }

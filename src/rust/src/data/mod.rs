@@ -10,9 +10,10 @@ pub mod resample;
 mod sample;
 pub mod sensitivity;
 mod summary;
+mod tail_sums;
 pub mod ties;
 mod weighted;
 
-pub use prepared::Prepared;
+pub use prepared::{Detail, Prepared};
 pub use sample::{Bin, Claims, Sample, Stratum};
 pub use weighted::Weighted;

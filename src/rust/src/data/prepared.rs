@@ -1,15 +1,27 @@
 //! A sample with its summaries and the landmarks that a search steers by.
 
+use super::summary::Summary;
 use super::{ties, Sample, Weighted};
 use crate::composite::Range;
+use std::sync::OnceLock;
 
-const COARSE_BINS: usize = 32;
-const MEDIUM_BINS: usize = 768;
+/// How closely a summary follows the losses, as its number of runs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    /// Enough to tell one valley of the objective from another.
+    Coarse = 32,
+    /// Enough for its curvature.
+    Medium = 128,
+    /// Enough for its optimum, but for a last step.
+    Fine = 768,
+}
 
 pub struct Prepared {
     pub full: Sample,
-    medium: Option<Sample>,
-    coarse: Option<Sample>,
+    /// None where a summary would save little.
+    coarse: Option<Summary>,
+    medium: OnceLock<Option<Summary>>,
+    fine: Option<Summary>,
     /// The exact losses with the ends of intervals, where there are any.
     amounts: Option<Vec<f64>>,
     marks: Vec<f64>,
@@ -22,8 +34,9 @@ pub struct Prepared {
 
 impl Prepared {
     pub fn new(full: Sample) -> Self {
-        let medium = (full.cost() > 10 * MEDIUM_BINS).then(|| full.summary(MEDIUM_BINS));
-        let coarse = (full.cost() > 5 * COARSE_BINS).then(|| medium.as_ref().unwrap_or(&full).summary(COARSE_BINS));
+        let is_large = full.cost() > 10 * Detail::Fine as usize;
+        let fine = is_large.then(|| Summary::new(&full, Detail::Fine as usize).with_exact_tails(&full));
+        let coarse = summary(fine.as_ref().map_or(&full, |fine| &fine.sample), Detail::Coarse);
         let amounts = (!full.intervals.is_empty()).then(|| {
             let ends = full.intervals.iter().flat_map(|bin| [bin.range.0, bin.range.1]).filter(|y| y.is_finite());
             Weighted::from_pairs(ends.chain(full.exact().y.iter().copied()).map(|y| (y, 1.0)).collect()).y
@@ -31,15 +44,31 @@ impl Prepared {
         let all = amounts.as_ref().unwrap_or(&full.exact().y);
         let mut marks = Vec::with_capacity(all.len());
         marks.extend(ties::runs(all).map(|run| all[run.start]));
-        let sketch = sketch(coarse.as_ref().unwrap_or(&full));
+        let sketch = sketch(coarse.as_ref().map_or(&full, |coarse| &coarse.sample));
         let centre = sketch.quantile(0.5);
         let deviation = sketch.pairs().map(|(y, weight)| weight * (y - centre).abs()).sum::<f64>() / sketch.total();
         let spread = if deviation > 0.0 { 1.25 * deviation } else { 1.0 };
-        Self { window: full.window(), full, medium, coarse, amounts, marks, sketch, spread }
+        Self { window: full.window(), full, coarse, medium: OnceLock::new(), fine, amounts, marks, sketch, spread }
     }
 
-    pub fn medium(&self) -> &Sample {
-        self.medium.as_ref().unwrap_or(&self.full)
+    /// A summary with its source, if there is one at this detail.
+    fn summary(&self, detail: Detail) -> Option<(&Summary, &Sample)> {
+        let source = self.fine.as_ref().filter(|_| detail != Detail::Fine).map_or(&self.full, |fine| &fine.sample);
+        let found = match detail {
+            Detail::Coarse => &self.coarse,
+            Detail::Medium => self.medium.get_or_init(|| summary(source, detail)),
+            Detail::Fine => &self.fine,
+        };
+        Some((found.as_ref()?, source))
+    }
+
+    pub fn at(&self, detail: Detail) -> &Sample {
+        self.summary(detail).map_or(&self.full, |(summary, _)| &summary.sample)
+    }
+
+    /// A summary that keeps each loss on its own side of some thresholds, unless all the losses serve as well.
+    pub fn cut(&self, detail: Detail, thresholds: &[f64]) -> Option<Sample> {
+        self.summary(detail).map(|(summary, source)| summary.cut(source, thresholds))
     }
 
     /// The smallest sample that gives the curvature in full. A summary only samples many strata.
@@ -47,16 +76,12 @@ impl Prepared {
         if self.full.strata.len() > 1 {
             &self.full
         } else {
-            self.medium()
+            self.at(Detail::Fine)
         }
     }
 
-    pub fn coarse(&self) -> &Sample {
-        self.coarse.as_ref().unwrap_or(&self.full)
-    }
-
     pub fn is_large(&self) -> bool {
-        self.medium.is_some()
+        self.fine.is_some()
     }
 
     /// The distinct values: exact losses and the ends of intervals, in order. The least stands for a run of ties.
@@ -80,6 +105,10 @@ impl Prepared {
     pub fn size(&self) -> f64 {
         self.full.total.min(1e7).max(self.marks().len() as f64)
     }
+}
+
+fn summary(source: &Sample, detail: Detail) -> Option<Summary> {
+    (source.cost() > 5 * detail as usize).then(|| Summary::new(source, detail as usize))
 }
 
 fn sketch(sample: &Sample) -> Weighted {

@@ -1,10 +1,12 @@
 //! The terms of a likelihood: exact losses, censored intervals and truncation windows, all as y.
 
 use super::imputation::Imputation;
+use super::tail_sums::TailSums;
 use super::Weighted;
 use crate::composite::{Range, WHOLE_LINE};
 use crate::family::Unit;
-use std::sync::OnceLock;
+use crate::special::Side;
+use std::sync::{Arc, OnceLock};
 
 /// An interval narrower than this share of its ends is a loss at its middle, as its logs would lose its width.
 const NARROW: f64 = 1e-7;
@@ -46,6 +48,15 @@ pub struct Sample {
     /// the narrow intervals among them, which turns those into probabilities.
     pub sum_y: f64,
     pub(super) imputation: OnceLock<Imputation>,
+    pub(super) range_terms: OnceLock<RangeTerms>,
+}
+
+/// The windows, and the intervals with negative weights, as a negative log-likelihood sums them.
+#[derive(Clone)]
+pub struct RangeTerms {
+    /// Those that are open below, and those open above.
+    pub open: Arc<[TailSums; 2]>,
+    pub closed: Vec<Bin>,
 }
 
 fn order(a: &Range, b: &Range) -> std::cmp::Ordering {
@@ -153,7 +164,24 @@ impl Sample {
             sum_y: strata.iter().flat_map(|stratum| stratum.exact.pairs()).map(|(y, weight)| y * weight).sum(),
             strata,
             imputation: OnceLock::new(),
+            range_terms: OnceLock::new(),
         }
+    }
+
+    pub fn range_terms(&self) -> &RangeTerms {
+        self.range_terms.get_or_init(|| {
+            let intervals = self.intervals.iter().map(|&bin| Bin { weight: -bin.weight, ..bin });
+            let (mut below, mut above, mut closed) = (Vec::new(), Vec::new(), Vec::new());
+            for bin in self.windows.iter().copied().chain(intervals) {
+                match bin.range {
+                    WHOLE_LINE => {}
+                    (f64::NEG_INFINITY, to) => below.push((to, bin.weight)),
+                    (from, f64::INFINITY) => above.push((from, bin.weight)),
+                    _ => closed.push(bin),
+                }
+            }
+            RangeTerms { open: Arc::new([TailSums::new(Side::Lower, below), TailSums::new(Side::Upper, above)]), closed }
+        })
     }
 
     /// What a robust fit puts in place of the intervals, if there are any.

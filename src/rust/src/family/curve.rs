@@ -2,6 +2,7 @@
 //!
 //! Near a limit of the parameters g itself is huge, and only this form keeps its digits.
 
+use crate::runtime::simd::dispatch;
 use crate::special::lanes::{exp_m1, limit, ln_1p};
 use crate::special::Real;
 
@@ -90,7 +91,28 @@ impl<T: Real> Curve<T> {
     }
 }
 
+dispatch! {
+    fn rises(curve: &Curve<f64>, d: &mut [f64]) = lane_rises
+}
+
+#[inline(always)]
+fn lane_rises<const FMA: bool>(curve: &Curve<f64>, d: &mut [f64]) {
+    let mut k = [0.0; 64];
+    for d in d.chunks_mut(k.len()) {
+        curve.lane_bends::<FMA, false>(d, [&mut k, &mut [], &mut []]);
+        for (d, k) in d.iter_mut().zip(&k) {
+            // Only a density of zero makes a lane overflow, or leave its range.
+            *d = if k.is_finite() { curve.linear * *d - curve.bend * k } else { f64::NEG_INFINITY };
+        }
+    }
+}
+
 impl Curve<f64> {
+    /// Replaces distances by the rise there.
+    pub fn rises(&self, d: &mut [f64]) {
+        rises(self, d);
+    }
+
     /// K and its derivatives in a and b at each distance, as vector loops. The compiler drops the
     /// derivatives unless `SLOPES` is set. A lane that overflows is not finite.
     #[inline(always)]

@@ -50,7 +50,7 @@ impl Bootstrap<'_> {
                     .into_iter()
                     .find_map(|point| measure(&Fitted::at(&chart, point.u)?))
             };
-            first(Effort::Refit).or_else(|| first(Effort::Global)).ok_or(Failure::NoOptimum)
+            first(Effort::REFIT).or_else(|| first(Effort::GLOBAL)).ok_or(Failure::NoOptimum)
         };
         problem.control.steps(times, problem.model.is_thread_safe(), replicate)
     }

@@ -1,8 +1,8 @@
 //! The profile of the objective in one parameter, and the interval that it gives.
 
 use super::Fitted;
-use crate::composite::{Composite, Join, Role};
-use crate::search::{self, Chart, Effort, Surface};
+use crate::composite::{Composite, Join, Role, WHOLE_LINE};
+use crate::search::{self, gaps, Chart, Effort, Surface};
 
 /// The best fit with the parameter held at `at`, which is on the parameter's unbounded scale.
 #[derive(Clone)]
@@ -51,7 +51,7 @@ impl<'a> Profile<'a> {
         let best = |effort: Effort| {
             search::optima(&chart, effort, &seeds).into_iter().find_map(|point| Fitted::at(&chart, point.u))
         };
-        match best(effort).or_else(|| (effort == Effort::Local).then(|| best(Effort::Refit)).flatten()) {
+        match best(effort).or_else(|| effort.is_local().then(|| best(Effort::REFIT)).flatten()) {
             Some(Fitted { u, composite, .. }) => {
                 let mut walled = false;
                 search::excesses(&chart, &u, &composite, |excess| walled |= excess > 0.2, |_| {});
@@ -67,7 +67,7 @@ impl<'a> Profile<'a> {
         let kind = problem.model.parameters[self.parameter].kind;
         let seeds: Vec<&Composite<f64>> = [&self.fitted.composite].into_iter().chain(self.rivals).collect();
         problem.control.steps(working.len(), problem.model.is_thread_safe(), |i| {
-            self.slice(kind.unbound(working[i]), &seeds, Effort::Refit).rise
+            self.slice(kind.unbound(working[i]), &seeds, Effort::REFIT).rise
         })
     }
 
@@ -83,13 +83,13 @@ impl<'a> Profile<'a> {
             let at = self.position(rival);
             if (at - inside.at) * sign > 0.0 {
                 inside =
-                    Some(self.slice(at, &[rival], Effort::Local)).filter(|slice| slice.rise < cutoff).unwrap_or(inside);
+                    Some(self.slice(at, &[rival], Effort::LOCAL)).filter(|slice| slice.rise < cutoff).unwrap_or(inside);
             }
         }
         let mut edge = self.march(inside, step, cutoff, sign);
         for round in 0..6 {
             let Some(known) = &edge else { break };
-            let afresh = self.slice(known.at + sign * 1e-3 * step, &[&known.composite], Effort::Global);
+            let afresh = self.slice(known.at + sign * 1e-3 * step, &[&known.composite], Effort::GLOBAL);
             let further = Some(afresh).filter(|slice| slice.rise < cutoff - 0.01);
             let further = further.or_else(|| (round < 2).then(|| self.last_dip(known, cutoff, sign)).flatten());
             let Some(further) = further else { break };
@@ -103,7 +103,8 @@ impl<'a> Profile<'a> {
         let problem = &self.fitted.chart.problem;
         let role = problem.model.parameters[self.parameter].role;
         matches!(role, Role::Threshold(j) if problem.model.joins[j] == Join::Free).then_some(())?;
-        let mut places = search::places(self.fitted.chart);
+        let allowed = gaps::allowed(self.fitted.chart, WHOLE_LINE);
+        let mut places: Vec<f64> = allowed.map(|place| gaps::y_at(problem.data, place)).collect();
         places.retain(|y| (y - edge.at) * sign > 0.0);
         if sign < 0.0 {
             places.reverse();
@@ -116,7 +117,7 @@ impl<'a> Profile<'a> {
             last = self.slice(
                 places[next],
                 &[&last.composite],
-                if visits % 8 == 0 { Effort::Refit } else { Effort::Local },
+                if visits % 8 == 0 { Effort::REFIT } else { Effort::LOCAL },
             );
             // The profile wanders like a random walk. An odd skip visits both sides of the losses in turn.
             let room = (0.5 * (last.rise - cutoff) - 2.0).max(0.0);
@@ -143,10 +144,10 @@ impl<'a> Profile<'a> {
             if self.is_past_all(at, sign) || problem.control.stopped() {
                 break;
             }
-            last = self.slice(at, &[&last.composite], Effort::Local);
+            last = self.slice(at, &[&last.composite], Effort::LOCAL);
             if last.rise >= cutoff && outside.is_none() {
                 // Another valley may still be low here.
-                last = self.slice(at, &[&last.composite, &self.fitted.composite], Effort::Refit);
+                last = self.slice(at, &[&last.composite, &self.fitted.composite], Effort::REFIT);
             }
             if last.rise < cutoff {
                 (inside, outside) = (last.clone(), None);
@@ -179,7 +180,7 @@ impl<'a> Profile<'a> {
             let found = self.slice(
                 inside.at + share * (outside.at - inside.at),
                 &[&inside.composite, &outside.composite],
-                Effort::Local,
+                Effort::LOCAL,
             );
             if (found.rise - cutoff).abs() < 1e-6 {
                 (inside, outside) = (found.clone(), found);

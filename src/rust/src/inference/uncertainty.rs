@@ -7,7 +7,8 @@ use super::limits::{fate, form, Fate, Form};
 use super::scores::Scores;
 use super::Fitted;
 use crate::composite::{Join, Role};
-use crate::search::{excesses, is_tethered, Surface};
+use crate::data::Detail;
+use crate::search::{excesses, is_far_foreign, Surface};
 use crate::special::matrix::{dot, Matrix};
 use crate::special::{Dual, Real};
 
@@ -69,7 +70,7 @@ fn curvature(fitted: &Fitted, surface: &Surface, scores: &Scores, at_wall: bool)
         return firmer.filter(|hessian| flats(hessian).count() == 0).unwrap_or(expected);
     }
     let Some(mut hessian) = observed() else { return expected() };
-    let is_far = |k: usize| is_tethered(chart, moving[k], fitted.u[moving[k]]);
+    let is_far = |k: usize| is_far_foreign(chart, moving[k], fitted.u[moving[k]]);
     if (0..moving.len()).any(is_far) {
         // A foreign family's Hessian is too noisy to show a flat direction, but its scores show one.
         for flat in flats(&expected()).filter(|flat| (0..flat.len()).any(|k| is_far(k) && flat[k].abs() > 0.1)) {
@@ -98,7 +99,7 @@ impl Response {
             }
         }
         let held: Vec<usize> = (0..chart.free.len()).filter(|&i| fates[chart.free[i]] != Fate::Regular).collect();
-        let surface = Surface::new(chart, data.medium(), &held).bare();
+        let surface = Surface::new(chart, data.at(Detail::Fine), &held).bare();
         let (scores, mut normals) = (Scores::new(fitted, &surface.moving)?, wall_normals(fitted, &surface.moving));
         let scale = data.size() / data.full.total;
         let curvature = curvature(fitted, &surface, &scores, !normals.is_empty());

@@ -5,6 +5,7 @@
 
 mod divergence;
 mod likelihood;
+mod mixed;
 
 pub use divergence::{log_cell_density, Integrals};
 pub use likelihood::negative_log_likelihood;

@@ -1,98 +1,123 @@
-//! BFGS as an argmin solver. argmin's own line searches stop at an infeasible point; this one steps back.
+//! BFGS with a line search that steps back from an infeasible point, where argmin's give up.
 
-use super::{Point, Surface};
+use super::effort::Stop;
 use crate::special::matrix::{dot, Matrix};
-use argmin::core::{Error, Executor, IterState, Problem, Solver, State as _, TerminationReason, KV};
 
 /// The longest move of any coordinate in one step.
 const STRIDE: f64 = 2.5;
+/// Wolfe's conditions: the share of the promised fall that a step must give, and of the slope that may remain.
+const WOLFE: (f64, f64) = (1e-4, 0.8);
+/// The trials of one line search, and those among them that may lengthen the step.
+const TRIALS: (usize, usize) = (25, 6);
+/// What a step is multiplied by when it is too short, and when it is infeasible.
+const STRETCH: (f64, f64) = (4.0, 0.3);
+/// A sum of many terms is known to about this share of itself.
+const ROUNDING: f64 = 2e-15;
 
-type State = IterState<(), (), (), (), (), f64>;
+pub trait Function {
+    /// The coordinates that move; the others are held where they are.
+    fn moving(&self) -> &[usize];
+    /// Fills in the gradient in the moving coordinates too. The value is infinite where `u` is infeasible.
+    fn value_and_gradient(&self, u: &[f64], gradient: &mut [f64]) -> f64;
+    /// The size of the second derivatives, for a first step.
+    fn typical_curvature(&self) -> f64;
+}
+
+#[derive(Clone)]
+pub struct Point {
+    pub u: Vec<f64>,
+    pub value: f64,
+    /// An inverse Hessian in the moving coordinates, from which a descent can go on.
+    pub metric: Option<Matrix>,
+}
+
+impl From<Vec<f64>> for Point {
+    fn from(u: Vec<f64>) -> Self {
+        Self { u, value: f64::INFINITY, metric: None }
+    }
+}
 
 #[derive(Clone)]
 struct Probe {
-    point: Point,
+    u: Vec<f64>,
+    value: f64,
     gradient: Vec<f64>,
 }
 
 struct Bfgs<'a> {
-    surface: &'a Surface<'a>,
+    function: &'a dyn Function,
     here: Probe,
     trial: Probe,
     spare: Probe,
-    inverse_hessian: Matrix,
-    /// Whether the inverse Hessian is still a blind guess.
-    unscaled: bool,
-    /// Whether the inverse Hessian began as the true one.
-    is_newton: bool,
-    tolerance: f64,
+    metric: Matrix,
+    /// Whether the metric is still a blind guess.
+    is_blind: bool,
+    gain: f64,
     last_gain: f64,
 }
 
 impl Bfgs<'_> {
     fn probe(&mut self, direction: &[f64], length: f64) {
-        let Probe { point, gradient } = &mut self.spare;
-        self.surface.moving.iter().zip(direction).for_each(|(&i, d)| point.u[i] = self.here.point.u[i] + length * d);
-        point.value = self.surface.value_and_gradient(&point.u, gradient);
+        let Probe { u, value, gradient } = &mut self.spare;
+        self.function.moving().iter().zip(direction).for_each(|(&i, d)| u[i] = self.here.u[i] + length * d);
+        *value = self.function.value_and_gradient(u, gradient);
     }
 
-    /// Leaves in `trial` a point that meets the weak Wolfe conditions or at least the first.
+    /// Leaves in `trial` a point that meets both of Wolfe's conditions, or at least the first.
     fn search_line(&mut self, direction: &[f64], slope: f64) -> Option<f64> {
         let longest = STRIDE / direction.iter().fold(0.0f64, |most, d| most.max(d.abs()));
         let (mut length, mut accepted, mut too_far) = (longest.min(1.0), None, f64::INFINITY);
-        for round in 0..25 {
+        for round in 0..TRIALS.0 {
             self.probe(direction, length);
-            let change = self.spare.point.value - self.here.point.value;
-            if change <= 1e-4 * length * slope {
+            let change = self.spare.value - self.here.value;
+            if change <= WOLFE.0 * length * slope {
                 std::mem::swap(&mut self.trial, &mut self.spare);
                 accepted = Some(length);
-                if dot(&self.trial.gradient, direction) >= 0.8 * slope || length >= longest || round >= 6 {
+                if dot(&self.trial.gradient, direction) >= WOLFE.1 * slope || length >= longest || round >= TRIALS.1 {
                     break;
                 }
-                length = (4.0 * length).min(longest).min(0.5 * (length + too_far));
-            } else if accepted.is_some() || -slope * length < 0.01 * self.floor() {
+                length = (STRETCH.0 * length).min(longest).min(0.5 * (length + too_far));
+            } else if accepted.is_some() || -slope * length < 0.01 * self.least_gain() {
                 break;
             } else {
                 too_far = length;
                 let parabola = -0.5 * slope * length / (change - slope * length);
-                length *= if change.is_finite() { parabola.clamp(0.05, 0.5) } else { 0.3 };
+                length *= if change.is_finite() { parabola.clamp(0.05, 0.5) } else { STRETCH.1 };
             }
         }
         accepted
     }
 
-    fn floor(&self) -> f64 {
-        self.tolerance.max(2e-15 * self.here.point.value.abs())
+    fn least_gain(&self) -> f64 {
+        self.gain.max(ROUNDING * self.here.value.abs())
     }
 
-    /// A last Newton step, too short for the value to judge, doubles the digits of the optimum.
-    fn land(&mut self, direction: &[f64]) {
+    /// A last step, too short for the value to judge, adds digits to the optimum.
+    fn last_step(&mut self, direction: &[f64]) {
         self.probe(direction, 1.0);
         let steepness = |probe: &Probe| dot(&probe.gradient, &probe.gradient);
-        if self.spare.point.value < self.here.point.value + self.floor()
-            && steepness(&self.spare) < steepness(&self.here)
-        {
+        if self.spare.value < self.here.value + self.least_gain() && steepness(&self.spare) < steepness(&self.here) {
             std::mem::swap(&mut self.here, &mut self.spare);
         }
     }
 
     /// Returns whether to go on.
     fn step(&mut self) -> bool {
-        let mut direction = self.inverse_hessian.times(&self.here.gradient);
+        let mut direction = self.metric.times(&self.here.gradient);
         direction.iter_mut().for_each(|d| *d = -*d);
         let slope = dot(&direction, &self.here.gradient);
         if !(slope < 0.0) {
             return false;
         }
-        if -slope < self.floor() && self.last_gain < 10.0 * self.floor() {
-            if self.is_newton {
-                self.land(&direction);
+        if -slope < self.least_gain() && self.last_gain < 10.0 * self.least_gain() {
+            if self.gain <= Stop::LAST.gain {
+                self.last_step(&direction);
             }
             return false;
         }
         let Some(length) = self.search_line(&direction, slope) else { return false };
         direction.iter_mut().for_each(|d| *d *= length);
-        self.last_gain = self.here.point.value - self.trial.point.value;
+        self.last_gain = self.here.value - self.trial.value;
         self.here.gradient.iter_mut().zip(&self.trial.gradient).for_each(|(old, new)| *old = new - *old);
         std::mem::swap(&mut self.here, &mut self.trial);
         self.learn(&direction);
@@ -106,65 +131,83 @@ impl Bfgs<'_> {
         if !(curvature > 0.0) {
             return;
         }
-        if std::mem::take(&mut self.unscaled) {
-            let scale = dot(step, step) / curvature;
-            self.inverse_hessian = Matrix::from_fn(step.len(), |i, j| scale * f64::from(i == j));
+        if std::mem::take(&mut self.is_blind) {
+            self.metric = scaled_identity(step.len(), dot(step, step) / curvature);
         }
-        let mapped = self.inverse_hessian.times(change);
-        let stretch = 1.0 + dot(change, &mapped) / curvature;
+        let mapped = self.metric.times(change);
+        let (stretch, inverse) = (1.0 + dot(change, &mapped) / curvature, curvature.recip());
         for i in 0..step.len() {
             for j in 0..step.len() {
-                self.inverse_hessian[(i, j)] +=
-                    (stretch * step[i] * step[j] - step[i] * mapped[j] - mapped[i] * step[j]) / curvature;
+                self.metric[(i, j)] += (stretch * step[i] * step[j] - step[i] * mapped[j] - mapped[i] * step[j]) * inverse;
             }
         }
     }
 }
 
-impl Solver<(), State> for &mut Bfgs<'_> {
-    const NAME: &'static str = "BFGS";
-
-    fn next_iter(&mut self, _problem: &mut Problem<()>, state: State) -> Result<(State, Option<KV>), Error> {
-        let listens = state.iter % 8 == 1
-            || self.surface.sample.cost() > 20_000
-            || !self.surface.chart.problem.model.is_thread_safe();
-        let state = if listens && self.surface.chart.problem.control.stopped() {
-            state.terminate_with(TerminationReason::Interrupt)
-        } else if self.step() {
-            state
-        } else {
-            state.terminate_with(TerminationReason::SolverConverged)
-        };
-        Ok((state, None))
-    }
+fn scaled_identity(size: usize, scale: f64) -> Matrix {
+    Matrix::from_fn(size, |i, j| scale * f64::from(i == j))
 }
 
-pub fn minimise(
-    surface: &Surface,
-    u: Vec<f64>,
-    inverse_hessian: Option<Matrix>,
-    tolerance: f64,
-    most_steps: u64,
-) -> Point {
-    let mut gradient = vec![0.0; surface.moving.len()];
-    let here = Probe { point: Point { value: surface.value_and_gradient(&u, &mut gradient), u }, gradient };
-    if !here.point.value.is_finite() {
-        return here.point;
+/// `goes_on` sees the coordinates and the value before each step.
+pub fn minimise(function: &dyn Function, start: Point, stop: Stop, mut goes_on: impl FnMut(&[f64], f64) -> bool) -> Point {
+    let size = function.moving().len();
+    let mut gradient = vec![0.0; size];
+    let here = Probe { value: function.value_and_gradient(&start.u, &mut gradient), u: start.u, gradient };
+    if !here.value.is_finite() {
+        return here.u.into();
     }
-    let guess = 1.0 / surface.chart.problem.data.size().max(dot(&here.gradient, &here.gradient).sqrt());
+    let metric = start.metric.filter(|metric| metric.size() == size);
+    let blind = || scaled_identity(size, function.typical_curvature().max(dot(&here.gradient, &here.gradient).sqrt()).recip());
     let mut solver = Bfgs {
-        surface,
-        unscaled: inverse_hessian.is_none(),
-        is_newton: inverse_hessian.is_some(),
-        last_gain: if inverse_hessian.is_none() { f64::INFINITY } else { 0.0 },
-        inverse_hessian: inverse_hessian
-            .unwrap_or_else(|| Matrix::from_fn(here.gradient.len(), |i, j| guess * f64::from(i == j))),
+        function,
+        is_blind: metric.is_none(),
+        last_gain: if metric.is_none() { f64::INFINITY } else { 0.0 },
+        metric: metric.unwrap_or_else(blind),
         trial: here.clone(),
         spare: here.clone(),
         here,
-        tolerance,
+        gain: stop.gain,
     };
-    // The solver never fails, and it holds the result itself.
-    let _ = Executor::new((), &mut solver).configure(|state| state.max_iters(most_steps)).timer(false).run();
-    solver.here.point
+    for _ in 0..stop.steps {
+        if !(goes_on(&solver.here.u, solver.here.value) && solver.step()) {
+            break;
+        }
+    }
+    Point { u: solver.here.u, value: solver.here.value, metric: (!solver.is_blind).then_some(solver.metric) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Rosenbrock's valley in the first and last coordinate, with nothing feasible above 1.1.
+    struct Valley;
+
+    impl Function for Valley {
+        fn moving(&self) -> &[usize] {
+            &[0, 2]
+        }
+
+        fn value_and_gradient(&self, u: &[f64], gradient: &mut [f64]) -> f64 {
+            let (x, bend) = (u[0], u[2] - u[0] * u[0]);
+            gradient.copy_from_slice(&[2.0 * (x - 1.0) - 400.0 * x * bend, 200.0 * bend]);
+            (1.0 - x).powi(2) + 100.0 * bend * bend + if u[2] > 1.1 { f64::INFINITY } else { 0.0 }
+        }
+
+        fn typical_curvature(&self) -> f64 {
+            1.0
+        }
+    }
+
+    #[test]
+    fn a_curved_valley_is_followed_beside_an_infeasible_edge() {
+        let found = minimise(&Valley, vec![-1.2, 7.0, 1.0].into(), Stop::EXACT, |_, _| true);
+        assert!(found.u.iter().zip([1.0, 7.0, 1.0]).all(|(u, known)| (u - known).abs() < 1e-5), "{:?}", found.u);
+    }
+
+    #[test]
+    fn a_descent_stops_when_told_or_infeasible() {
+        assert!(minimise(&Valley, vec![-1.2, 0.0, 1.0].into(), Stop::EXACT, |_, value| value > 1.0).value > 0.1);
+        assert!(minimise(&Valley, vec![0.0, 0.0, 2.0].into(), Stop::EXACT, |_, _| true).value.is_infinite());
+    }
 }

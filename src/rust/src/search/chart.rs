@@ -1,9 +1,9 @@
 //! The coordinates of a search: unbounded, free of units, and with every limit of a family at infinity.
 
-use super::Problem;
-use crate::composite::{Composite, Family, Frame, Join, Role, Tie};
+use super::problem::Problem;
+use crate::composite::{Composite, Family, Frame, Join, Parameter, Pieces, Role, Tie};
 use crate::family::table::{Form, Kind};
-use crate::special::{Dual, Real, Side};
+use crate::special::{Dual, Real};
 
 /// Directions carried at once when derivatives are wanted in all of them.
 pub const DIRECTIONS: usize = 8;
@@ -19,13 +19,20 @@ impl<'a> Chart<'a> {
     pub fn new(problem: Problem<'a>) -> Self {
         let (model, fixed) = (problem.model, &problem.fixed);
         let is_free = |role: Role| model.position(role).is_some_and(|i| fixed[i].is_none());
-        let recodes = |i: usize| match model.parameters[i].role {
-            Role::Weight(_) => (0..model.joins.len()).all(|j| model.joins[j] != Join::Free || is_free(Role::Weight(j))),
-            Role::Family(piece, _) => match model.families[piece] {
-                Family::BuiltIn(row) if row.form == Form::InvGauss => is_free(Role::Family(piece, 1)),
-                _ => model.parameters[i].kind.sets_location() || model.is_bridge(piece),
-            },
-            Role::Threshold(_) => false,
+        let are_free = |at: Join, role: fn(usize) -> Role, joins: Pieces| {
+            joins.into_iter().all(|j| model.joins.get(j) != Some(&at) || is_free(role(j)))
+        };
+        // A part of a mixture may lie far from the centre, where its slope would say little of its place.
+        let has_slope_code = |piece: usize| !model.is_mixture() || (piece > 0 && model.is_smooth_at(piece - 1));
+        let recodes = |i: usize| match (model.parameters[i].role, model.parameters[i].kind.sets_location()) {
+            (Role::Weight(j), _) => are_free(Join::Free, Role::Weight, model.part_of(j)),
+            (Role::Share(_), _) => are_free(Join::Mixed, Role::Share, 0..model.joins.len()),
+            (Role::Family(piece, _), true) if !has_slope_code(piece) => false,
+            (Role::Family(piece, _), _) if model.families[piece].has_form(Form::InvGauss) => {
+                is_free(Role::Family(piece, 1))
+            }
+            (Role::Family(piece, _), is_location) => is_location || model.is_bridge(piece),
+            (Role::Threshold(_), _) => false,
         };
         let recoded = (0..fixed.len()).map(|i| fixed[i].is_none() && recodes(i)).collect();
         Self { free: (0..fixed.len()).filter(|&i| fixed[i].is_none()).collect(), recoded, problem }
@@ -34,6 +41,10 @@ impl<'a> Chart<'a> {
     pub fn frame(&self) -> Frame<'_> {
         let data = self.problem.data;
         Frame { unit: data.full.unit, window: data.window, spread: data.spread, recoded: &self.recoded }
+    }
+
+    pub fn parameter(&self, coordinate: usize) -> &'a Parameter {
+        &self.problem.model.parameters[self.free[coordinate]]
     }
 
     pub fn is_recoded(&self, parameter: usize) -> bool {
@@ -52,7 +63,7 @@ impl<'a> Chart<'a> {
     pub fn kinked(&self) -> Vec<usize> {
         let model = self.problem.model;
         (0..model.joins.len())
-            .filter(|&j| !model.is_smooth_at(j))
+            .filter(|&j| model.is_kinked_at(j))
             .filter_map(|j| self.coordinate_of(Role::Threshold(j)))
             .collect()
     }
@@ -67,7 +78,7 @@ impl<'a> Chart<'a> {
 
     fn is_position(&self, parameter: usize) -> bool {
         let (model, role) = (self.problem.model, self.problem.model.parameters[parameter].role);
-        let is_mean = model.tie == Tie::Czeledin && role == Role::Family(0, 0);
+        let is_mean = model.ties[role.piece()] == Tie::Czeledin && matches!(role, Role::Family(_, 0));
         is_mean || matches!(role, Role::Threshold(_)) || model.parameters[parameter].kind.sets_location()
     }
 
@@ -132,40 +143,30 @@ impl<'a> Chart<'a> {
     /// The distinct values on one side of a fixed threshold that is not smooth, if they are too few.
     pub fn starved_side(&self) -> Option<usize> {
         let (problem, model) = (&self.problem, self.problem.model);
-        let fixed = model
-            .thresholds()
-            .enumerate()
-            .filter(|&(j, _)| !model.is_smooth_at(j))
-            .filter_map(|(_, i)| problem.fixed[i]);
-        let edges: Vec<f64> = [f64::NEG_INFINITY].into_iter().chain(fixed).chain([f64::INFINITY]).collect();
-        let fewest = edges.windows(2).map(|pair| problem.data.marks_in((pair[0], pair[1])).len()).min()?;
-        (edges.len() > 2 && fewest < problem.least_distinct(false)).then_some(fewest)
+        let fewest_in = |part: Pieces| {
+            let kinked = part.filter(|&j| model.is_kinked_at(j));
+            let fixed = kinked.filter_map(|j| problem.fixed[model.position(Role::Threshold(j))?]);
+            let edges: Vec<f64> = [f64::NEG_INFINITY].into_iter().chain(fixed).chain([f64::INFINITY]).collect();
+            let counts = edges.windows(2).map(|pair| problem.data.marks_in((pair[0], pair[1])).len());
+            counts.min().filter(|_| edges.len() > 2)
+        };
+        model.parts().filter_map(fewest_in).min().filter(|&fewest| fewest < problem.least_distinct(false))
     }
 
     fn holds_enough<T: Real>(&self, composite: &Composite<T>) -> bool {
         let (model, mut from, mut needed) = (self.problem.model, f64::NEG_INFINITY, 0);
         let enough =
             |from: f64, to: f64, needed: usize| needed == 0 || self.problem.data.marks_in((from, to)).len() >= needed;
-        for j in (0..model.joins.len()).filter(|&j| !model.is_smooth_at(j)) {
-            let (to, here) = (
-                composite.pieces[j].upper.value(),
-                self.problem.least_distinct(self.coordinate_of(Role::Threshold(j)).is_some()),
-            );
+        for j in (0..model.families.len()).filter(|&j| !model.is_smooth_at(j)) {
+            let is_estimated = || self.coordinate_of(Role::Threshold(j)).is_some();
+            let here = if model.is_kinked_at(j) { self.problem.least_distinct(is_estimated()) } else { 0 };
+            let to = composite.pieces[j].upper.value();
             if !enough(from, to, needed.max(here)) {
                 return false;
             }
-            (from, needed) = (to, here);
+            (from, needed) = (if model.is_kinked_at(j) { to } else { f64::NEG_INFINITY }, here);
         }
-        enough(from, f64::INFINITY, needed)
-    }
-
-    /// Whether the fit has collapsed onto one value. The divergence is unbounded there, so that is no optimum.
-    pub fn is_spike(&self, u: &[f64]) -> bool {
-        let Some(composite) = (self.problem.tuning > 0.0).then(|| self.composite(u)).flatten() else { return false };
-        let seen = composite.given(self.problem.data.window).unwrap_or(composite);
-        let [from, to] = [Side::Lower, Side::Upper].map(|side| seen.quantile(0.2f64.ln(), side));
-        let margin = to - from;
-        margin < 0.05 * self.problem.data.spread && self.problem.data.marks_in((from - margin, to + margin)).len() <= 1
+        true
     }
 }
 

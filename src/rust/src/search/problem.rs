@@ -1,4 +1,4 @@
-//! What is to be fitted, and how hard to look.
+//! What is to be fitted.
 
 use crate::composite::{Model, Tie};
 use crate::data::Prepared;
@@ -7,6 +7,11 @@ use crate::runtime::Control;
 /// The distinct values needed on each side of an estimated threshold whose join is not smooth.
 /// With fewer, a piece can collapse onto them and the likelihood grows without bound.
 pub const LEAST_DISTINCT: usize = 5;
+
+/// Those needed where the threshold is fixed, or all losses are grouped.
+const LEAST_BESIDE_FIXED: usize = 2;
+/// With no more parameters and no more cost than these, a search is over before a second thread has woken.
+const TOO_BRIEF_TO_SHARE: (usize, usize) = (3, 300);
 
 #[derive(Clone)]
 pub struct Problem<'a> {
@@ -19,31 +24,21 @@ pub struct Problem<'a> {
     pub control: &'a Control<'a>,
 }
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Effort {
-    /// Downhill from the seeds alone.
-    Local,
-    /// The seeds and a few fresh starts, for data like that which gave the seeds.
-    Refit,
-    Global,
-    /// Many times the starts, as a yardstick for `Global`.
-    Exhaustive,
-}
-
 impl Problem<'_> {
     /// The distinct values needed beside a join that is not smooth.
     pub fn least_distinct(&self, estimated: bool) -> usize {
-        if self.model.tie == Tie::Czeledin || self.fixed.iter().all(Option::is_some) {
+        if self.model.ties.iter().all(|&tie| tie == Tie::Czeledin) || self.fixed.iter().all(Option::is_some) {
             0
         } else if estimated && !self.data.full.exact().y.is_empty() {
             LEAST_DISTINCT
         } else {
-            2
+            LEAST_BESIDE_FIXED
         }
     }
 
     /// Whether starts are worth spreading over threads.
     pub fn shares(&self) -> bool {
-        self.model.is_thread_safe() && (self.model.parameters.len() > 3 || self.data.full.cost() > 300)
+        let (parameters, cost) = TOO_BRIEF_TO_SHARE;
+        self.model.is_thread_safe() && (self.model.parameters.len() > parameters || self.data.full.cost() > cost)
     }
 }

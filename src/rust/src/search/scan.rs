@@ -1,282 +1,273 @@
-//! The search for thresholds whose joins are not smooth.
+//! The descent across gaps, for thresholds whose joins are not smooth.
 //!
-//! The objective has a kink or a jump wherever such a threshold passes a loss. So the threshold is
-//! held just beside a loss while the rest is optimised, and the gaps between the places tried are
-//! halved for as long as one could hide something better.
+//! The objective has a kink or a jump wherever such a threshold passes a loss. So the threshold is held at the end
+//! of a gap while the rest descends. The stretch between two places tried is halved as long as the losses within it
+//! are uneven enough to hide something better.
 
-use super::detours::hops;
-use super::multistart::{distinct, from_starts, on_all_data};
-use super::{bfgs, Chart, Effort, Point, Problem, Surface};
-use crate::composite::{Join, Model, Role, Tie};
-use crate::special::matrix::Matrix;
-use std::collections::BTreeMap;
+use super::bfgs::Point;
+use super::chart::Chart;
+use super::effort::{knob, Effort, Stop, IMPROVEMENT, RIVAL, RIVAL_GAPS, TOWARDS_LIMIT};
+use super::gaps;
+use super::guess::{layout_of, plain};
+use super::surface::on_summary;
+use crate::composite::Join;
+use crate::data::Detail;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// Keeps a threshold on its side of a loss through any rounding.
-const NUDGE: f64 = 1e-11;
+/// How far a smooth profile may dip over a stretch: per √loss in it, and at most.
+const SMOOTH_DIP: (f64, f64) = (0.15, 2.0);
+/// About how many parameters can bend towards an excess of losses.
+const BENDING: f64 = 3.0;
+/// The stretches halved at once. Fewer would leave a thread idle.
+const LEAST_WAVE: usize = 6;
+/// Neighbours with a coordinate further apart than this may lie in different valleys.
+const OTHER_VALLEY: f64 = 1.0;
 
-/// Place 2i is just below mark i, and place 2i + 1 just above it.
-fn place_y(marks: &[f64], place: usize) -> f64 {
-    marks[place / 2] + if place % 2 == 0 { -NUDGE } else { NUDGE }
-}
+/// Points that other starts lead to, with this one's thresholds.
+pub type Afresh<'a> = &'a (dyn Fn(&Point) -> Vec<Point> + Sync);
 
-fn place_of(marks: &[f64], y: f64) -> usize {
-    let above = marks.partition_point(|&mark| mark <= y);
-    let nearer_above = above < marks.len() && (above == 0 || marks[above] - y < y - marks[above - 1]);
-    2 * above + usize::from(nearer_above) - 1
-}
-
-/// The first and last place that leave enough on both sides.
-fn place_range(chart: &Chart) -> (usize, usize) {
-    let (least, count) = (chart.problem.least_distinct(true), chart.problem.data.marks().len());
-    let first = (2 * least).saturating_sub(1).min(2 * count - 1);
-    (first, (2 * count.saturating_sub(least)).clamp(first, 2 * count - 1))
-}
-
-/// Every place that an estimated threshold may take, in rising order.
-pub fn places(chart: &Chart) -> Vec<f64> {
-    let (marks, (first, last)) = (chart.problem.data.marks(), place_range(chart));
-    (first..=last).map(|place| place_y(marks, place)).collect()
-}
-
-pub fn nearest_place(chart: &Chart, y: f64) -> f64 {
-    let (marks, (first, last)) = (chart.problem.data.marks(), place_range(chart));
-    place_y(marks, place_of(marks, y).clamp(first, last))
+struct Visit {
+    point: Point,
+    /// The size of the jump in the log density at the threshold, and of that in its slope.
+    roughness: (f64, f64),
+    /// The next place tried, and the weight and unevenness of the losses on the way there.
+    onward: Option<(usize, f64, f64)>,
+    /// The neighbours that have been tried from this point.
+    offered: Vec<usize>,
+    is_afresh: bool,
 }
 
 /// The profile of the objective in one threshold.
 struct Scan<'a> {
-    surface: &'a Surface<'a>,
+    chart: &'a Chart<'a>,
+    effort: Effort,
     coordinate: usize,
-    jumps: bool,
-    /// The inverse curvature near the start, which saves passes over a large sample.
-    metric: Option<Matrix>,
-    tried: BTreeMap<usize, Point>,
+    join: usize,
+    tried: BTreeMap<usize, Visit>,
+}
+
+fn place(chart: &Chart, point: &Point, coordinate: usize) -> usize {
+    gaps::place_of(chart.problem.data, point.u[coordinate] * chart.problem.data.spread)
+}
+
+fn descend(chart: &Chart, start: Point) -> Point {
+    super::effort::STAGE.set(3); // TEMP
+    on_summary(chart, Detail::Fine, &start.u.clone(), |surface| surface.descend(start, Stop::GAP))
 }
 
 impl Scan<'_> {
-    fn marks(&self) -> &[f64] {
-        self.surface.chart.problem.data.marks()
+    fn least(&self) -> f64 {
+        self.tried.values().fold(f64::INFINITY, |least, visit| least.min(visit.point.value))
     }
 
-    fn place(&self, point: &Point) -> usize {
-        place_of(self.marks(), point.u[self.coordinate] * self.surface.chart.problem.data.spread)
+    fn moved(&self, point: &Point, place: usize) -> Point {
+        let (mut point, data) = (point.clone(), self.chart.problem.data);
+        point.u[self.coordinate] = gaps::y_at(data, place) / data.spread;
+        point
     }
 
-    fn record(&mut self, point: Point) {
-        let place = self.place(&point);
-        if self.tried.get(&place).map_or(true, |known| point.value < known.value) {
-            self.tried.insert(place, point);
-        }
+    /// The same thresholds with plain shapes.
+    fn plain(&self, point: &Point, place: usize) -> Option<Point> {
+        let mut layout = layout_of(self.chart, &self.chart.composite(&point.u)?);
+        let y = gaps::y_at(self.chart.problem.data, place);
+        (layout[self.join].1, layout[self.join + 1].0) = (y, y);
+        Some(plain(self.chart, &layout).into())
     }
 
-    fn best(&self) -> Option<&Point> {
-        self.tried.values().min_by(|a, b| a.value.total_cmp(&b.value))
+    fn roughness(&self, u: &[f64]) -> (f64, f64) {
+        let Some(composite) = self.chart.composite(u) else { return (0.0, 0.0) };
+        let y = composite.pieces[self.join].upper;
+        let [left, right] = [self.join, self.join + 1].map(|j| &composite.pieces[j]);
+        let heights = [left, right].map(|piece| piece.height + piece.law.rise(y));
+        let influence = (self.chart.problem.tuning * (heights[0].max(heights[1]) - y)).exp().max(1.0);
+        let kink = left.law.slope(y).value - right.law.slope(y).value;
+        (influence * (heights[0] - heights[1]).abs(), influence * kink.abs())
     }
 
-    /// Tries each place, starting from the point that comes with it.
-    fn visit(&mut self, visits: Vec<(usize, Vec<f64>)>) {
-        let problem = &self.surface.chart.problem;
-        let found = problem.control.map(visits.len(), problem.shares(), |i| {
-            let mut u = visits[i].1.clone();
-            u[self.coordinate] = place_y(self.marks(), visits[i].0) / problem.data.spread;
-            bfgs::minimise(self.surface, u, self.metric.clone(), 1e-3, 60)
+    fn visit(&mut self, starts: Vec<Point>) {
+        let (chart, problem) = (self.chart, &self.chart.problem);
+        let found = problem.control.map(starts.len(), problem.shares(), |i| {
+            let point = descend(chart, starts[i].clone());
+            (self.roughness(&point.u), point)
         });
-        found.into_iter().for_each(|point| self.record(point));
-    }
-
-    /// How far below its ends the profile may dip within a gap. With jumps it wanders like a random walk.
-    fn allowance(&self, from: usize, to: usize) -> f64 {
-        let data = self.surface.chart.problem.data;
-        let losses = (to - from) as f64 * 0.5 * data.size() / self.marks().len() as f64;
-        let ties = if self.marks().len() as f64 > 0.95 * data.size() { 1.0 } else { 2.0 };
-        ties * if self.jumps { 1.0 + (0.7 * losses.sqrt()).min(4.0) } else { (0.15 * losses.sqrt()).min(2.0) }
-    }
-
-    fn run(&mut self, start: &Point, effort: Effort) {
-        let (first, last) = place_range(self.surface.chart);
-        let (here, span) = (self.place(start), last - first);
-        let mut places: Vec<usize> = match effort {
-            Effort::Local => [2, 8, 32].iter().flat_map(|step| [here.saturating_sub(*step), here + step]).collect(),
-            Effort::Refit => (0..=8).map(|i| first + span * i / 8).collect(),
-            Effort::Global => {
-                (0..=24).map(|i| first + span * i / 24).chain([first + span / 100, last - span / 100]).collect()
+        for (roughness, point) in found {
+            let place = place(chart, &point, self.coordinate);
+            match self.tried.get_mut(&place) {
+                Some(known) if !(point.value < known.point.value) => {}
+                Some(known) if point.value > known.point.value - IMPROVEMENT => known.point = point,
+                _ => drop(self.tried.insert(place, Visit { point, roughness, onward: None, offered: Vec::new(), is_afresh: false })),
             }
-            Effort::Exhaustive => (first..=last).step_by(1 + span / 10_000).collect(),
-        };
-        places.retain(|place| (first..=last).contains(place));
-        places.dedup();
-        self.record(start.clone());
-        let nearest = |place: usize| {
-            let feasible = self.tried.iter().filter(|(_, point)| point.value.is_finite());
-            feasible.min_by_key(|(&at, _)| at.abs_diff(place)).map_or(start, |(_, point)| point).u.clone()
-        };
-        self.visit(places.into_iter().map(|place| (place, nearest(place))).collect());
-        let rounds = if effort >= Effort::Global { 24 } else { 10 } * if self.jumps { 3 } else { 1 };
-        for _ in 0..rounds {
-            let visits = self.promising();
-            if visits.is_empty() || self.surface.chart.problem.control.stopped() {
-                break;
-            }
-            self.visit(visits);
         }
     }
 
-    fn promising(&self) -> Vec<(usize, Vec<f64>)> {
-        let best = self.best().map_or(f64::INFINITY, |best| best.value);
-        // Without a jump, the two sides of a loss are the same.
-        let least_gap = if self.jumps { 2 } else { 3 };
-        let gap = |((&from, a), (&to, b)): ((&usize, &Point), (&usize, &Point))| {
-            let better = if a.value < b.value { a } else { b };
-            let hope = better.value - self.allowance(from, to);
-            (to - from >= least_gap && hope < best).then(|| (hope, (from + to) / 2, better.u.clone()))
+    /// Evenly spread places, and others at doubling distances from the start and from both ends.
+    fn first_visits(&self, start: &Point) -> Vec<Point> {
+        let (chart, model, count) = (self.chart, self.chart.problem.model, self.effort.first_gaps);
+        let Some(base) = chart.composite(&start.u) else { return Vec::new() };
+        let is_smooth = |j: &usize| model.is_smooth_at(*j);
+        let lowest = self.join - (0..self.join).rev().take_while(is_smooth).count();
+        let highest = self.join + 1 + (self.join + 1..).take_while(is_smooth).count();
+        let allowed = gaps::allowed(chart, (base.pieces[lowest].lower, base.pieces[highest].upper));
+        let (first, last, here) = (*allowed.start(), *allowed.end(), place(chart, start, self.coordinate));
+        let mut places: BTreeSet<usize> = [2, 8, 32].iter().flat_map(|&step| [here.saturating_sub(step), here + step]).collect();
+        if count > 0 {
+            places.extend((0..=count).map(|i| first + (last - first) * i / count));
+            let steps = (0..).map(|i| 1 << (2 * i)).take_while(|&step| step < (last - first) / count);
+            places.extend(steps.flat_map(|step| [first + step, last - step]));
+        }
+        let from_nearest = |&place: &usize| {
+            let feasible = self.tried.iter().filter(|(_, visit)| visit.point.value.is_finite());
+            let nearest = feasible.min_by_key(|(&at, _)| at.abs_diff(place)).map_or(start, |(_, visit)| &visit.point);
+            let fresh = (self.effort.fresh_gaps > 0 && knob(12, 1.0) > 0.0).then(|| self.plain(start, place)).flatten();
+            fresh.into_iter().chain([Point { metric: None, ..self.moved(nearest, place) }])
         };
-        let mut gaps: Vec<_> = self.tried.iter().zip(self.tried.iter().skip(1)).filter_map(gap).collect();
-        gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
-        gaps.into_iter().take(6).map(|(_, place, u)| (place, u)).collect()
+        places.range(allowed).flat_map(from_nearest).collect()
     }
 
-    /// The best places, and the best of each stretch that a ridge parts from a better one.
-    fn optima(&self) -> Vec<Point> {
-        let points: Vec<&Point> = self.tried.values().collect();
-        let parted = |value: f64, onward: &mut dyn Iterator<Item = &&Point>| {
-            onward
-                .filter(|other| other.value < value || other.value > value + 1.0)
-                .take(1)
-                .all(|other| other.value > value)
+    /// The weight of the losses between two places, and the most by which it runs ahead of or behind an even spread.
+    fn unevenness(chart: &Chart, from: usize, to: usize) -> (f64, f64) {
+        let (data, exact) = (chart.problem.data, chart.problem.data.full.exact());
+        let range = (gaps::y_at(data, from), gaps::y_at(data, to));
+        let span = exact.span(range, false);
+        let own = exact.points().slice(span.0, span.1);
+        let (total, scale): (f64, f64) = (own.weights.iter().sum(), data.size() / data.full.total);
+        let (mut passed, mut most, pace) = (0.0, 0.0f64, total / (range.1 - range.0));
+        for (y, weight) in own.y.iter().zip(own.weights) {
+            let lead = passed - pace * (y - range.0);
+            most = most.max(-lead).max(lead + weight);
+            passed += weight;
+        }
+        // Grouped losses count as the average mark.
+        let marks = 0.5 * (to - from) as f64 * data.size() / data.marks().len() as f64;
+        ((total * scale).max(marks), if total > 0.0 { most * scale } else { marks })
+    }
+
+    /// The middles of the stretches that may hide the most.
+    fn halvings(&mut self) -> Vec<Point> {
+        let (chart, data, least) = (self.chart, self.chart.problem.data, self.least());
+        // Without a jump, the two sides of a loss are the same.
+        let shortest = if chart.problem.model.joins[self.join] == Join::Free { 2 } else { 3 };
+        let (mut open, mut visits) = (Vec::new(), self.tried.iter_mut().peekable());
+        while let (Some((&from, a)), Some((&to, b))) = (visits.next(), visits.peek()) {
+            if to - from < shortest {
+                continue;
+            }
+            let known = a.onward.filter(|onward| onward.0 == to).map(|onward| (onward.1, onward.2));
+            let (weight, lead) = known.unwrap_or_else(|| Self::unevenness(chart, from, to));
+            a.onward = Some((to, weight, lead));
+            let width = gaps::y_at(data, to) - gaps::y_at(data, from);
+            let smaller_side = 0.5 * to.min(2 * data.marks().len() - from) as f64 * data.size() / data.marks().len() as f64;
+            let roughness = |visit: &Visit| visit.roughness.0 + 0.5 * visit.roughness.1 * width;
+            let bending = BENDING * lead * lead / smaller_side * if shortest == 2 { 1.0 } else { (width / data.spread).min(1.0) };
+            let dip = (SMOOTH_DIP.0 * weight.sqrt()).min(SMOOTH_DIP.1) + lead * roughness(a).max(roughness(b)) + bending;
+            let better = if a.point.value < b.point.value { (from, a.point.value) } else { (to, b.point.value) };
+            let hope = better.1 - self.effort.caution * knob(10, 1.0) * dip;
+            if hope < least {
+                open.push((better.1 - least, hope, (from + to) / 2, better.0));
+            }
+        }
+        // The less of its dip that a stretch needs, the sooner it is tried.
+        let need = |own: &(f64, f64, usize, usize)| own.0 / (own.0 + least - own.1);
+        open.sort_by(|a, b| need(a).total_cmp(&need(b)));
+        open.truncate(LEAST_WAVE.max(open.len() / 4));
+        open.into_iter().map(|(.., middle, from)| self.moved(&self.tried[&from].point, middle)).collect()
+    }
+
+    /// Each point at the neighbouring places whose own points lie in another valley.
+    fn offers(&mut self) -> Vec<Point> {
+        let limit = self.least() + self.effort.reach.0;
+        let pairs = self.tried.iter().zip(self.tried.iter().skip(1)).flat_map(|(a, b)| [(a, b), (b, a)]);
+        let is_new = |((_, own), (to, other)): &((&usize, &Visit), (&usize, &Visit))| {
+            let apart = |i: usize| {
+                let [a, b] = [own, other].map(|visit| visit.point.u[i].clamp(-TOWARDS_LIMIT, TOWARDS_LIMIT));
+                i != self.coordinate && (a - b).abs() > knob(11, OTHER_VALLEY)
+            };
+            own.point.value < limit && !own.offered.contains(to) && (0..own.point.u.len()).any(apart)
+        };
+        let new: Vec<(usize, usize)> = pairs.filter(is_new).map(|(from, to)| (*from.0, *to.0)).collect();
+        new.iter().for_each(|(from, to)| self.tried.get_mut(from).into_iter().for_each(|own| own.offered.push(*to)));
+        new.into_iter().map(|(from, to)| Point { metric: None, ..self.moved(&self.tried[&from].point, to) }).collect()
+    }
+
+    /// Other valleys at the best places that stand alone, and at both ends, where a piece holds the fewest losses.
+    fn fresh_starts(&mut self, afresh: Afresh) -> Vec<Point> {
+        let limit = self.least() + self.effort.reach.0;
+        let mut places: Vec<usize> = self.minima().into_iter().take(self.effort.fresh_gaps).collect();
+        if !places.is_empty() {
+            places.extend(self.tried.keys().next().into_iter().chain(self.tried.keys().next_back()));
+        }
+        let mut starts = Vec::new();
+        for place in places {
+            let Some(visit) = self.tried.get_mut(&place).filter(|visit| visit.point.value < limit) else { continue };
+            if !std::mem::replace(&mut visit.is_afresh, true) {
+                starts.extend(afresh(&visit.point));
+            }
+        }
+        starts
+    }
+
+    fn run(&mut self, start: &Point, afresh: Option<Afresh>) {
+        let (mut starts, mut count) = (self.first_visits(start), 0);
+        while !starts.is_empty() && count < self.effort.most_gaps && !self.chart.problem.control.stopped() {
+            count += starts.len();
+            self.visit(starts);
+            starts = self.offers();
+            if starts.is_empty() {
+                starts = self.halvings();
+            }
+            if let (true, Some(afresh)) = (starts.is_empty(), afresh) {
+                starts = self.fresh_starts(afresh);
+            }
+        }
+    }
+
+    /// The places that a ridge parts from any better one, best first.
+    fn minima(&self) -> Vec<usize> {
+        let all: Vec<(usize, f64)> = self.tried.iter().map(|(&place, visit)| (place, visit.point.value)).collect();
+        let is_parted = |value: f64, onward: &mut dyn Iterator<Item = &(usize, f64)>| {
+            onward.map(|other| other.1).find(|&other| other < value || other > value + RIVAL).map_or(true, |other| other > value)
         };
         let stands_alone = |&i: &usize| {
-            parted(points[i].value, &mut points[..i].iter().rev())
-                && parted(points[i].value, &mut points[i + 1..].iter())
+            all[i].1.is_finite() && is_parted(all[i].1, &mut all[..i].iter().rev()) && is_parted(all[i].1, &mut all[i + 1..].iter())
         };
-        (0..points.len()).filter(stands_alone).map(|i| points[i].clone()).collect()
+        let mut found: Vec<usize> = (0..all.len()).filter(stands_alone).collect();
+        found.sort_by(|&i, &j| all[i].1.total_cmp(&all[j].1));
+        found.into_iter().map(|i| all[i].0).collect()
+    }
+
+    /// The minima, and the places that are too close to the best to be ranked.
+    fn contenders(&self) -> Vec<Point> {
+        let (minima, limit) = (self.minima(), self.least() + RIVAL_GAPS);
+        let wanted = self.tried.iter().filter(|(place, visit)| visit.point.value < limit || minima.contains(place));
+        wanted.map(|(_, visit)| visit.point.clone()).collect()
     }
 }
 
-/// The optima of the model with each join one step stricter, which this model contains.
-fn nested_seeds(chart: &Chart) -> Vec<Vec<f64>> {
-    let (problem, model) = (&chart.problem, chart.problem.model);
-    let has_free = model.joins.contains(&Join::Free);
-    let stricter = |(j, &join): (usize, &Join)| match join {
-        Join::Free => Join::Continuous,
-        _ if has_free || matches!(model.families[j], crate::composite::Family::Foreign(_)) => join,
-        _ => Join::Smooth,
+/// Scans one threshold at a time, always from the best point whose line has not been scanned. `rough` come best first.
+pub fn across_gaps(chart: &Chart, effort: Effort, rough: &[Point], afresh: Afresh) -> Vec<Point> {
+    let (problem, kinked) = (&chart.problem, chart.kinked());
+    let roots = rough.len().min(if kinked.len() > 1 { effort.scans } else { effort.first_gaps.max(effort.contenders) });
+    let mut found = problem.control.map(roots, problem.shares(), |i| descend(chart, rough[i].clone()));
+    let line = |point: &Point, coordinate: usize| -> Vec<Option<usize>> {
+        kinked.iter().map(|&i| (i != coordinate).then(|| place(chart, point, i))).collect()
     };
-    let inner = Model::new(model.families.clone(), model.joins.iter().enumerate().map(stricter).collect());
-    if model.tie != Tie::None || inner.joins == model.joins {
-        return Vec::new();
-    }
-    let fixed = inner
-        .parameters
-        .iter()
-        .map(|parameter| model.position(parameter.role).and_then(|i| problem.fixed[i]))
-        .collect();
-    let inner_chart = Chart::new(Problem { model: &inner, fixed, ..problem.clone() });
-    let found = super::optima(&inner_chart, Effort::Global, &[]);
-    found
-        .iter()
-        .take(3)
-        .filter_map(|point| inner_chart.composite(&point.u))
-        .map(|composite| chart.coordinates(&composite))
-        .collect()
-}
-
-/// Scans each threshold in turn until none moves.
-fn scan_all(surface: &Surface, mut best: Point, known: &[Point], effort: Effort) -> Vec<Point> {
-    let (chart, kinked) = (surface.chart, surface.chart.kinked());
-    let mut found = vec![best.clone()];
-    for _ in 0..if kinked.len() > 1 { 4 } else { 1 } {
-        let before = best.value;
-        for &coordinate in &kinked {
-            let role = chart.problem.model.parameters[chart.free[coordinate]].role;
-            let jumps = matches!(role, Role::Threshold(j) if chart.problem.model.joins[j] == Join::Free);
-            let summary = Surface { sample: chart.problem.data.medium(), ..surface.clone() };
-            let metric = (surface.sample.cost() > summary.sample.cost()).then(|| summary.metric(&best.u)).flatten();
-            let mut scan = Scan { surface, coordinate, jumps, metric, tried: BTreeMap::new() };
-            known.iter().filter(|_| kinked.len() == 1).for_each(|point| scan.record(point.clone()));
-            scan.run(&best, effort);
-            best = scan.best().unwrap_or(&best).clone();
-            found.extend(scan.optima());
-        }
-        if !(best.value < before - 0.01) {
-            break;
-        }
+    let mut scanned = BTreeMap::new();
+    for _ in 0..(effort.scans as f64 * knob(13, 1.0)) as usize {
+        found.retain(|point| point.value.is_finite());
+        found.sort_by(|a, b| a.value.total_cmp(&b.value));
+        let mut lines = found.iter().flat_map(|point| kinked.iter().map(move |&i| (point, i)));
+        let is_open = |&(point, i): &(&Point, usize)| {
+            scanned.get(&line(point, i)).map_or(true, |&least: &f64| point.value < least - IMPROVEMENT)
+        };
+        let Some((start, coordinate)) = lines.find(is_open).map(|(point, i)| (point.clone(), i)) else { break };
+        let (key, is_best) = (line(&start, coordinate), start.value <= found[0].value);
+        let mut scan = Scan { chart, effort, coordinate, join: chart.parameter(coordinate).role.piece(), tried: BTreeMap::new() };
+        let on_line;
+        (on_line, found) = found.into_iter().partition(|point| line(point, coordinate) == key);
+        scan.visit(on_line);
+        scan.run(&start, is_best.then_some(afresh));
+        scanned.insert(key, scan.least());
+        found.extend(scan.contenders());
     }
     found
-}
-
-pub fn search(chart: &Chart, effort: Effort, seeds: &[Vec<f64>]) -> Vec<Point> {
-    let (problem, data, kinked) = (&chart.problem, chart.problem.data, chart.kinked());
-    let (coarse, held) = (Surface::new(chart, data.coarse(), &kinked), Surface::new(chart, data.medium(), &kinked));
-    let mut seeds = seeds.to_vec();
-    if effort >= Effort::Global {
-        seeds.extend(nested_seeds(chart));
-    }
-    let mut starts: Vec<Vec<f64>> =
-        distinct(chart, from_starts(&coarse, effort, &[]), 0.05).into_iter().take(16).map(|point| point.u).collect();
-    for seed in seeds {
-        let mut beside_a_loss = seed.clone();
-        kinked.iter().for_each(|&i| beside_a_loss[i] = nearest_place(chart, seed[i] * data.spread) / data.spread);
-        starts.extend([beside_a_loss, seed]);
-    }
-    let known = distinct(
-        chart,
-        problem.control.map(starts.len(), problem.shares(), |i| held.descend(starts[i].clone(), 1e-3, 60)),
-        0.0,
-    );
-    let roots = if kinked.len() > 1 && effort >= Effort::Global { 3 } else { 1 };
-    let mut found: Vec<Point> =
-        known.iter().take(roots).flat_map(|root| scan_all(&held, root.clone(), &known, effort)).collect();
-    found = distinct(chart, found, 0.05);
-    if let Some(best) = found.first().filter(|_| effort >= Effort::Global) {
-        let hopped =
-            distinct(chart, hops(&coarse, best), 0.05).into_iter().take(2).map(|point| held.descend(point.u, 1e-3, 60));
-        if let Some(better) =
-            distinct(chart, hopped.collect(), 0.0).into_iter().find(|point| point.value < best.value - 0.05)
-        {
-            found.extend(scan_all(&held, better, &[], Effort::Refit));
-        }
-    }
-    found = distinct(chart, found, 0.05);
-    if data.is_large() && !found.is_empty() {
-        // A summary cannot tell neighbouring losses apart.
-        let full = Surface::new(chart, &data.full, &kinked);
-        let best = held.finish(held.polish(found.remove(0).u));
-        found.truncate(3);
-        found = on_all_data(&held, found);
-        found.extend(
-            distinct(chart, scan_all(&full, best, &[], Effort::Local), 0.0)
-                .into_iter()
-                .take(1)
-                .map(|point| held.finish(point)),
-        );
-        return distinct(chart, found, 0.01);
-    }
-    let count = found.len().min(if effort >= Effort::Global { 6 } else { 2 });
-    distinct(chart, problem.control.map(count, problem.shares(), |i| settle(&held, found[i].u.clone())), 0.01)
-}
-
-/// Polishes with the thresholds held, then lets them go, as an optimum may lie between two losses.
-fn settle(held: &Surface, u: Vec<f64>) -> Point {
-    let (chart, data) = (held.chart, held.chart.problem.data);
-    let mut best = held.polish(u);
-    let released = Surface::new(chart, held.sample, &[]);
-    for i in chart.kinked() {
-        for shift in [0.0, -3.0 * NUDGE, 3.0 * NUDGE] {
-            let mut u = best.u.clone();
-            u[i] += shift / data.spread;
-            let moved = released.descend(u, 1e-8, 25);
-            if moved.value < best.value - 1e-7 && !touches_a_loss(chart, &moved.u) {
-                best = held.polish(moved.u);
-            }
-        }
-    }
-    best
-}
-
-fn touches_a_loss(chart: &Chart, u: &[f64]) -> bool {
-    let data = chart.problem.data;
-    chart
-        .kinked()
-        .iter()
-        .any(|&i| !data.marks_in((u[i] * data.spread - 0.5 * NUDGE, u[i] * data.spread + 0.5 * NUDGE)).is_empty())
 }

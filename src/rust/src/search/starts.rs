@@ -1,209 +1,385 @@
-//! Starting points: thresholds spread over the data, and shapes as wide as the losses in each piece.
+//! Stage 1: the kinds of start. `bench/run search` counts the optima that are lost without each.
 
-use super::{scan, Chart, Surface};
-use crate::composite::{Anchored, Composite, Family, Law, Range, Role, Tie};
+use super::chart::Chart;
+use super::effort::{Effort, Stop};
+use super::gaps;
+use super::guess::{guess, layout_of, plain, Layout, Widths, USUAL};
+use super::problem::Problem;
+use super::surface::Surface;
+use crate::composite::{Anchored, Composite, Family, Join, Law, Model, Pieces, Range, Role, Tie, WHOLE_LINE};
 use crate::data::resample::Stream;
-use crate::data::Prepared;
-use crate::family::table::{Form, Kind};
+use crate::data::{Detail, Prepared};
+use crate::family::table::Kind;
 use crate::special::Side;
 
-/// Where one threshold starts, as probabilities; those outside [0, 1] lie beyond the data.
+pub struct Start {
+    pub u: Vec<f64>,
+    /// A first descent goes this far with the thresholds held, and perhaps one more coordinate.
+    pub settle: Option<(Stop, Option<usize>)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Occasion {
+    First,
+    /// Once, when a best point is known.
+    Second,
+    /// Around each new best point.
+    Again,
+}
+
+pub struct Context<'a> {
+    pub chart: &'a Chart<'a>,
+    pub effort: Effort,
+    /// The best point so far, or nothing on the first occasion.
+    pub best: &'a [f64],
+    /// The best distributions of a smaller model.
+    pub fit: fn(&Chart) -> Vec<Composite<f64>>,
+}
+
+type Proposer = fn(&Context) -> Vec<Start>;
+
+pub const KINDS: [(&str, Occasion, Proposer); 12] = [
+    ("spread thresholds", Occasion::First, spread),
+    ("scattered shapes", Occasion::First, scattered),
+    ("stricter joins", Occasion::Second, stricter_joins),
+    ("shape at a limit", Occasion::Second, shapes_at_limits),
+    ("vanished piece", Occasion::Second, |context| outer_pieces(context, &[0.0], &[])),
+    ("thin outer piece", Occasion::Second, |context| outer_pieces(context, &THIN_SHARES, &THIN_SHARES_BESIDE_ONE)),
+    ("cluster of losses", Occasion::Second, clusters),
+    ("back from limits", Occasion::Again, back_from_limits),
+    ("one threshold moved", Occasion::Again, thresholds_moved),
+    ("one shape moved", Occasion::Again, shapes_moved),
+    ("shapes redrawn", Occasion::Again, shapes_redrawn),
+    ("one part moved", Occasion::Again, parts_moved),
+];
+
+/// Where one threshold starts, as probabilities, in an order that spreads any first few. Two lie beyond the data.
 const GRID: [f64; 16] = [0.5, 0.1, 0.85, 0.26, 0.02, 0.97, 0.7, 0.37, 0.05, 1.1, 0.17, 0.92, 0.005, 0.62, 0.99, -0.1];
-pub const GRID_SIZE: usize = GRID.len();
+/// Draws of one start before it is given up as infeasible. The later half leave the grid.
+const ATTEMPTS: u32 = 40;
+/// Losses with a smaller spread are narrower than a family without a shape can be.
+const NARROW_DATA: f64 = 0.01;
+/// The coordinates of a shape near its upper and lower limit, and how many thresholds each is tried at.
+const LIMITS: ([f64; 2], usize) = ([6.0, -5.0], 6);
+/// The shares of the losses in a thin piece: beside the best point's other pieces, and beside one fitted alone.
+const THIN_SHARES: [f64; 2] = [0.002, 0.025];
+const THIN_SHARES_BESIDE_ONE: [f64; 3] = [0.004, 0.015, 0.05];
+/// The widths of a piece that holds nothing, in spreads. The second is for families that cannot be so sharp.
+const CLIFFS: [f64; 2] = [2e-3, 0.05];
+/// How far beyond the last loss such a piece begins.
+const CLIFF_GAP: f64 = 1e-9;
+/// A move that leaves the valley of a shape, and two for a threshold, in spreads.
+const SHAPE_MOVE: f64 = 3.0;
+const THRESHOLD_MOVES: [f64; 4] = [-0.2, -0.04, 0.04, 0.2];
+/// The shares of the losses in a cluster for a middle piece, and how many of the densest are tried for each.
+const CLUSTERS: ([usize; 4], usize) = ([1, 2, 3, 6], 3);
+/// The shares of the losses that a moved part of a mixture takes, as one over these.
+const PART_SLICES: [usize; 2] = [3, 10];
 
-#[derive(Clone, Copy)]
-struct Widths {
-    /// Of a piece with no losses to go by, relative to the data's.
-    empty: f64,
-    /// Of any piece, in y.
-    least: f64,
+pub fn propose(context: &Context, occasion: Occasion) -> Vec<Start> {
+    let wanted = KINDS.iter().enumerate().filter(|&(i, kind)| kind.1 == occasion && Some(i) != context.effort.omitted);
+    wanted.flat_map(|(_, kind)| kind.2(context)).collect()
 }
 
-const USUAL: Widths = Widths { empty: 0.3, least: 0.0 };
-
-/// The losses between two thresholds.
-struct Portion {
-    is_empty: bool,
-    share: f64,
-    mean: f64,
-    deviation: f64,
-}
-
-fn portion(data: &Prepared, (from, to): Range, widths: Widths) -> Portion {
-    let inside = || data.sketch.pairs().filter(|&(y, _)| y > from && y <= to);
-    let weight: f64 = inside().map(|(_, weight)| weight).sum();
-    let mean = inside().map(|(y, weight)| weight * y).sum::<f64>() / weight;
-    let deviation = (inside().map(|(y, weight)| weight * (y - mean).powi(2)).sum::<f64>() / weight).sqrt();
-    Portion {
-        is_empty: weight == 0.0,
-        share: (weight / data.full.total).max(1e-4),
-        mean: if weight > 0.0 { mean } else { 0f64.clamp(from, to.max(from)) },
-        deviation: widths.least.max(if deviation > 0.0 {
-            deviation.max(0.01 * data.spread)
-        } else {
-            widths.empty * data.spread
-        }),
+impl From<Vec<f64>> for Start {
+    fn from(u: Vec<f64>) -> Self {
+        Self { u, settle: Some((Stop::SHAPES, None)) }
     }
 }
 
-fn threshold_at(data: &Prepared, p: f64) -> f64 {
+/// A start at a distribution of the model, with each kinked threshold at the nearer end of its gap.
+pub fn from_seed(chart: &Chart, seed: &Composite<f64>) -> Start {
+    let (mut u, spread) = (chart.coordinates(seed), chart.problem.data.spread);
+    chart.kinked().into_iter().for_each(|i| u[i] = gaps::nearest(chart, u[i] * spread, WHOLE_LINE) / spread);
+    Start { u, settle: None }
+}
+
+fn surface<'a>(chart: &'a Chart) -> Surface<'a> {
+    Surface::new(chart, chart.problem.data.at(Detail::Coarse), &chart.thresholds())
+}
+
+/// The estimated thresholds, and the borders between the parts of a mixture.
+fn cut_count(chart: &Chart) -> usize {
+    chart.thresholds().len() + chart.problem.model.twins.len() - 1
+}
+
+/// How many starts have plain shapes, and how many there are in all.
+fn counts(Context { chart, effort, .. }: &Context) -> (usize, usize) {
+    let (cuts, free) = (cut_count(chart), chart.free.len());
+    let needed = match (cuts, free) {
+        (_, 0) => 1,
+        // One location and one scale.
+        _ if chart.problem.model.ties == [Tie::Cooray; 2] => 2,
+        (0, _) => 2 * free,
+        (1, ..=3) => GRID.len(),
+        (1, _) => (free - 3).clamp(2, 6) * GRID.len(),
+        _ => cuts * free * free,
+    };
+    let all = (needed * effort.start_multiple).min(2 + effort.most_starts * if effort.rounds > 0 { 1 } else { cuts * cuts });
+    (all.min(if cuts == 0 { 1 } else { GRID.len() }), all)
+}
+
+fn spread(context: &Context) -> Vec<Start> {
+    (0..counts(context).0).filter_map(|number| numbered(context.chart, number, 0.0)).map(Start::from).collect()
+}
+
+fn scattered(context: &Context) -> Vec<Start> {
+    let (plain, all) = counts(context);
+    let start = |number: usize| numbered(context.chart, number, (1 + number / GRID.len() % 3) as f64);
+    (plain..all).filter_map(start).map(Start::from).collect()
+}
+
+/// The y with this probability below it. Outside [0, 1] it lies beyond the data.
+fn y_at(data: &Prepared, p: f64) -> f64 {
     data.sketch.quantile(p.clamp(0.0, 1.0)) + 10.0 * data.spread * (p - p.clamp(0.0, 1.0))
 }
 
-/// The start with this number. The first `GRID_SIZE` are plain guesses, and later ones are scattered.
-pub fn numbered(surface: &Surface, number: usize) -> Option<Vec<f64>> {
-    let (chart, mut stream) = (surface.chart, Stream::new(0, number));
-    let (model, data) = (chart.problem.model, chart.problem.data);
-    let count = model.thresholds().filter(|&i| chart.problem.fixed[i].is_none()).count();
-    (0..40).find_map(|attempt| {
-        let mut places: Vec<f64> = match count {
-            1 if number < GRID_SIZE && attempt < 20 => vec![GRID[number]],
-            1 if attempt < 20 => {
-                vec![GRID[number % GRID_SIZE] + 0.4 * (stream.uniform() - 0.5) * nearness(GRID[number % GRID_SIZE])]
-            }
-            _ => (0..count).map(|_| (stream.uniform() * std::f64::consts::FRAC_PI_2).sin().powi(2)).collect(),
-        };
-        places.sort_by(|a, b| b.total_cmp(a));
-        let mut next = |join: usize| {
-            let y = threshold_at(data, places.pop().unwrap_or(0.5));
-            if model.is_smooth_at(join) {
-                y
+/// The layout of one part on the losses between two probabilities, with its thresholds at rising shares of them.
+fn lay_out(chart: &Chart, part: Pieces, (from, to): Range, shares: &mut impl Iterator<Item = f64>) -> Layout {
+    let Problem { model, data, fixed, .. } = &chart.problem;
+    let mut edges = vec![if from > 0.0 { y_at(data, from) } else { f64::NEG_INFINITY }];
+    let mut last_kink = f64::NEG_INFINITY;
+    for j in part.start..part.end - 1 {
+        let y = model.position(Role::Threshold(j)).and_then(|i| fixed[i]).unwrap_or_else(|| {
+            let y = y_at(data, from + (to - from) * shares.next().unwrap_or(0.5));
+            if model.is_kinked_at(j) {
+                gaps::nearest(chart, y, (last_kink, f64::INFINITY))
             } else {
-                scan::nearest_place(chart, y)
+                y
             }
-        };
-        let thresholds: Vec<f64> =
-            model.thresholds().enumerate().map(|(j, i)| chart.problem.fixed[i].unwrap_or_else(|| next(j))).collect();
-        let plain = number < if count == 0 { 1 } else { GRID_SIZE };
-        let scatter = if plain { 0.0 } else { (1 + number / GRID_SIZE % 3) as f64 } + 0.3 * f64::from(attempt).sqrt();
-        // Some families cannot be narrow, and then their neighbours must not start so.
-        let least = if data.spread < 0.01 && number % 4 == 3 { 1.0 } else { 0.0 };
+        });
+        last_kink = if model.is_kinked_at(j) { y } else { last_kink };
+        edges.push(y);
+    }
+    edges.push(if to < 1.0 { y_at(data, to) } else { f64::INFINITY });
+    edges.windows(2).map(|pair| (pair[0], pair[1])).collect()
+}
+
+/// The layout in which every part spans all the losses.
+pub fn side_by_side(chart: &Chart) -> Layout {
+    let whole = |part: Pieces| lay_out(chart, part.clone(), (0.0, 1.0), &mut (1..).map(|j| j as f64 / part.len() as f64));
+    chart.problem.model.parts().flat_map(whole).collect()
+}
+
+/// `count` rising probabilities. One alone follows the grid, and several favour the ends.
+fn draw_shares(count: usize, number: Option<usize>, stream: &mut Stream) -> Vec<f64> {
+    let mut shares: Vec<f64> = match (count, number) {
+        (1, Some(number)) => {
+            let (p, jitter) = (GRID[number % GRID.len()], if number < GRID.len() { 0.0 } else { stream.uniform() - 0.5 });
+            vec![p + 0.4 * jitter * p.min(1.0 - p).abs()]
+        }
+        _ => (0..count).map(|_| (stream.uniform() * std::f64::consts::FRAC_PI_2).sin().powi(2)).collect(),
+    };
+    shares.sort_by(f64::total_cmp);
+    shares
+}
+
+/// The parts of a mixture share out the losses in any order, and in two starts of three one of them spans them all.
+fn draw_layout(chart: &Chart, number: usize, on_grid: bool, stream: &mut Stream) -> Layout {
+    let (model, on_grid) = (chart.problem.model, on_grid.then_some(number));
+    let borders = draw_shares(model.twins.len() - 1, on_grid, stream).into_iter().map(|p| p.clamp(0.01, 0.99));
+    let borders: Vec<f64> = [0.0].into_iter().chain(borders).chain([1.0]).collect();
+    let mut ranges: Vec<Range> = borders.windows(2).map(|pair| (pair[0], pair[1])).collect();
+    if model.is_mixture() {
+        let mut pick = |count: usize| (stream.uniform() * count as f64) as usize;
+        if number % 3 > 0 {
+            let widest = pick(ranges.len());
+            ranges[widest] = (0.0, 1.0);
+        }
+        (1..ranges.len()).for_each(|i| ranges.swap(i, pick(i + 1)));
+    }
+    let own = |(part, range): (Pieces, Range)| {
+        let count = part.clone().filter(|&j| chart.coordinate_of(Role::Threshold(j)).is_some()).count();
+        let shares = draw_shares(count, on_grid.filter(|_| !model.is_mixture()), stream);
+        lay_out(chart, part, range, &mut shares.into_iter())
+    };
+    model.parts().zip(ranges).flat_map(own).collect()
+}
+
+/// The feasible start with this number, its shapes scattered by about `scatter`.
+pub fn numbered(chart: &Chart, number: usize, scatter: f64) -> Option<Vec<f64>> {
+    let (surface, mut stream) = (surface(chart), Stream::new(0, number));
+    // Some families cannot be narrow, and then their neighbours must not start so.
+    let least = f64::from(chart.problem.data.spread < NARROW_DATA && number % 4 == 3);
+    (0..ATTEMPTS).find_map(|attempt| {
+        let layout = draw_layout(chart, number, attempt < ATTEMPTS / 2, &mut stream);
+        let scatter = scatter + 0.3 * f64::from(attempt).sqrt();
         let noise = || if scatter > 0.0 { scatter * stream.normal() } else { 0.0 };
-        let u = guess_within(chart, &thresholds, Widths { least, ..USUAL }, noise);
-        surface.value(&u).is_finite().then_some(u)
+        Some(guess(chart, &layout, Widths { least, ..USUAL }, noise)).filter(|u| surface.value(u).is_finite())
     })
 }
 
-/// The plain start whose one threshold lies beyond the data on this side.
-pub fn beyond(surface: &Surface, side: Side) -> Option<Vec<f64>> {
-    numbered(surface, GRID.iter().position(|&p| (p - 0.5) * side.sign() > 0.5)?)
-}
-
-fn nearness(p: f64) -> f64 {
-    p.min(1.0 - p).abs()
-}
-
-/// A start at which the outermost piece on `side` holds just this share of the losses, and the others
-/// stay as they are in `base`. With no share it is a cliff at the edge of the data: that is at least as
-/// good as leaving the piece out, and no descent from within the data is sure to get there.
-pub fn sliver(surface: &Surface, side: Side, share: f64, base: &Composite<f64>) -> Option<Vec<f64>> {
-    let (chart, data, last) = (surface.chart, surface.chart.problem.data, base.pieces.len() - 1);
-    let (join, outer, end, p) = match side {
-        Side::Lower => (0, 0, data.marks().first()?, share),
-        Side::Upper => (last.checked_sub(1)?, last, data.marks().last()?, 1.0 - share),
+/// The optima of the model with each kinked join one step stricter, which this model contains.
+fn stricter_joins(context: &Context) -> Vec<Start> {
+    let (problem, model) = (&context.chart.problem, context.chart.problem.model);
+    let has_free = model.joins.contains(&Join::Free);
+    let stricter = |(j, &join): (usize, &Join)| match join {
+        Join::Free => Join::Continuous,
+        _ if has_free || matches!(model.families[j], Family::Foreign(_)) => join,
+        _ => Join::Smooth,
     };
-    let edge = if share > 0.0 { threshold_at(data, p) } else { end + side.sign() * 1e-9 };
+    let joins: Vec<Join> = model.joins.iter().enumerate().map(stricter).collect();
+    if context.chart.kinked().is_empty() || model.is_mixture() || model.ties[0] != Tie::None || joins == model.joins {
+        return Vec::new();
+    }
+    let inner = Model::new(model.families.clone(), joins);
+    let fixed = inner.parameters.iter().map(|own| model.position(own.role).and_then(|i| problem.fixed[i])).collect();
+    let found = (context.fit)(&Chart::new(Problem { model: &inner, fixed, ..problem.clone() }));
+    found.iter().map(|seed| from_seed(context.chart, seed)).collect()
+}
+
+/// With one of its shapes near a limit, a family that has several turns into another.
+fn shapes_at_limits(Context { chart, .. }: &Context) -> Vec<Start> {
+    let shapes_of = |piece: usize| {
+        let own = (0..chart.free.len()).filter(move |&i| chart.parameter(i).role.piece() == piece);
+        own.filter(|&i| matches!(chart.parameter(i).kind, Kind::Shape | Kind::Power))
+    };
+    let has_partner = |&i: &usize| shapes_of(chart.parameter(i).role.piece()).count() > 1;
+    let shapes = (0..chart.free.len()).filter(|&i| chart.parameter(i).kind == Kind::Shape).filter(has_partner);
+    let mut starts = Vec::new();
+    for shape in shapes {
+        for u in (0..LIMITS.1).filter_map(|number| numbered(chart, number, 0.0)) {
+            let settle = Some((Stop::AT_LIMIT, Some(shape)));
+            starts.extend(LIMITS.0.map(|limit| Start { u: replaced(&u, shape, limit), settle }));
+        }
+    }
+    starts
+}
+
+fn replaced(u: &[f64], coordinate: usize, value: f64) -> Vec<f64> {
+    [&u[..coordinate], &[value], &u[coordinate + 1..]].concat()
+}
+
+/// Starts at which an outer piece holds each of `shares` of the losses, beside the other pieces of the best point.
+/// A flexible family may hold nearly all the losses in a shape that no other start has, so it is also fitted alone.
+fn outer_pieces(Context { chart, best, .. }: &Context, shares: &[f64], beside_one: &[f64]) -> Vec<Start> {
+    if chart.problem.model.is_mixture() || chart.thresholds().len() == chart.kinked().len() {
+        return Vec::new();
+    }
+    let settled = |number: usize, stop: Stop| Some(surface(chart).descend(numbered(chart, number, 0.0)?, stop).u);
+    let mut starts = Vec::new();
+    for side in [Side::Lower, Side::Upper] {
+        let beyond = GRID.iter().position(|&p| (p - 0.5) * side.sign() > 0.5).filter(|_| chart.free.len() > 4);
+        let other = match beside_one {
+            [] => settled(0, Stop::SHAPES).map(|u| (u, shares)),
+            _ => beyond.and_then(|number| settled(number, Stop::ROUGH)).map(|u| (u, beside_one)),
+        };
+        for (base, shares) in other.into_iter().chain([(best.to_vec(), shares)]) {
+            let Some(base) = chart.composite(&base) else { continue };
+            let thinned = shares.iter().filter_map(|&share| thinned(chart, &base, side, share));
+            starts.extend(thinned.map(|u| Start { u, settle: Some((Stop::ROUGH, None)) }));
+        }
+    }
+    starts
+}
+
+/// `base` with just this share of the losses in its outermost piece. With no share that piece is a cliff at the edge
+/// of the data: at least as good as leaving it out, and no descent from within the data is sure to get there.
+fn thinned(chart: &Chart, base: &Composite<f64>, side: Side, share: f64) -> Option<Vec<f64>> {
+    let (data, last) = (chart.problem.data, base.pieces.len() - 1);
+    let (join, outer, end, p) = match side {
+        Side::Lower => (0, 0, *data.marks().first()?, share),
+        Side::Upper => (last.checked_sub(1)?, last, data.top_of(data.marks().len() - 1), 1.0 - share),
+    };
+    let edge = if share > 0.0 { y_at(data, p) } else { end + side.sign() * CLIFF_GAP };
     chart.coordinate_of(Role::Threshold(join)).filter(|_| chart.problem.model.is_smooth_at(join))?;
     let mut moved = base.clone();
     (moved.pieces[join].upper, moved.pieces[join + 1].lower) = (edge, edge);
-    let with_width = |empty: f64| {
-        let sharp = chart.composite(&guess_within(chart, &moved.thresholds(), Widths { empty, ..USUAL }, || 0.0))?;
+    CLIFFS.into_iter().find_map(|width| {
+        let widths = Widths { cliff: Some(width), ..USUAL };
+        let sharp = chart.composite(&guess(chart, &layout_of(chart, &moved), widths, || 0.0))?;
         let Law::BuiltIn(Anchored { root, .. }) = sharp.pieces[outer].law else { return None };
         let location = edge - root.locate(&base.pieces[2 * join + 1 - outer].law.slope(edge))?;
         let mut joined = moved.clone();
         joined.pieces[outer].law = Law::BuiltIn(Anchored::new(root, location, (edge, edge)));
-        Some(chart.coordinates(&joined)).filter(|u| surface.value(u).is_finite())
-    };
-    [2e-3, 0.05].into_iter().find_map(with_width)
+        Some(chart.coordinates(&joined)).filter(|u| surface(chart).value(u).is_finite())
+    })
 }
 
-/// Coordinates for these thresholds, with `noise` added to each of the others.
-pub fn guess(chart: &Chart, thresholds: &[f64], noise: impl FnMut() -> f64) -> Vec<f64> {
-    guess_within(chart, thresholds, USUAL, noise)
-}
-
-fn guess_within(chart: &Chart, thresholds: &[f64], widths: Widths, mut noise: impl FnMut() -> f64) -> Vec<f64> {
-    let (model, data) = (chart.problem.model, chart.problem.data);
-    let edge = |j: usize| thresholds.get(j).copied();
-    let range = |piece: usize| {
-        (piece.checked_sub(1).and_then(edge).unwrap_or(f64::NEG_INFINITY), edge(piece).unwrap_or(f64::INFINITY))
-    };
-    let portions: Vec<Portion> = (0..=thresholds.len()).map(|piece| portion(data, range(piece), widths)).collect();
-    // The rates at which the log density rises from zero and finally falls.
-    let (rising, falling) = (1.2 / portions[0].deviation, 1.2 / portions[thresholds.len()].deviation);
-    let coordinate = |&i: &usize| {
-        let (piece, index) = match model.parameters[i].role {
-            Role::Threshold(j) => return chart.encode(i, thresholds[j]),
-            Role::Weight(j) if chart.is_recoded(i) => return (portions[j].share / portions[j + 1].share).ln(),
-            Role::Weight(j) => return chart.encode(i, portions[j].share.min(0.9)) + noise(),
-            Role::Family(piece, index) => (piece, index),
+/// Starts at which a piece between two kinks holds a run of losses that is far denser than the best point has it.
+fn clusters(Context { chart, best, .. }: &Context) -> Vec<Start> {
+    let (Problem { model, data, .. }, kinked) = (&chart.problem, chart.kinked());
+    let is_held = |j: usize| chart.coordinate_of(Role::Threshold(j)).is_some_and(|i| kinked.contains(&i));
+    let middles: Vec<usize> = (1..model.joins.len()).filter(|&j| is_held(j - 1) && is_held(j)).collect();
+    let Some(base) = (!middles.is_empty()).then(|| chart.composite(best)).flatten() else { return Vec::new() };
+    let (least, count, exact) = (chart.problem.least_distinct(true), data.marks().len(), data.full.exact());
+    let mut starts = Vec::new();
+    for length in CLUSTERS.0.map(|multiple| multiple * least) {
+        let gain = |first: usize| {
+            let range = (gaps::y_at(data, 2 * first), gaps::y_at(data, 2 * (first + length) - 1));
+            let (from, to) = exact.span(range, false);
+            let found: f64 = exact.weights[from..to].iter().sum();
+            let expected = data.full.total * (range.1 - range.0) * base.log_density(0.5 * (range.0 + range.1)).exp();
+            (found * (found / expected).ln() - found + expected, found > expected, range)
         };
-        let (own, (from, to), is_last) = (&portions[piece], range(piece), piece == thresholds.len());
-        let width = if from.is_finite() && to.is_finite() { 2.0 } else { 1.3 } * own.deviation;
-        let rates = match () {
-            () if own.is_empty && widths.empty < 0.1 => (1.2 / own.deviation, 1.2 / own.deviation),
-            () if is_last => (rising, falling),
-            () => (rising, 2.0 * falling),
-        };
-        let value = match (&model.families[piece], model.parameters[i].kind) {
-            (_, Kind::Bounded { typical, .. }) => typical,
-            _ if model.tie == Tie::Czeledin => {
-                own.mean + [0.5 * width * width, width.ln() + 0.5 * width * width][index]
-            }
-            (_, kind) if kind.sets_location() && !chart.is_recoded(i) => own.mean,
-            (_, kind) if kind.sets_location() && piece > 0 && model.is_smooth_at(piece - 1) => {
-                1.0 - 3.0 * portions[..piece].iter().map(|portion| portion.share).sum::<f64>()
-            }
-            (_, kind) if kind.sets_location() => (-0f64.clamp(from, to.max(from)) / data.spread).clamp(-1.0, 1.0),
-            _ if model.is_bridge(piece) => 0.5,
-            (Family::BuiltIn(row), _) => shape(row.form, index, width, rates, is_last && piece > 0),
-            (Family::Foreign(_), _) => 1.0,
-        };
-        chart.encode(i, value) + noise()
-    };
-    chart.free.iter().map(coordinate).collect()
-}
-
-/// A shape that gives a root this width or these rates. Where one shape sets both, `upper` picks the rate.
-fn shape(form: Form, index: usize, width: f64, (rising, falling): (f64, f64), upper: bool) -> f64 {
-    let here = Some(index);
-    match form {
-        Form::Lognormal => width,
-        Form::InvGauss => -2.0 * width.ln(),
-        Form::Pareto => falling,
-        Form::Power => rising,
-        Form::Gpd => [-falling.ln(), (1.0 / falling).min(2.0)][index],
-        Form::TrGamma(alpha, power, _) if alpha == here && power.is_some() => 1.0,
-        Form::TrGamma(alpha, ..) if alpha == here => 1.0 / (width * width) + 0.5,
-        Form::TrGamma(..) => 1.2 / width,
-        Form::TrBeta(alpha, power, tau) => {
-            let own = if upper { falling } else { rising };
-            let exponent = match (alpha, tau) {
-                _ if power.is_none() => 1.0,
-                _ if alpha == power => {
-                    if upper {
-                        falling.sqrt()
-                    } else {
-                        rising
-                    }
-                }
-                _ if tau == power => {
-                    if upper {
-                        falling
-                    } else {
-                        rising.sqrt()
-                    }
-                }
-                (None, None) => own,
-                (Some(_), None) => rising,
-                (None, Some(_)) => falling,
-                (Some(_), Some(_)) => (rising * falling).sqrt(),
-            };
-            match () {
-                () if power == here => exponent,
-                () if alpha == here => falling / exponent,
-                () => rising / exponent,
-            }
+        let firsts = least..(count + 1).saturating_sub(least + length);
+        let mut runs: Vec<_> = firsts.map(gain).filter(|run| run.1).collect();
+        for _ in 0..CLUSTERS.1 {
+            let Some(&(_, _, range)) = runs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+            runs.retain(|run| run.2 .1 < range.0 || run.2 .0 > range.1);
+            starts.extend(middles.iter().map(|&piece| {
+                let mut layout = layout_of(chart, &base);
+                (layout[piece - 1].1, layout[piece], layout[piece + 1].0) = (range.0, range, range.1);
+                Start::from(plain(chart, &layout))
+            }));
         }
     }
+    starts
+}
+
+/// The plain start for the best point's thresholds.
+fn plain_at_best(Context { chart, best, .. }: &Context) -> Vec<f64> {
+    chart.composite(best).map_or(best.to_vec(), |base| plain(chart, &layout_of(chart, &base)))
+}
+
+/// Near a limit the objective is flat, and a descent cannot feel its way back.
+fn back_from_limits(context: &Context) -> Vec<Start> {
+    let plain = plain_at_best(context);
+    let within = |reach: f64| -> Vec<f64> {
+        context.best.iter().zip(&plain).map(|(u, plain)| plain + (u - plain).clamp(-reach, reach)).collect()
+    };
+    let is_beyond = |&reach: &f64| context.best.iter().zip(&plain).any(|(u, plain)| (u - plain).abs() > reach);
+    [1.0, SHAPE_MOVE].into_iter().filter(is_beyond).map(|reach| within(reach).into()).collect()
+}
+
+fn thresholds_moved(Context { chart, best, .. }: &Context) -> Vec<Start> {
+    let smooth = chart.thresholds().into_iter().filter(|i| !chart.kinked().contains(i));
+    smooth.flat_map(|i| THRESHOLD_MOVES.map(|shift| replaced(best, i, best[i] + shift).into())).collect()
+}
+
+fn shapes_moved(context: &Context) -> Vec<Start> {
+    let (plain, best) = (plain_at_best(context), context.best);
+    let moves = |i: usize| {
+        let targets = match best[i] - plain[i] {
+            away if away.abs() > SHAPE_MOVE => [plain[i], plain[i] - SHAPE_MOVE.copysign(away)],
+            _ => [best[i] - SHAPE_MOVE, best[i] + SHAPE_MOVE],
+        };
+        targets.map(|target| replaced(best, i, target).into())
+    };
+    surface(context.chart).moving.into_iter().flat_map(moves).collect()
+}
+
+/// Other starts rarely fall in the very gap of a kinked threshold.
+fn shapes_redrawn(Context { chart, best, .. }: &Context) -> Vec<Start> {
+    let Some(base) = chart.composite(best).filter(|_| !chart.kinked().is_empty()) else { return Vec::new() };
+    let (layout, mut stream) = (layout_of(chart, &base), Stream::new(0, 0));
+    (0..chart.free.len()).map(|i| guess(chart, &layout, USUAL, || i.min(2) as f64 * stream.normal()).into()).collect()
+}
+
+/// Each part of a mixture in turn takes one slice of the losses, while the others stay.
+fn parts_moved(Context { chart, best, .. }: &Context) -> Vec<Start> {
+    let model = chart.problem.model;
+    let Some(base) = chart.composite(best).filter(|_| model.is_mixture()) else { return Vec::new() };
+    let (layout, mut starts) = (layout_of(chart, &base), Vec::new());
+    for part in model.parts() {
+        for (slice, count) in PART_SLICES.into_iter().flat_map(|count| (0..count).map(move |slice| (slice, count))) {
+            let range = (slice as f64 / count as f64, (slice + 1) as f64 / count as f64);
+            let own = lay_out(chart, part.clone(), range, &mut (1..).map(|j| j as f64 / part.len() as f64));
+            let fresh = plain(chart, &[&layout[..part.start], &own, &layout[part.end..]].concat());
+            let is_fresh = |role: Role| matches!(role, Role::Share(_)) || part.contains(&role.piece());
+            let u: Vec<f64> = (0..best.len()).map(|i| if is_fresh(chart.parameter(i).role) { fresh[i] } else { best[i] }).collect();
+            starts.push(Start { u, settle: None });
+        }
+    }
+    starts
 }

@@ -70,6 +70,6 @@ fn a_local_search_ends_below_its_seed() {
     for_each_chart(|chart| {
         let surface = Surface::new(chart, &chart.problem.data.full, &[]);
         let u = some_start(&surface);
-        assert!(optima(chart, Effort::Local, &[chart.composite(&u).unwrap()])[0].value < surface.value(&u));
+        assert!(optima(chart, Effort::LOCAL, &[chart.composite(&u).unwrap()])[0].value < surface.value(&u));
     });
 }

@@ -1,10 +1,11 @@
-//! Soft walls that stop a parameter on its way to a limit.
+//! Soft bounds that stop a parameter on its way to a limit, and barriers before what is infeasible.
 //!
-//! They stand where the objective has all but reached its limit, yet the reported parameters still
+//! The bounds stand where the objective has all but reached its limit, yet the reported parameters still
 //! give it back in double precision, through this package or through actuar's densities.
 
-use super::Chart;
-use crate::composite::{Anchored, Composite, Law, Piece, Role};
+use super::chart::Chart;
+use super::effort::TOWARDS_LIMIT;
+use crate::composite::{log_mass, Anchored, Composite, Law, Piece, Role, WHOLE_LINE};
 use crate::family::table::Kind;
 use crate::family::{Approach, Root};
 use crate::special::Real;
@@ -27,44 +28,66 @@ const FOREIGN_SHARPNESS: f64 = 1e3;
 const DEPTH: f64 = 600.0;
 /// The relative gap to an infeasible edge at which the barrier begins.
 const BARRIER_REACH: f64 = 0.02;
-/// How far a foreign parameter moves freely from its start, mostly as a log.
-const TETHER_SLACK: f64 = 4.0;
+/// In spreads beyond the data, where a threshold no longer matters.
+const THRESHOLD: f64 = 8.0;
+/// log(1 + a generalised Pareto's shape), from all but uniform to far heavier than any losses.
+const INDEX: (f64, f64) = (-7.0, 4.0);
+/// The log odds of a weight, and the coordinate of a foreign parameter.
+const WEIGHT: f64 = 25.0;
+const FOREIGN: f64 = 30.0;
+/// How many of its own widths a lognormal may lie from its piece, before `dlnorm` loses its digits.
+const NORMAL_SCORE: f64 = 3000.0;
+/// A point whose bounds cost more than this is infeasible, which spares the objective absurd values.
+const MOST_PENALTY: f64 = 9.0;
+/// Stops a foreign parameter on its way to a limit once about 1e-4 is left to gain.
+const FOREIGN_PULL: f64 = 1e-5;
 
-/// Calls `wall` with how far each wall is overstepped, and `barrier` with the depth into each barrier.
+/// What the bounds and barriers add to the objective, unless they are overstepped too far.
+pub fn penalty<T: Real>(chart: &Chart, u: &[T], composite: &Composite<T>, barrier: f64) -> Option<T> {
+    let (mut bounds, mut barriers) = (foreign_pull(chart, u), T::constant(0.0));
+    excesses(chart, u, composite, |x| bounds = bounds + x * x, |x| barriers = barriers + x * x);
+    (bounds.value() < MOST_PENALTY).then(|| bounds + barriers * barrier)
+}
+
+/// Calls `bound` with how far each bound is overstepped, and `barrier` with the depth into each barrier.
 pub fn excesses<T: Real>(
     chart: &Chart,
     u: &[T],
     composite: &Composite<T>,
-    mut wall: impl FnMut(T),
+    mut bound: impl FnMut(T),
     mut barrier: impl FnMut(T),
 ) {
     let (model, data) = (chart.problem.model, chart.problem.data);
     let mut keep = |x: T, least: f64, most: f64| {
         if x.value() > most {
-            wall(x - most);
+            bound(x - most);
         } else if x.value() < least {
-            wall(-x + least);
+            bound(-x + least);
         }
     };
     let narrow = -data.spread.ln();
     let (first, last) =
         (data.marks().first().map_or(0.0, |y| y / data.spread), data.marks().last().map_or(0.0, |y| y / data.spread));
-    // Eight spreads beyond very wide data, a threshold would overflow.
+    // That many spreads beyond very wide data, a threshold would overflow.
     let stretch = (data.spread / 10.0).max(1.0);
     for (&i, &u) in chart.free.iter().zip(u) {
         match (model.parameters[i].role, model.parameters[i].kind) {
-            (Role::Threshold(_), _) => keep(u * stretch, first * stretch - 8.0, last * stretch + 8.0),
+            (Role::Threshold(_), _) => keep(u * stretch, first * stretch - THRESHOLD, last * stretch + THRESHOLD),
             (_, Kind::Shape) => keep(u, -SHAPE, SHAPE + 2.0 * narrow.max(0.0)),
             (_, Kind::Power) => keep(u, narrow.min(0.0) - SHAPE, (narrow + SHARPNESS).max(3.0)),
             (role, Kind::Width) => {
                 let log_width = if chart.is_recoded(i) { model.read(composite, role).ln() } else { u };
                 keep(log_width, -narrow - SHARPNESS, SHAPE - narrow);
             }
-            (_, Kind::Index) => keep(u, -7.0, 4.0),
-            (_, Kind::Probability) => keep(u, -25.0, 25.0),
-            (_, Kind::Bounded { .. }) => keep(u, -30.0, 30.0),
+            (_, Kind::Index) => keep(u, INDEX.0, INDEX.1),
+            (_, Kind::Probability) => keep(u, -WEIGHT, WEIGHT),
+            (_, Kind::Bounded { .. }) => keep(u, -FOREIGN, FOREIGN),
             _ => {}
         }
+    }
+    if model.parameters.iter().enumerate().any(|(i, p)| matches!(p.role, Role::Share(_)) && chart.is_recoded(i)) {
+        // The last part's weight is one minus the others'.
+        model.parts().for_each(|part| keep(log_mass(&composite.pieces[part], WHOLE_LINE), -ODDS, f64::INFINITY));
     }
     for (j, piece) in composite.pieces.iter().enumerate() {
         let Law::BuiltIn(law) = &piece.law else { continue };
@@ -105,18 +128,17 @@ pub fn excesses<T: Real>(
     }
 }
 
-/// A faint pull on a foreign family's parameters towards their starts. Where such a family loses its
-/// digits is not known, so a parameter on its way to a limit stops once about 1e-4 is left to gain.
-pub fn tether<T: Real>(chart: &Chart, u: &[T]) -> T {
-    (0..u.len()).filter(|&i| is_tethered(chart, i, u[i].value())).fold(T::constant(0.0), |sum, i| {
-        let stretch = u[i].abs() - TETHER_SLACK;
-        sum + stretch * stretch * 1e-5
+/// A faint pull towards a foreign family's start, as where such a family loses its digits is not known.
+fn foreign_pull<T: Real>(chart: &Chart, u: &[T]) -> T {
+    (0..u.len()).filter(|&i| is_far_foreign(chart, i, u[i].value())).fold(T::constant(0.0), |sum, i| {
+        let stretch = u[i].abs() - TOWARDS_LIMIT;
+        sum + stretch * stretch * FOREIGN_PULL
     })
 }
 
-pub fn is_tethered(chart: &Chart, coordinate: usize, u: f64) -> bool {
-    u.abs() > TETHER_SLACK
-        && matches!(chart.problem.model.parameters[chart.free[coordinate]].kind, Kind::Bounded { .. })
+/// Whether this is a foreign family's parameter, and on its way to a limit.
+pub fn is_far_foreign(chart: &Chart, coordinate: usize, u: f64) -> bool {
+    u.abs() > TOWARDS_LIMIT && matches!(chart.parameter(coordinate).kind, Kind::Bounded { .. })
 }
 
 fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, keep: &mut impl FnMut(T, f64, f64)) {
@@ -126,7 +148,7 @@ fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, keep: &mut impl FnMut(
         }
     };
     match law.root {
-        Root::Lognormal(root) => keep_log(law.z / root.sigma, 3000.0),
+        Root::Lognormal(root) => keep_log(law.z / root.sigma, NORMAL_SCORE),
         Root::TrGamma(root) => {
             let s = root.power * law.z;
             keep_log(law.location, LOCATION);

@@ -1,0 +1,105 @@
+//! Stage 3: which points are sound and distinct, and which of them deserve a polish.
+
+use super::bfgs::Point;
+use super::bounds::is_far_foreign;
+use super::chart::Chart;
+use super::effort::{Effort, RIVAL, RIVAL_GAPS, SAME_THRESHOLD};
+use super::problem::LEAST_DISTINCT;
+use super::surface::Surface;
+use crate::composite::Composite;
+use crate::data::{ties, Detail, Prepared, Weighted};
+use crate::special::Side;
+
+/// A spike's middle three fifths are narrower than this, in spreads.
+const SPIKE: (f64, f64) = (0.2, 0.1);
+/// The step of a fourth difference, and the size of it per loss that only rounding gives.
+const NOISE: (f64, f64) = (1e-4, 1e-6);
+
+/// Sorts by value, and keeps one of each group that lies within `tolerance` in value and near in its thresholds.
+pub fn distinct(chart: &Chart, mut points: Vec<Point>, tolerance: f64) -> Vec<Point> {
+    points.retain(|point| point.value.is_finite());
+    points.sort_by(|a, b| a.value.total_cmp(&b.value));
+    if !chart.problem.model.is_thread_safe() && points.len() > 1 {
+        drop_noise(chart, &mut points);
+    }
+    let (thresholds, marks, spread) = (chart.thresholds(), chart.problem.data.marks(), chart.problem.data.spread);
+    let (first, last) = (marks[0] / spread - 0.5 * SAME_THRESHOLD, marks[marks.len() - 1] / spread + 0.5 * SAME_THRESHOLD);
+    let mut kept: Vec<Point> = Vec::new();
+    for point in points {
+        let repeats = |other: &Point| {
+            let behind = point.value - other.value;
+            // Beyond the data a threshold hardly matters, and descents stop anywhere along it.
+            let both_outside = |&i: &usize| point.u[i].max(other.u[i]) < first || point.u[i].min(other.u[i]) > last;
+            behind < 0.1 * tolerance
+                || (behind < RIVAL && !thresholds.is_empty() && thresholds.iter().all(both_outside))
+                || (behind < tolerance && have_near_thresholds(&thresholds, &point, other))
+        };
+        if !kept.iter().any(repeats) && !is_spike(chart, &point.u) {
+            kept.push(point);
+        }
+    }
+    kept
+}
+
+fn have_near_thresholds(thresholds: &[usize], one: &Point, other: &Point) -> bool {
+    thresholds.iter().all(|&i| (one.u[i] - other.u[i]).abs() < SAME_THRESHOLD)
+}
+
+/// Several points may share one valley, and they must not crowd out an optimum at another threshold.
+/// `points` come best first.
+pub fn choose(chart: &Chart, effort: Effort, points: &[Point]) -> Vec<Point> {
+    let (thresholds, reach) = (chart.thresholds(), effort.reach_for(chart.problem.data.size()));
+    let rival = if chart.kinked().is_empty() { RIVAL } else { RIVAL_GAPS };
+    let is_wanted = |&(rank, point): &(usize, &Point)| {
+        let behind = point.value - points[0].value;
+        let is_apart = || !points[..rank].iter().any(|other| have_near_thresholds(&thresholds, point, other));
+        behind < reach && (rank < effort.contenders || behind < rival || is_apart())
+    };
+    points.iter().enumerate().filter(is_wanted).take(2 * effort.contenders).map(|(_, point)| point.clone()).collect()
+}
+
+/// Far towards a limit a foreign family loses its digits, and rounding makes optima. Such points
+/// give way to a steady one that is nearly as good. `points` come best first.
+fn drop_noise(chart: &Chart, points: &mut Vec<Point>) {
+    let surface = Surface::new(chart, chart.problem.data.at(Detail::Coarse), &chart.kinked()).bare();
+    let is_noisy = |u: &[f64]| {
+        let at = |steps: f64| {
+            let mut probe = u.to_vec();
+            surface.moving.iter().for_each(|&i| probe[i] += steps * NOISE.0);
+            surface.value(&probe)
+        };
+        let difference = at(-2.0) + at(2.0) - 4.0 * (at(-1.0) + at(1.0)) + 6.0 * at(0.0);
+        difference.is_finite() && difference.abs() > NOISE.1 * chart.problem.data.size()
+    };
+    let is_far = |point: &Point| point.u.iter().enumerate().any(|(i, &u)| is_far_foreign(chart, i, u));
+    let steady: Vec<Point> = points.iter().filter(|point| !(is_far(point) && is_noisy(&point.u))).cloned().collect();
+    if steady.first().is_some_and(|best| best.value < points[0].value + RIVAL) {
+        *points = steady;
+    }
+}
+
+/// Whether a robust fit, or a part of a mixture, has collapsed onto an amount. The objective has no bound there.
+pub fn is_spike(chart: &Chart, u: &[f64]) -> bool {
+    let (model, data) = (chart.problem.model, chart.problem.data);
+    let can_collapse = !chart.free.is_empty() && (chart.problem.tuning > 0.0 || model.is_mixture());
+    let Some(composite) = can_collapse.then(|| chart.composite(u)).flatten() else { return false };
+    if !model.is_mixture() {
+        return narrow_reach(data, composite).is_some_and(|reach| data.marks_in(reach).len() <= 1);
+    }
+    let is_estimated = |piece: usize| (0..u.len()).any(|i| chart.parameter(i).role.piece() == piece);
+    let estimated = model.parts().filter(|part| part.clone().any(is_estimated));
+    estimated.filter_map(|part| narrow_reach(data, composite.part(part))).any(|reach| {
+        let (from, to) = data.full.exact().span(reach, false);
+        let own = data.full.exact().points().slice(from, to);
+        let amounts = ties::merged(&Weighted { y: own.y.to_vec(), weights: own.weights.to_vec() });
+        let is_held = |&weight: &f64| amounts.y.len() < LEAST_DISTINCT || weight > 0.5 * amounts.total();
+        amounts.weights.iter().copied().reduce(f64::max).as_ref().is_some_and(is_held)
+    })
+}
+
+/// The range that a distribution all but fills, if it is far narrower than the losses.
+fn narrow_reach(data: &Prepared, whole: Composite<f64>) -> Option<(f64, f64)> {
+    let seen = whole.given(data.window).unwrap_or(whole);
+    let [from, to] = [Side::Lower, Side::Upper].map(|side| seen.quantile(SPIKE.0.ln(), side));
+    (to - from < SPIKE.1 * data.spread).then_some((2.0 * from - to, 2.0 * to - from))
+}

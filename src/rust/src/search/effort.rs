@@ -1,0 +1,137 @@
+//! How hard to look: every count, tolerance and reach of the search. Values are in units of log-likelihood.
+
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Multiples of the starts that a model of its size needs.
+    pub start_multiple: usize,
+    /// A cap on them, per square of the number of thresholds.
+    pub most_starts: usize,
+    /// How often to start afresh around the best point, as long as that improves it.
+    pub rounds: usize,
+    /// How many distinct points are polished, and up to twice as many at other thresholds.
+    pub contenders: usize,
+    /// How far behind the best they may be: a constant, and a multiple of √losses, as a summary's error grows so.
+    pub reach: (f64, f64),
+    /// The evenly spread gaps at which a kinked threshold is first held.
+    pub first_gaps: usize,
+    /// What the likely dip of the profile between two such gaps is multiplied by, before it is passed over.
+    pub caution: f64,
+    /// A cap on the gaps tried in one scan, which only a very flat profile of a large sample meets.
+    pub most_gaps: usize,
+    /// At how many of the best gaps to start afresh, as a small piece has several optima of its own.
+    pub fresh_gaps: usize,
+    /// A cap on the scans of one threshold with the others held, where several are kinked.
+    pub scans: usize,
+    /// A kind of start to do without, to see what it is worth.
+    pub omitted: Option<usize>,
+}
+
+impl Effort {
+    pub const GLOBAL: Self = Self {
+        start_multiple: 1,
+        most_starts: 400,
+        rounds: 3,
+        contenders: 8,
+        reach: (10.0, 2.0),
+        first_gaps: 24,
+        caution: 1.0,
+        most_gaps: 6000,
+        fresh_gaps: 4,
+        scans: 40,
+        omitted: None,
+    };
+
+    /// The seeds and a few fresh starts, for data like those which gave the seeds.
+    pub const REFIT: Self = Self {
+        most_starts: 4,
+        rounds: 0,
+        contenders: 3,
+        reach: (1.0, 0.0),
+        first_gaps: 8,
+        caution: 0.7,
+        most_gaps: 200,
+        fresh_gaps: 0,
+        scans: 6,
+        ..Self::GLOBAL
+    };
+
+    /// Downhill from the seeds alone.
+    pub const LOCAL: Self = Self { start_multiple: 0, first_gaps: 0, scans: 4, ..Self::REFIT };
+
+    /// A yardstick for `GLOBAL`.
+    pub const EXHAUSTIVE: Self = Self {
+        start_multiple: 30,
+        most_starts: 12_000,
+        contenders: 60,
+        reach: (f64::INFINITY, 0.0),
+        first_gaps: 400,
+        caution: 3.0,
+        most_gaps: 20_000,
+        fresh_gaps: 40,
+        scans: 400,
+        ..Self::GLOBAL
+    };
+
+    pub fn is_local(&self) -> bool {
+        self.start_multiple == 0
+    }
+
+    /// How far behind the best a point is still of interest, among this many losses.
+    pub fn reach_for(&self, size: f64) -> f64 {
+        self.reach.0 + self.reach.1 * size.sqrt()
+    }
+}
+
+/// When a descent ends: once less than `gain` is left, or after so many steps.
+#[derive(Clone, Copy)]
+pub struct Stop {
+    pub gain: f64,
+    pub steps: usize,
+}
+
+impl Stop {
+    /// Brings the shapes into line with a start's thresholds, so that each start explores its own part of the data.
+    pub const SHAPES: Self = Self { gain: 0.3, steps: 8 };
+    /// The same with a shape held near a limit, where the others have further to go.
+    pub const AT_LIMIT: Self = Self { gain: 0.1, steps: 15 };
+    /// Tells valleys apart. The gain grows by its own size for each `ROUGH_LOSSES`, as a summary's error does.
+    pub const ROUGH: Self = Self { gain: 3e-4, steps: 100 };
+    /// Ranks gaps to well within `RIVAL_GAPS`.
+    pub const GAP: Self = Self { gain: 5e-4, steps: 60 };
+    /// Brings rough stops in one valley together.
+    pub const SETTLED: Self = Self { gain: 1e-5, steps: 60 };
+    /// Enough for an optimum that is only listed.
+    pub const LISTED: Self = Self { gain: 1e-7, steps: 200 };
+    /// All the digits that the objective has.
+    pub const EXACT: Self = Self { gain: 1e-10, steps: 200 };
+    /// The last steps from a fine summary to all the losses, or from the end of a gap into it.
+    pub const LAST: Self = Self { gain: 1e-8, steps: 30 };
+}
+
+pub const ROUGH_LOSSES: f64 = 1e4;
+/// Descents run in waves, the first of this size and each then three times larger, and learn from earlier waves.
+pub const FIRST_WAVE: usize = 4;
+/// Rough values this close are one, and so are polished ones that are this close.
+pub const SAME_ROUGH: f64 = 0.05;
+pub const SAME_POLISHED: f64 = 0.01;
+/// Thresholds this close, in spreads of the losses, lie in one valley.
+pub const SAME_THRESHOLD: f64 = 0.1;
+/// Beyond this a coordinate is on its way to a limit, and how far it has got says little.
+pub const TOWARDS_LIMIT: f64 = 4.0;
+/// A gain that counts as a better optimum, and not as the same one reached more closely.
+pub const IMPROVEMENT: f64 = 0.02;
+/// Rough values cannot rank points that are closer than this.
+pub const RIVAL: f64 = 1.0;
+/// Nor can a scan rank gaps that are closer than this, as a descent towards a limit stops early.
+pub const RIVAL_GAPS: f64 = 0.05;
+/// How many optima of a large sample are taken from its summary to all the losses.
+pub const FINISHED: usize = 3;
+
+pub fn knob(i: usize, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
+        (0..20).map(|i| std::env::var(format!("K{i}")).ok().and_then(|text| text.parse().ok())).collect()
+    });
+    KNOBS[i].unwrap_or(default)
+}
+pub static COUNTS: [std::sync::atomic::AtomicUsize; 8] = [const { std::sync::atomic::AtomicUsize::new(0) }; 8];
+thread_local! { pub static STAGE: std::cell::Cell<usize> = const { std::cell::Cell::new(0) }; }

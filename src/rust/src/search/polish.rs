@@ -1,0 +1,106 @@
+//! Stage 4: from rough points to the optima on all the losses.
+
+use super::bfgs::Point;
+use super::bounds::excesses;
+use super::chart::Chart;
+use super::effort::{knob, Stop, FINISHED, RIVAL, RIVAL_GAPS};
+use super::gaps::NUDGE;
+use super::surface::{on_summary, Surface, BARRIERS};
+use crate::data::Detail;
+use crate::special::matrix::Matrix;
+
+/// BFGS can mistake a flat valley for an optimum, so it starts again from the true curvature, at most this often.
+const RESTARTS: usize = 6;
+/// There is no need where every variance is below the first of these, and no coordinate moved by the second.
+const FIRM: (f64, f64) = (1.0, 0.05);
+
+fn metric(chart: &Chart, u: &[f64], barrier: f64) -> Option<Matrix> {
+    on_summary(chart, Detail::Medium, u, |own| Surface { barrier: Some(barrier), ..own.clone() }.metric(u))
+}
+
+/// Goes on from rough stops with the true curvature, so that those in one valley come together.
+pub fn settle(chart: &Chart, detail: Detail, points: &[Point]) -> Vec<Point> {
+    let settled = |i: usize| {
+        let u = points[i].u.clone();
+        on_summary(chart, detail, &u, |own| own.descend(Point { metric: own.metric(&u), ..u.clone().into() }, Stop::SETTLED))
+    };
+    chart.problem.control.map(points.len(), chart.problem.shares(), settled)
+}
+
+/// Converges on the fine summary, lowering the barrier wherever it holds the point back.
+fn converge(chart: &Chart, u: Vec<f64>, stop: Stop) -> Point {
+    on_summary(chart, Detail::Fine, &u.clone(), |surface| {
+        let mut point = Point::from(u);
+        for barrier in BARRIERS {
+            let surface = Surface { barrier: Some(barrier), ..surface.clone() };
+            for _ in 0..RESTARTS {
+                let metric = metric(chart, &point.u, barrier);
+                let is_firm = metric.as_ref().is_some_and(|own| (0..own.size()).all(|i| own[(i, i)] < FIRM.0));
+                let next = surface.descend(Point { metric, ..point.u.clone().into() }, stop);
+                let stayed = next.u.iter().zip(&point.u).all(|(new, old)| (new - old).abs() < FIRM.1);
+                let gain = point.value - next.value;
+                point = next;
+                if (is_firm && stayed) || !(gain > 1e3 * stop.gain) {
+                    break;
+                }
+            }
+            let mut meets_barrier = false;
+            if let Some(composite) = chart.composite(&point.u) {
+                excesses(chart, &point.u, &composite, |_| {}, |_| meets_barrier = true);
+            }
+            if !meets_barrier {
+                break;
+            }
+        }
+        point
+    })
+}
+
+/// Lets the kinked thresholds go, as an optimum may lie within a gap.
+fn release(chart: &Chart, mut best: Point, stop: Stop) -> Point {
+    let (data, kinked) = (chart.problem.data, chart.kinked());
+    let is_on_loss = |y: f64| !data.marks_in((y - 0.5 * NUDGE, y + 0.5 * NUDGE)).is_empty();
+    for (&i, shift) in kinked.iter().flat_map(|i| [0.0, -3.0 * NUDGE, 3.0 * NUDGE].map(|shift| (i, shift))) {
+        let mut u = best.u.clone();
+        u[i] += shift / data.spread;
+        let others: Vec<usize> = kinked.iter().copied().filter(|&other| other != i).collect();
+        let moved = on_summary(chart, Detail::Fine, &u, |own| {
+            Surface::new(chart, own.sample, &others).descend(u.clone(), Stop::LAST)
+        });
+        if moved.value < best.value - 10.0 * Stop::LAST.gain && !is_on_loss(moved.u[i] * data.spread) {
+            best = Some(converge(chart, moved.u, stop)).filter(|new| new.value < best.value).unwrap_or(best);
+        }
+    }
+    best
+}
+
+/// `points` come best first. Those far behind are only listed, which takes fewer digits.
+pub fn polish(chart: &Chart, points: &[Point]) -> Vec<Point> {
+    let problem = &chart.problem;
+    let is_rival = |i: usize| points[i].value < points[0].value + knob(6, RIVAL);
+    let polished = problem.control.map(points.len(), problem.shares(), |i| match is_rival(i) {
+        true => release(chart, converge(chart, points[i].u.clone(), Stop::EXACT), Stop::EXACT),
+        false => converge(chart, points[i].u.clone(), Stop { gain: knob(5, Stop::LISTED.gain), ..Stop::LISTED }),
+    });
+    let least = polished.iter().fold(f64::INFINITY, |least, point| least.min(point.value));
+    let caught_up = |(i, point): (usize, Point)| match !is_rival(i) && point.value < least + RIVAL_GAPS {
+        true => converge(chart, point.u, Stop::EXACT),
+        false => point,
+    };
+    polished.into_iter().enumerate().map(caught_up).collect()
+}
+
+/// Takes the points of a large sample from its summary to all the losses. They come best first.
+pub fn finish(chart: &Chart, points: Vec<Point>) -> Vec<Point> {
+    let barrier = BARRIERS[BARRIERS.len() - 1];
+    let full = Surface { barrier: Some(barrier), ..Surface::new(chart, &chart.problem.data.full, &chart.kinked()) };
+    let least = points.first().map_or(0.0, |best| best.value);
+    let finished = |(rank, Point { u, value, .. }): (usize, Point)| match rank < FINISHED && value < least + 2.0 * RIVAL {
+        true => {
+            let metric = on_summary(chart, Detail::Fine, &u, |own| Surface { sample: own.sample, ..full.clone() }.metric(&u));
+            full.descend(Point { metric, ..u.into() }, Stop::LAST)
+        }
+        false => Point { value: full.value(&u), ..u.into() },
+    };
+    points.into_iter().enumerate().map(finished).collect()
+}
