@@ -11,7 +11,12 @@
 #'
 #' By default, thresholds and parameters with no standard error get profile intervals, and the
 #' others Wald intervals. A robust fit has no likelihood to profile, so it gets Wald intervals from
-#' its sandwich errors. At a free join the profile is jagged, and the chi-square cut-off is only a guide.
+#' its sandwich errors.
+#'
+#' Where the threshold of a free or continuous join was searched for, the likelihood has had many gaps to choose
+#' from, and both kinds of interval are too short. By default every parameter then gets a profile interval with the
+#' higher cut-off of a change point, \eqn{-\log(1 - \sqrt{level})}{-log(1 - sqrt(level))}. A profile that ends with
+#' its piece down to the 5 distinct values that it must hold has no bound there.
 #'
 #' In simulations the Wald interval of a threshold is a little too short, while profile and
 #' bootstrap intervals hold their level. For a robust fit's threshold, prefer the bootstrap.
@@ -45,14 +50,16 @@ confint.composite_fit <- function(object, parm, level = 0.95,
   chosen <- pick_parameters(object$model$parameters, if (!missing(parm)) parm)
   errors <- standard_errors(object)
   ends <- wald_ends(object, level)[chosen, , drop = FALSE]
-  needs_profile <- chosen %in% object$model$thresholds | is.na(errors[chosen])
+  is_searched <- length(searched_joins(object)) > 0 && method == "auto"
+  needs_profile <- is_searched | chosen %in% object$model$thresholds | is.na(errors[chosen])
   profiled <- is.na(object$fixed[chosen]) & object$method == "mle" &
     (method == "profile" | (method == "auto" & needs_profile))
   if (any(profiled)) {
-    at <- chosen[profiled]
-    guide <- replace(errors[at], is.na(errors[at]), NaN)
-    found <- rust_profile_ends(engine_fit(object), at, guide, stats::qchisq(level, 1) / 2, host)
-    ends[profiled, ] <- matrix(succeed(found, object$model), ncol = 2, byrow = TRUE)
+    cutoff <- if (is_searched) -log1p(-sqrt(level)) else stats::qchisq(level, 1) / 2
+    ends[profiled, ] <- profile_ends(object, chosen[profiled], cutoff)
+  }
+  if (is_searched && object$method != "mle") {
+    warn("These intervals ignore that the threshold was searched for, so they are too short. Use bootstrap_composite().")
   }
   if (anyNA(ends)) {
     warn(
@@ -63,6 +70,17 @@ confint.composite_fit <- function(object, parm, level = 0.95,
   }
   colnames(ends) <- end_labels(level)
   ends
+}
+
+# The joins that are not smooth, and whose thresholds are estimated.
+searched_joins <- function(fit) {
+  which(fit$model$joins %in% c("continuous", "free") & is.na(fit$fixed[join_thresholds(fit$model)]))
+}
+
+profile_ends <- function(fit, chosen, cutoff) {
+  errors <- standard_errors(fit)[chosen]
+  found <- rust_profile_ends(engine_fit(fit), chosen, replace(errors, is.na(errors), NaN), cutoff, host)
+  matrix(succeed(found, fit$model), ncol = 2, byrow = TRUE)
 }
 
 pick_parameters <- function(labels, parm) {

@@ -2,9 +2,12 @@
 
 mixture_notes <- function(fit) c(spike_note(fit), spare_part_note(fit))
 
+# A smaller tie hardly bends the fit that is returned.
+least_spike_share <- 0.01
+
 spike_note <- function(fit) {
   ties <- loose_ties(fit)
-  if (length(ties$amount) == 0) return(NULL)
+  if (!any(ties$losses >= least_spike_share * nobs(fit))) return(NULL)
   paste0(
     "The likelihood has no bound where a part collapses onto the ", tie_words(fit, ties, which.max(ties$losses)),
     ", and this fit is the best without such a spike. ", atoms_advice(fit)

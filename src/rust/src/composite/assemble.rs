@@ -31,7 +31,9 @@ impl Model {
                         .zip(values)
                         .filter(|(p, _)| matches!(p.role, Role::Family(j, _) if j == piece));
                     let parameters = own.map(|(_, value)| *value).collect();
-                    (Law::Foreign(Foreign { callbacks: family.callbacks.clone(), parameters, unit: frame.unit }), None)
+                    let law = Foreign::new(family.callbacks.clone(), parameters, frame.unit);
+                    let is_joined = piece > 0 && self.is_smooth_at(piece - 1);
+                    (Law::Foreign(if is_joined { law.joined_at(lower.value()) } else { law }), None)
                 }
             };
             to_match =

@@ -17,6 +17,7 @@ pub struct Foreign<T> {
     pub callbacks: Arc<dyn Callbacks>,
     pub parameters: Vec<T>,
     pub unit: Unit,
+    edge: Option<Edge<T>>,
 }
 
 /// The last point at which a slowly falling density can still be computed, and its rate of fall.
@@ -27,60 +28,119 @@ pub struct FarEdge {
     pub drift: f64,
 }
 
-const STEP: f64 = 1e-5;
+/// The step of a forward difference in a parameter, in the coordinates that move it, and of a central one in y.
+const STEPS: (f64, f64) = (5e-7, 1e-5);
+/// The step between five points right of a smooth join, which give a search the slope there.
+const EDGE_STEP: f64 = 5e-4;
+/// Unless four of them give a slope that differs by this. Then it is extrapolated from many, as a distribution's is.
+const EDGE_ERROR: f64 = 1e-7;
+
+/// The log density and its slope at a fixed y, which vary with the parameters, and the slope's own slope.
+#[derive(Clone, Copy)]
+struct Edge<T> {
+    y: f64,
+    log_density: T,
+    slope: T,
+    curvature: f64,
+}
 
 impl<T: Real> Foreign<T> {
-    pub fn values(&self) -> Foreign<f64> {
-        let parameters = self.parameters.iter().map(|parameter| parameter.value()).collect();
-        Foreign { callbacks: Arc::clone(&self.callbacks), parameters, unit: self.unit }
+    pub fn new(callbacks: Arc<dyn Callbacks>, parameters: Vec<T>, unit: Unit) -> Self {
+        Self { callbacks, parameters, unit, edge: None }
     }
 
-    /// Evaluates `f` and differentiates it numerically in y and in the parameters that vary.
-    fn track(&self, y: T, f: impl Fn(&Foreign<f64>, f64) -> f64) -> T {
+    pub fn values(&self) -> Foreign<f64> {
+        let parameters = self.parameters.iter().map(|parameter| parameter.value()).collect();
+        Foreign::new(Arc::clone(&self.callbacks), parameters, self.unit)
+    }
+
+    /// Evaluates `f`, and differentiates it numerically in the parameters that vary.
+    fn track<const N: usize>(&self, f: impl Fn(&Foreign<f64>) -> [f64; N]) -> [T; N] {
         let mut plain = self.values();
-        let centre = f(&plain, y.value());
-        let mut result = T::constant(centre);
-        if !centre.is_finite() {
-            return result;
-        }
-        let difference = |up: f64, down: f64, step: f64| match (up.is_finite(), down.is_finite()) {
-            (true, true) => (up - down) / (2.0 * step),
-            (true, false) => (up - centre) / step,
-            _ => (centre - down) / step,
-        };
-        if y.sensitivity() > 0.0 {
-            result = result + y.map(0.0, difference(f(&plain, y.value() + STEP), f(&plain, y.value() - STEP), STEP));
-        }
-        for (i, parameter) in self.parameters.iter().enumerate().filter(|(_, parameter)| parameter.sensitivity() > 0.0)
-        {
-            let step = STEP * parameter.sensitivity();
-            let [up, down] = [step, -step].map(|shift| {
-                plain.parameters[i] = parameter.value() + shift;
-                f(&plain, y.value())
-            });
+        let centre = f(&plain);
+        let mut result = centre.map(T::constant);
+        let varying = self.parameters.iter().enumerate().filter(|(_, parameter)| parameter.sensitivity() > 0.0);
+        for (i, parameter) in varying.filter(|_| centre[0].is_finite()) {
+            let mut moved = |sign: f64| {
+                plain.parameters[i] = parameter.value() + sign * STEPS.0 * parameter.sensitivity();
+                (f(&plain), plain.parameters[i] - parameter.value())
+            };
+            let (found, step) = Some(moved(1.0)).filter(|up| up.0[0].is_finite()).unwrap_or_else(|| moved(-1.0));
             plain.parameters[i] = parameter.value();
-            result = result + parameter.map(0.0, difference(up, down, step));
+            // A step that rounds to nothing finds the parameter at its bound.
+            (0..N).filter(|_| step != 0.0).for_each(|k| result[k] = result[k] + parameter.map(0.0, (found[k] - centre[k]) / step));
         }
         result
     }
 
+    /// The same, and in y too.
+    fn track_at(&self, y: T, f: impl Fn(&Foreign<f64>, &mut [f64])) -> T {
+        if y.sensitivity() == 0.0 {
+            return self.track(|plain| [one(y.value(), |batch| f(plain, batch))])[0];
+        }
+        let [centre, up, down] = self.track(|plain| {
+            let mut batch = [0.0, STEPS.1, -STEPS.1].map(|shift| y.value() + shift);
+            f(plain, &mut batch);
+            batch
+        });
+        let slope = match (up.value().is_finite(), down.value().is_finite()) {
+            _ if !centre.value().is_finite() => return centre,
+            (true, true) => 0.5 * (up.value() - down.value()),
+            (true, false) => up.value() - centre.value(),
+            _ => centre.value() - down.value(),
+        };
+        centre + y.map(0.0, slope / STEPS.1)
+    }
+
+    fn edge_at(&self, y: f64) -> Edge<T> {
+        if let Some(edge) = self.edge.filter(|edge| edge.y == y) {
+            return edge;
+        }
+        let plain = self.values();
+        let stencil = |plain: &Foreign<f64>, step: f64| {
+            let mut at = [0.0, 1.0, 2.0, 3.0, 4.0].map(|k| y + k * step);
+            plain.log_densities(&mut at);
+            let [a, b, c, d] = [1, 2, 3, 4].map(|k| at[k] - at[0]);
+            let (slope, error) = (4.0 * a - 3.0 * b + c * 4.0 / 3.0 - 0.25 * d, a - 1.5 * b + c - 0.25 * d);
+            [at[0], slope / step, (4.0 * b - 5.0 * a - c) / (step * step), error / step]
+        };
+        let tracked = |step: f64| self.track(|plain| stencil(plain, step));
+        let first = T::TRACKED.then(|| tracked(EDGE_STEP));
+        if let Some([log_density, slope, curvature, _]) = first.filter(|found| found[3].value().abs() < EDGE_ERROR) {
+            return Edge { y, log_density, slope, curvature: curvature.value() };
+        }
+        let x = self.unit.amount(y);
+        let (height, slope) = derivative::value_and_right_slope(|batch| {
+            batch.iter_mut().for_each(|offset| *offset = x + x * *offset);
+            plain.callbacks.log_density(batch, &plain.parameters);
+        });
+        let [log_density, rough, curvature, _] = match T::TRACKED {
+            true => tracked(0.1 * EDGE_STEP / slope.abs().max(1.0)),
+            false => [T::constant(height + y + self.unit.0.ln()); 4],
+        };
+        Edge { y, log_density, slope: rough.map(slope + 1.0, 1.0), curvature: curvature.value() }
+    }
+
+    /// Keeps what a smooth join at y asks for more than once, as each call to the family is dear.
+    pub fn joined_at(self, y: f64) -> Self {
+        Self { edge: Some(self.edge_at(y)), ..self }
+    }
+
     pub fn log_density(&self, y: T) -> T {
-        self.track(y, |plain, y| one(y, |batch| plain.log_densities(batch)))
+        match self.edge.filter(|edge| edge.y == y.value()) {
+            Some(edge) => edge.log_density + y.map(0.0, edge.slope.value()),
+            None => self.track_at(y, Foreign::log_densities),
+        }
     }
 
     pub fn log_tail(&self, y: T, side: Side) -> T {
-        self.track(y, |plain, y| one(y, |batch| plain.log_tails(batch, side)))
+        self.track_at(y, |plain, batch| plain.log_tails(batch, side))
     }
 
     /// The slope of the log density, from the right.
     pub fn slope(&self, y: T) -> T {
-        self.track(y, |plain, y| {
-            let x = plain.unit.amount(y);
-            1.0 + derivative::right_slope(|batch| {
-                batch.iter_mut().for_each(|offset| *offset = x + x * *offset);
-                plain.callbacks.log_density(batch, &plain.parameters);
-            })
-        })
+        let edge = self.edge_at(y.value());
+        edge.slope + y.map(0.0, edge.curvature)
     }
 
     /// Σw, Σw·log density and Σw₀·(f^exponent − 1), with the weights changed by any `power`.
@@ -95,10 +155,10 @@ impl<T: Real> Foreign<T> {
                 *weight *= 1.0 + change;
             }
         }
-        let total = self.track(T::constant(0.0), |plain, _| {
+        let [total] = self.track(|plain| {
             let mut logs = points.y.to_vec();
             plain.log_densities(&mut logs);
-            weights.iter().zip(logs).filter(|(&weight, _)| weight != 0.0).map(|(weight, log)| weight * log).sum()
+            [weights.iter().zip(logs).filter(|(&weight, _)| weight != 0.0).map(|(weight, log)| weight * log).sum()]
         });
         (weights.iter().sum(), total, excess)
     }

@@ -2,7 +2,7 @@
 
 use super::{Bend, Curve};
 use crate::runtime::simd::dispatch;
-use crate::special::lanes::{exp_m1, mul_add};
+use crate::special::lanes::{exp_m1, limit, ln_1p, mul_add};
 use crate::special::Real;
 
 const BLOCK: usize = 64;
@@ -64,11 +64,16 @@ dispatch! {
     fn exponential_sums(rate: f64, anchor: f64, points: Points) -> Sums = lane_exponential_sums
 }
 
+dispatch! {
+    fn softplus_sums(a: f64, b: f64, anchor: f64, points: Points) -> Sums = lane_softplus_sums
+}
+
 impl<T: Real> Curve<T> {
     pub fn sums(&self, anchor: f64, points: Points, power: Option<Power>) -> Sums {
         match (self.kind, power) {
             (Bend::Square, None) => square_sums(anchor, points),
             (Bend::Exponential, None) => exponential_sums(self.a.value(), anchor, points),
+            (Bend::Softplus, None) => softplus_sums(self.a.value(), self.b.value(), anchor, points),
             _ => sums(&self.values(), anchor, points, power),
         }
     }
@@ -107,11 +112,7 @@ fn lane_square_sums<const FMA: bool>(anchor: f64, points: Points) -> Sums {
 /// The Weibull, the gamma and their kin need one exponential, and so one buffer.
 #[inline(always)]
 fn lane_exponential_sums<const FMA: bool>(rate: f64, anchor: f64, points: Points) -> Sums {
-    let whole = points.y.len() / LANES * LANES;
-    let (mut last_y, mut last_weights) = ([anchor; LANES], [0.0; LANES]);
-    for (lane, i) in (whole..points.y.len()).enumerate() {
-        (last_y[lane], last_weights[lane]) = (points.y[i], points.weights[i]);
-    }
+    let (whole, last_y, last_weights) = padded(anchor, points);
     let [mut weight, mut first, mut k, mut by_rate] = [[0.0; LANES]; 4];
     let mut buffer = [0.0; BLOCK];
     let blocks = points.y[..whole].chunks(BLOCK).zip(points.weights[..whole].chunks(BLOCK));
@@ -130,6 +131,46 @@ fn lane_exponential_sums<const FMA: bool>(rate: f64, anchor: f64, points: Points
         }
     }
     Sums([across(weight), across(first), across(k), across(by_rate), 0.0, 0.0])
+}
+
+/// The Burr and its kin take most of a search's time, so they too have a loop of their own.
+#[inline(always)]
+fn lane_softplus_sums<const FMA: bool>(a: f64, b: f64, anchor: f64, points: Points) -> Sums {
+    let (whole, last_y, last_weights) = padded(anchor, points);
+    let [mut weight, mut first, mut k, mut by_a, mut by_b] = [[0.0; LANES]; 5];
+    let [mut rises, mut logs] = [[0.0; BLOCK]; 2];
+    let blocks = points.y[..whole].chunks(BLOCK).zip(points.weights[..whole].chunks(BLOCK));
+    for (y, weights) in blocks.chain([(&last_y[..], &last_weights[..])]) {
+        for (e, y) in rises.iter_mut().zip(y) {
+            *e = exp_m1::<FMA>(limit(a * (y - anchor), -650.0, 650.0));
+        }
+        for (log, e) in logs.iter_mut().zip(&rises[..y.len()]) {
+            *log = ln_1p::<FMA>(b * e);
+        }
+        let found = rises.chunks_exact(LANES).zip(logs.chunks_exact(LANES));
+        for ((y, w), (e, log)) in y.chunks_exact(LANES).zip(weights.chunks_exact(LANES)).zip(found) {
+            for lane in 0..LANES {
+                let (d, share) = (y[lane] - anchor, w[lane] / (1.0 + b * e[lane]));
+                weight[lane] += w[lane];
+                first[lane] = mul_add::<FMA>(w[lane], d, first[lane]);
+                k[lane] = mul_add::<FMA>(w[lane], log[lane] + limit(a * d - 650.0, 0.0, f64::INFINITY), k[lane]);
+                by_a[lane] = mul_add::<FMA>(d, b * (e[lane] + 1.0) * share, by_a[lane]);
+                by_b[lane] = mul_add::<FMA>(e[lane], share, by_b[lane]);
+            }
+        }
+    }
+    Sums([across(weight), across(first), across(k), across(by_a), across(by_b), 0.0])
+}
+
+/// How many points fill whole vectors, and the rest among weightless points at the anchor.
+#[inline(always)]
+fn padded(anchor: f64, points: Points) -> (usize, [f64; LANES], [f64; LANES]) {
+    let whole = points.y.len() / LANES * LANES;
+    let (mut y, mut weights) = ([anchor; LANES], [0.0; LANES]);
+    for (lane, i) in (whole..points.y.len()).enumerate() {
+        (y[lane], weights[lane]) = (points.y[i], points.weights[i]);
+    }
+    (whole, y, weights)
 }
 
 /// Adds in pairs, which is a shorter chain than one by one.

@@ -3,6 +3,11 @@
 use super::Fitted;
 use crate::composite::{Composite, Join, Role, WHOLE_LINE};
 use crate::search::{self, gaps, Chart, Effort, Surface};
+use crate::special::solve;
+use std::cell::RefCell;
+
+/// Of the rise at an end, and of the place where it jumps past the cut-off.
+const PRECISION: f64 = 1e-6;
 
 /// The best fit with the parameter held at `at`, which is on the parameter's unbounded scale.
 #[derive(Clone)]
@@ -10,8 +15,8 @@ struct Slice {
     at: f64,
     /// Above the fit's own objective.
     rise: f64,
-    /// Whether a wall of the search, more than the likelihood, makes it rise.
-    walled: bool,
+    /// Whether a bound of the search, more than the likelihood, makes it rise.
+    is_bounded: bool,
     composite: Composite<f64>,
 }
 
@@ -38,6 +43,11 @@ impl<'a> Profile<'a> {
         model.parameters[self.parameter].kind.unbound(model.read(composite, model.parameters[self.parameter].role))
     }
 
+    fn order(&self, composite: &Composite<f64>) -> Vec<usize> {
+        let model = self.fitted.chart.problem.model;
+        model.is_mixture().then(|| model.median_order(composite)).unwrap_or_default()
+    }
+
     fn public(&self, at: f64) -> f64 {
         let kind = self.fitted.chart.problem.model.parameters[self.parameter].kind;
         kind.public(kind.bound(at), self.fitted.composite.unit)
@@ -49,15 +59,17 @@ impl<'a> Profile<'a> {
         let chart = Chart::new(problem);
         let seeds: Vec<Composite<f64>> = from.iter().map(|&seed| seed.clone()).collect();
         let best = |effort: Effort| {
-            search::optima(&chart, effort, &seeds).into_iter().find_map(|point| Fitted::at(&chart, point.u))
+            let mut found = search::optima(&chart, effort, &seeds).into_iter().filter_map(|point| Fitted::at(&chart, point.u));
+            // Parts that have changed places are the same fit under other names.
+            found.find(|own| self.order(&own.composite) == self.order(&self.fitted.composite))
         };
         match best(effort).or_else(|| effort.is_local().then(|| best(Effort::REFIT)).flatten()) {
             Some(Fitted { u, composite, .. }) => {
-                let mut walled = false;
-                search::excesses(&chart, &u, &composite, |excess| walled |= excess > 0.2, |_| {});
-                Slice { at, rise: objective(&chart, &u) - self.floor, walled, composite }
+                let mut is_bounded = false;
+                search::excesses(&chart, &u, &composite, |excess| is_bounded |= excess > 0.2, |_| {});
+                Slice { at, rise: objective(&chart, &u) - self.floor, is_bounded, composite }
             }
-            None => Slice { at, rise: f64::INFINITY, walled: true, composite: seeds[0].clone() },
+            None => Slice { at, rise: f64::INFINITY, is_bounded: true, composite: seeds[0].clone() },
         }
     }
 
@@ -78,7 +90,7 @@ impl<'a> Profile<'a> {
         let centre = self.position(&self.fitted.composite);
         let step = error * 1e-6 / (self.public(centre + 1e-6) - self.public(centre)).abs();
         let step = if step > 0.0 { step.min(1.0) } else { problem.data.spread.min(1.0) / problem.data.size().sqrt() };
-        let mut inside = Slice { at: centre, rise: 0.0, walled: false, composite: self.fitted.composite.clone() };
+        let mut inside = Slice { at: centre, rise: 0.0, is_bounded: false, composite: self.fitted.composite.clone() };
         for rival in self.rivals {
             let at = self.position(rival);
             if (at - inside.at) * sign > 0.0 {
@@ -95,7 +107,25 @@ impl<'a> Profile<'a> {
             let Some(further) = further else { break };
             edge = self.march(further, step, cutoff, sign);
         }
+        let edge = edge.filter(|edge| !self.is_confined(edge, sign));
         self.public(edge.map_or(sign * f64::INFINITY, |edge| edge.at))
+    }
+
+    /// Whether the profile ends with the parameter's piece down to the distinct values that it must hold.
+    fn is_confined(&self, edge: &Slice, sign: f64) -> bool {
+        let problem = &self.fitted.chart.problem;
+        let (pieces, role) = (&edge.composite.pieces, problem.model.parameters[self.parameter].role);
+        let is_confined = |j: usize, sign: f64| {
+            let (own, least) = (&pieces[j + usize::from(sign > 0.0)], problem.least_distinct(true));
+            let held = problem.data.marks_in((own.lower, own.upper)).len();
+            let is_searched = problem.model.is_kinked_at(j) && self.fitted.chart.coordinate_of(Role::Threshold(j)).is_some();
+            is_searched && least > 0 && held <= least
+        };
+        match role {
+            Role::Threshold(j) | Role::Weight(j) => is_confined(j, sign),
+            Role::Family(j, _) => is_confined(j, -1.0) || (j > 0 && is_confined(j - 1, 1.0)),
+            Role::Share(_) => false,
+        }
     }
 
     /// Where the density jumps, the profile is jagged, and may dip under the cut-off at any loss further out.
@@ -161,7 +191,7 @@ impl<'a> Profile<'a> {
         self.crossing(inside, outside?, cutoff, sign)
     }
 
-    /// Whether the search's walls are near, so that the profile has reached its limit.
+    /// Whether the search's bounds are near, so that the profile has reached its limit.
     fn is_past_all(&self, at: f64, sign: f64) -> bool {
         let (problem, data) = (&self.fitted.chart.problem, self.fitted.chart.problem.data);
         let edge = if sign < 0.0 { data.marks()[0] } else { data.marks()[data.marks().len() - 1] };
@@ -171,29 +201,26 @@ impl<'a> Profile<'a> {
         }
     }
 
-    /// False position on the root of the rise, which is nearly straight, with every third step a halving.
-    fn crossing(&self, mut inside: Slice, mut outside: Slice, cutoff: f64, sign: f64) -> Option<Slice> {
-        let width = (outside.at - inside.at).abs();
-        for round in 0..40 {
-            let (low, high) = (inside.rise.max(0.0).sqrt(), outside.rise.sqrt());
-            let share = if round % 3 == 2 || !high.is_finite() { 0.5 } else { (cutoff.sqrt() - low) / (high - low) };
-            let found = self.slice(
-                inside.at + share * (outside.at - inside.at),
-                &[&inside.composite, &outside.composite],
-                Effort::LOCAL,
-            );
-            if (found.rise - cutoff).abs() < 1e-6 {
-                (inside, outside) = (found.clone(), found);
-                break;
-            }
-            let side = if found.rise < cutoff { &mut inside } else { &mut outside };
-            *side = found;
-            if (outside.at - inside.at).abs() < 1e-6 * width {
-                break;
-            }
-        }
-        // A wall, and not the likelihood, ends a profile that stays flat far from the estimate.
+    /// Brent's method on the root of the rise, which is nearly straight.
+    fn crossing(&self, inside: Slice, outside: Slice, cutoff: f64, sign: f64) -> Option<Slice> {
+        let (from, width, bracket) = (inside.at, outside.at - inside.at, RefCell::new([inside, outside]));
+        let miss = |share: f64| {
+            let mut ends = bracket.borrow_mut();
+            let rise = if share == 0.0 || share == 1.0 {
+                ends[share as usize].rise
+            } else {
+                let found = self.slice(from + share * width, &[&ends[0].composite, &ends[1].composite], Effort::LOCAL);
+                let rise = found.rise;
+                ends[usize::from(rise >= cutoff + PRECISION)] = found;
+                rise
+            };
+            // An infeasible point has no rise to interpolate.
+            f64::from(!((rise - cutoff).abs() < PRECISION)) * (rise.clamp(0.0, 4.0 * cutoff).sqrt() - cutoff.sqrt())
+        };
+        solve::root_to(miss, 0.0, 1.0, PRECISION);
+        let [inside, outside] = bracket.into_inner();
+        // A bound, and not the likelihood, ends a profile that stays flat far from the estimate.
         let far = (inside.at - self.position(&self.fitted.composite)).abs() > 5.0 || inside.at * sign > 5.0;
-        (!(outside.walled && far)).then_some(inside)
+        (!(outside.is_bounded && far)).then_some(inside)
     }
 }

@@ -1,13 +1,13 @@
 //! The covariance of the estimates, and the influence of one more loss.
 //!
-//! At a limit, the directions in which the objective is flat or presses on a wall are held, and the
+//! At a limit, the directions in which the objective is flat or presses on a bound are held, and the
 //! parameters that move along them get no variance.
 
 use super::limits::{fate, form, Fate, Form};
 use super::scores::Scores;
 use super::Fitted;
 use crate::composite::{Join, Role};
-use crate::data::Detail;
+use crate::data::{Detail, Sample};
 use crate::search::{excesses, is_far_foreign, Surface};
 use crate::special::matrix::{dot, Matrix};
 use crate::special::{Dual, Real};
@@ -34,33 +34,33 @@ struct Response {
     jacobian: Vec<Vec<f64>>,
 }
 
-/// The normals of the walls and barriers that the optimum presses on.
-fn wall_normals(fitted: &Fitted, moving: &[usize]) -> Vec<Vec<f64>> {
+/// The normals of the bounds and barriers that the optimum presses on.
+fn bound_normals(fitted: &Fitted, moving: &[usize]) -> Vec<Vec<f64>> {
     let mut normals: Vec<Vec<f64>> = Vec::new();
     for (direction, &i) in moving.iter().enumerate() {
         let mut u: Vec<Dual<8>> = fitted.u.iter().map(|&value| Dual::constant(value)).collect();
         u[i] = Dual::variable(fitted.u[i], 0);
-        let (mut walls, mut barriers) = (Vec::new(), Vec::new());
+        let (mut bounds, mut barriers) = (Vec::new(), Vec::new());
         if let Some(composite) = fitted.chart.composite(&u) {
-            excesses(fitted.chart, &u, &composite, |excess| walls.push(excess), |depth| barriers.push(depth));
+            excesses(fitted.chart, &u, &composite, |excess| bounds.push(excess), |depth| barriers.push(depth));
         }
-        walls.extend(barriers.into_iter().filter(|depth| depth.value > 3.0));
-        normals.resize(walls.len(), vec![0.0; moving.len()]);
-        normals.iter_mut().zip(walls).for_each(|(normal, excess)| normal[direction] = excess.gradient[0]);
+        bounds.extend(barriers.into_iter().filter(|depth| depth.value > 3.0));
+        normals.resize(bounds.len(), vec![0.0; moving.len()]);
+        normals.iter_mut().zip(bounds).for_each(|(normal, excess)| normal[direction] = excess.gradient[0]);
     }
     normals
 }
 
 /// The Hessian where it can be trusted, and otherwise its expectation, estimated from scores.
-fn curvature(fitted: &Fitted, surface: &Surface, scores: &Scores, at_wall: bool) -> Matrix {
+fn curvature(fitted: &Fitted, surface: &Surface, scores: &Scores, at_bound: bool) -> Matrix {
     let (chart, data, moving) = (fitted.chart, fitted.chart.problem.data, &surface.moving);
-    let observed = || Surface { sample: data.faithful(), ..surface.clone() }.hessian(&fitted.u);
+    let observed = || surface.hessian(&fitted.u);
     let expected = || {
-        let sum = scores.outer_products(data.faithful(), chart.problem.control).0;
+        let sum = scores.outer_products(surface.sample, chart.problem.control).0;
         Matrix::from_fn(sum.size(), |i, j| sum[(i, j)] * data.size() / data.full.total)
     };
     let flats = |matrix: &Matrix| matrix.eigen().into_iter().filter(|(value, _)| !(*value > FLAT)).map(|pair| pair.1);
-    if at_wall {
+    if at_bound {
         return expected();
     }
     if chart.kinked().iter().any(|i| moving.contains(i)) {
@@ -85,7 +85,8 @@ fn curvature(fitted: &Fitted, surface: &Surface, scores: &Scores, at_wall: bool)
 }
 
 impl Response {
-    fn new(fitted: &Fitted) -> Option<Self> {
+    /// A summary as `sample` is enough to tell whether the optimum lies at a limit.
+    fn new(fitted: &Fitted, sample: &Sample) -> Option<Self> {
         let (chart, model, data) = (fitted.chart, fitted.chart.problem.model, fitted.chart.problem.data);
         let mut fates = vec![Fate::Regular; model.parameters.len()];
         for i in chart.kinked() {
@@ -99,8 +100,8 @@ impl Response {
             }
         }
         let held: Vec<usize> = (0..chart.free.len()).filter(|&i| fates[chart.free[i]] != Fate::Regular).collect();
-        let surface = Surface::new(chart, data.at(Detail::Fine), &held).bare();
-        let (scores, mut normals) = (Scores::new(fitted, &surface.moving)?, wall_normals(fitted, &surface.moving));
+        let surface = Surface::new(chart, sample, &held).bare();
+        let (scores, mut normals) = (Scores::new(fitted, &surface.moving)?, bound_normals(fitted, &surface.moving));
         let scale = data.size() / data.full.total;
         let curvature = curvature(fitted, &surface, &scores, !normals.is_empty());
         let mut inverse = Matrix::zeros(curvature.size());
@@ -112,7 +113,7 @@ impl Response {
                 drifts.push(vector);
             }
         }
-        // A wall across a flat direction holds nothing more.
+        // A bound across a flat direction holds nothing more.
         normals.retain(|normal| {
             drifts.iter().map(|drift| dot(drift, normal).powi(2)).sum::<f64>() < 1e-4 * dot(normal, normal)
         });
@@ -167,7 +168,9 @@ impl Uncertainty {
     pub fn new(fitted: &Fitted, with_covariance: bool) -> Self {
         let (problem, count) = (&fitted.chart.problem, fitted.chart.problem.fixed.len());
         let forms: Vec<Form> = (0..fitted.composite.pieces.len()).map(|piece| form(fitted, piece)).collect();
-        let Some(response) = Response::new(fitted) else {
+        let is_rough = !with_covariance && fitted.chart.kinked().is_empty() && !problem.model.is_mixture();
+        let sample = if is_rough { problem.data.at(Detail::Medium) } else { problem.data.faithful() };
+        let Some(response) = Response::new(fitted, sample) else {
             let fates = problem
                 .fixed
                 .iter()
@@ -192,7 +195,7 @@ pub struct Deviation {
 pub fn deviations(fitted: &Fitted) -> Option<Vec<Deviation>> {
     /// In standard errors, and in the search's coordinates: short enough for a straight line.
     const STEP: (f64, f64) = (0.05, 0.01);
-    let (response, problem) = (Response::new(fitted)?, &fitted.chart.problem);
+    let (response, problem) = (Response::new(fitted, fitted.chart.problem.data.faithful())?, &fitted.chart.problem);
     let (inverse, mut covariance) = (&response.inverse, response.inverse.clone());
     if problem.tuning > 0.0 {
         let variance = response.scores.outer_products(problem.data.faithful(), problem.control).1;
@@ -215,7 +218,7 @@ pub fn deviations(fitted: &Fitted) -> Option<Vec<Deviation>> {
 
 /// For each y, n times the change in every estimate that one more loss there would make.
 pub fn influence(fitted: &Fitted, y: &[f64]) -> Option<Vec<Vec<f64>>> {
-    let (response, data) = (Response::new(fitted)?, fitted.chart.problem.data);
+    let (response, data) = (Response::new(fitted, fitted.chart.problem.data.faithful())?, fitted.chart.problem.data);
     let windowed = response.scores.within(data.window);
     let row = |&y: &f64| {
         let shift = response.inverse.times(&windowed.pull(y));

@@ -161,7 +161,7 @@ pub fn minimise(function: &dyn Function, start: Point, stop: Stop, mut goes_on: 
     let mut solver = Bfgs {
         function,
         is_blind: metric.is_none(),
-        last_gain: if metric.is_none() { f64::INFINITY } else { 0.0 },
+        last_gain: if metric.is_none() || stop.steps == 100 { f64::INFINITY } else { 0.0 },
         metric: metric.unwrap_or_else(blind),
         trial: here.clone(),
         spare: here.clone(),

@@ -15,7 +15,9 @@ const SHAPE: f64 = 16.1;
 /// log 1e4, for how much narrower than the data a piece may be.
 const SHARPNESS: f64 = 9.2;
 /// Leaves a scale representable for losses from 1e-100 to 1e100.
-const LOCATION: f64 = 450.0;
+const LOCATION: f64 = 480.0;
+/// Ties can pull a location hard, and at 1.5 times its bound a scale would underflow.
+const FIRMNESS: f64 = 8.0;
 /// Beyond e^20, one plus the odds keeps too few digits of the one.
 const ODDS: f64 = 20.0;
 /// A solved scale is recovered from a slope gap of e^−24 to five digits.
@@ -142,24 +144,25 @@ pub fn is_far_foreign(chart: &Chart, coordinate: usize, u: f64) -> bool {
 }
 
 fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, keep: &mut impl FnMut(T, f64, f64)) {
-    let mut keep_log = |x: T, most: f64| {
+    let mut keep_log = |x: T, most: f64, firmness: f64| {
         if x.value().abs() > most {
-            keep((x.abs() / most).ln(), 0.0, 0.0);
+            keep((x.abs() / most).ln() * firmness, 0.0, 0.0);
         }
     };
     match law.root {
-        Root::Lognormal(root) => keep_log(law.z / root.sigma, NORMAL_SCORE),
+        Root::Lognormal(root) => keep_log(law.z / root.sigma, NORMAL_SCORE, 1.0),
         Root::TrGamma(root) => {
             let s = root.power * law.z;
-            keep_log(law.location, LOCATION);
-            keep_log(s.exp() - root.alpha * s, if root.alpha.is_one() { DEPTH } else { f64::INFINITY });
+            keep_log(law.location, LOCATION, FIRMNESS);
+            keep_log(s.exp() - root.alpha * s, if root.alpha.is_one() { DEPTH } else { f64::INFINITY }, 1.0);
             keep(s, -ODDS - SHAPE * f64::from(!root.alpha.is_one()), SHAPE + 2.0 + 2.0 * narrow.max(0.0));
         }
         Root::TrBeta(root) => {
             let s = root.power * law.z;
-            keep_log(law.location, LOCATION);
-            if root.alpha.is_one() || root.tau.is_one() {
-                keep_log(root.alpha * s.softplus() + root.tau * (-s).softplus(), DEPTH);
+            keep_log(law.location, LOCATION, FIRMNESS);
+            let may_be_deep = (root.alpha.value() + root.tau.value()) * (s.value().abs() + 1.0) > DEPTH;
+            if may_be_deep && (root.alpha.is_one() || root.tau.is_one()) {
+                keep_log(root.alpha * s.softplus() + root.tau * (-s).softplus(), DEPTH, 1.0);
             }
             // A closed-form tail is one minus a power, and a small exponent costs it further digits.
             let cost = |exponent: T, other: T| {

@@ -76,7 +76,7 @@ impl<'a> Chart<'a> {
         is_gpd.then(|| model.position(Role::Threshold(piece.checked_sub(1)?))).flatten()
     }
 
-    fn is_position(&self, parameter: usize) -> bool {
+    pub fn is_position(&self, parameter: usize) -> bool {
         let (model, role) = (self.problem.model, self.problem.model.parameters[parameter].role);
         let is_mean = model.ties[role.piece()] == Tie::Czeledin && matches!(role, Role::Family(_, 0));
         is_mean || matches!(role, Role::Threshold(_)) || model.parameters[parameter].kind.sets_location()

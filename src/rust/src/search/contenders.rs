@@ -4,14 +4,10 @@ use super::bfgs::Point;
 use super::bounds::is_far_foreign;
 use super::chart::Chart;
 use super::effort::{Effort, RIVAL, RIVAL_GAPS, SAME_THRESHOLD};
-use super::problem::LEAST_DISTINCT;
+use super::spikes::is_spike;
 use super::surface::Surface;
-use crate::composite::Composite;
-use crate::data::{ties, Detail, Prepared, Weighted};
-use crate::special::Side;
+use crate::data::Detail;
 
-/// A spike's middle three fifths are narrower than this, in spreads.
-const SPIKE: (f64, f64) = (0.2, 0.1);
 /// The step of a fourth difference, and the size of it per loss that only rounding gives.
 const NOISE: (f64, f64) = (1e-4, 1e-6);
 
@@ -76,30 +72,4 @@ fn drop_noise(chart: &Chart, points: &mut Vec<Point>) {
     if steady.first().is_some_and(|best| best.value < points[0].value + RIVAL) {
         *points = steady;
     }
-}
-
-/// Whether a robust fit, or a part of a mixture, has collapsed onto an amount. The objective has no bound there.
-pub fn is_spike(chart: &Chart, u: &[f64]) -> bool {
-    let (model, data) = (chart.problem.model, chart.problem.data);
-    let can_collapse = !chart.free.is_empty() && (chart.problem.tuning > 0.0 || model.is_mixture());
-    let Some(composite) = can_collapse.then(|| chart.composite(u)).flatten() else { return false };
-    if !model.is_mixture() {
-        return narrow_reach(data, composite).is_some_and(|reach| data.marks_in(reach).len() <= 1);
-    }
-    let is_estimated = |piece: usize| (0..u.len()).any(|i| chart.parameter(i).role.piece() == piece);
-    let estimated = model.parts().filter(|part| part.clone().any(is_estimated));
-    estimated.filter_map(|part| narrow_reach(data, composite.part(part))).any(|reach| {
-        let (from, to) = data.full.exact().span(reach, false);
-        let own = data.full.exact().points().slice(from, to);
-        let amounts = ties::merged(&Weighted { y: own.y.to_vec(), weights: own.weights.to_vec() });
-        let is_held = |&weight: &f64| amounts.y.len() < LEAST_DISTINCT || weight > 0.5 * amounts.total();
-        amounts.weights.iter().copied().reduce(f64::max).as_ref().is_some_and(is_held)
-    })
-}
-
-/// The range that a distribution all but fills, if it is far narrower than the losses.
-fn narrow_reach(data: &Prepared, whole: Composite<f64>) -> Option<(f64, f64)> {
-    let seen = whole.given(data.window).unwrap_or(whole);
-    let [from, to] = [Side::Lower, Side::Upper].map(|side| seen.quantile(SPIKE.0.ln(), side));
-    (to - from < SPIKE.1 * data.spread).then_some((2.0 * from - to, 2.0 * to - from))
 }

@@ -1,4 +1,7 @@
 //! Stage 2: rough descents from many starts, on a summary of the losses.
+//!
+//! Most starts lead to the same few optima. So the most promising go first, and a later descent ends as soon as it
+//! comes near a lower point on an earlier one's path.
 
 use super::bfgs::Point;
 use super::chart::Chart;
@@ -6,50 +9,94 @@ use super::effort::{knob, Stop, FIRST_WAVE, ROUGH_LOSSES, SAME_THRESHOLD, TOWARD
 use super::starts::Start;
 use super::surface::{on_summary, Surface};
 use crate::data::Detail;
+use crate::special::matrix::Matrix;
 
-/// Where each start leads, but for those that lead to a `known` point or to one found before.
-pub fn descend_all(chart: &Chart, detail: Detail, mut starts: &[Start], known: &[Point]) -> Vec<Point> {
-    let (problem, thresholds) = (&chart.problem, chart.thresholds());
-    let (mut found, mut size) = (known.to_vec(), if known.is_empty() { FIRST_WAVE } else { starts.len() });
-    while !starts.is_empty() {
-        let wave;
-        (wave, starts) = starts.split_at(size.min(starts.len()));
-        let run = |i: usize| on_summary(chart, detail, &wave[i].u, |own| descend(own, &thresholds, &wave[i], &found));
-        let ends = problem.control.steps(wave.len(), problem.shares(), run);
-        found.extend(ends.into_iter().flatten());
-        size *= 3;
+pub struct Descents<'a> {
+    chart: &'a Chart<'a>,
+    detail: Detail,
+    thresholds: Vec<usize>,
+    /// How near each coordinate must be.
+    radii: Vec<f64>,
+    /// The points passed so far, each as its value and then its coordinates.
+    passed: Vec<f64>,
+}
+
+impl<'a> Descents<'a> {
+    pub fn new(chart: &'a Chart<'a>, detail: Detail) -> Self {
+        let (thresholds, kinked) = (chart.thresholds(), chart.kinked());
+        let radius = |i: usize| match () {
+            () if kinked.contains(&i) => 0.0,
+            () if thresholds.contains(&i) || chart.is_position(chart.free[i]) && !chart.is_recoded(chart.free[i]) => knob(0, SAME_THRESHOLD),
+            () => knob(1, 0.5),
+        };
+        Self { chart, detail, radii: (0..chart.free.len()).map(radius).collect(), thresholds, passed: Vec::new() }
     }
-    found.split_off(known.len())
-}
 
-fn descend(surface: &Surface, thresholds: &[usize], start: &Start, known: &[Point]) -> Option<Point> {
-    let mut u = start.u.clone();
-    if let Some((stop, also)) = start.settle {
-        let held = surface.holding(thresholds).holding(also.as_slice());
-        if held.moving.len() < surface.moving.len() {
-            super::effort::STAGE.set(1); // TEMP
-            u = held.descend(u, stop).u;
+    /// The new points that these starts lead to.
+    pub fn run(&mut self, starts: &[Start]) -> Vec<Point> {
+        let (problem, mut found, mut size) = (&self.chart.problem, Vec::new(), FIRST_WAVE);
+        let settle = |i: usize| on_summary(self.chart, self.detail, &starts[i].u, |own| self.settle(own, &starts[i]));
+        let mut settled = problem.control.steps(starts.len(), problem.shares(), settle);
+        settled.sort_by(|a, b| a.value.total_cmp(&b.value));
+        let mut waiting = settled.as_slice();
+        while !waiting.is_empty() {
+            let wave;
+            (wave, waiting) = waiting.split_at(size.min(waiting.len()));
+            let release = |i: usize| on_summary(self.chart, self.detail, &wave[i].u, |own| self.release(own, &wave[i]));
+            for (path, end) in problem.control.map(wave.len(), problem.shares(), release) {
+                self.passed.extend(path);
+                found.extend(end);
+            }
+            size = (size as f64 * knob(16, 2.0)) as usize;
         }
+        found
     }
-    super::effort::STAGE.set(2); // TEMP
-    let gain = Stop::ROUGH.gain * (1.0 + surface.chart.problem.data.size() / ROUGH_LOSSES) * knob(3, 1.0);
-    let mut is_new = true;
-    let end = surface.descend_while(u.into(), Stop { gain, ..Stop::ROUGH }, |u, value| {
-        is_new = !known.iter().any(|point| point.value <= value && is_near(surface, thresholds, &point.u, u, value - point.value));
-        is_new
-    });
-    super::effort::STAGE.set(0); // TEMP
-    (is_new && end.value.is_finite()).then_some(end)
+
+    fn settle(&self, surface: &Surface, start: &Start) -> Point {
+        let Some((stop, also)) = start.settle else { return Point { value: surface.value(&start.u), ..start.u.clone().into() } };
+        super::effort::STAGE.set(1); // TEMP
+        let held = surface.holding(&self.thresholds).holding(also.as_slice());
+        let point = held.descend(start.u.clone(), Stop { steps: if stop.steps == 8 { knob(15, 8.0) as usize } else { stop.steps }, ..stop });
+        Point { metric: point.metric.filter(|_| knob(14, 1.0) > 0.0).map(|metric| widened(&metric, &held.moving, surface)), ..point }
+    }
+
+    /// The path of a descent, and its end unless it joined another.
+    fn release(&self, surface: &Surface, start: &Point) -> (Vec<f64>, Option<Point>) {
+        super::effort::STAGE.set(2); // TEMP
+        let limit = knob(4, TOWARDS_LIMIT);
+        let mut path = Vec::new();
+        let mut is_new = |u: &[f64], value: f64| {
+            let start = path.len();
+            path.push(value);
+            path.extend(u.iter().zip(&self.radii).map(|(&u, &radius)| if radius > 0.3 { u.clamp(-limit, limit) } else { u }));
+            !self.has_passed(&path[start..])
+        };
+        if !start.value.is_finite() || !is_new(&start.u, start.value) {
+            return (Vec::new(), None);
+        }
+        let gain = Stop::ROUGH.gain * (1.0 + self.chart.problem.data.size() / ROUGH_LOSSES) * knob(3, 1.0);
+        let mut is_own = true;
+        let end = surface.descend_while(start.clone(), Stop { gain, ..Stop::ROUGH }, |u, value| {
+            is_own = is_new(u, value);
+            is_own
+        });
+        super::effort::STAGE.set(0); // TEMP
+        (path, is_own.then_some(end))
+    }
+
+    fn has_passed(&self, row: &[f64]) -> bool {
+        let is_near = |known: &[f64]| known[1..].iter().zip(&row[1..]).zip(&self.radii).all(|((a, b), radius)| (a - b).abs() <= *radius);
+        let most = knob(2, 1e9);
+        self.passed.chunks_exact(row.len()).any(|known| known[0] <= row[0] && row[0] - known[0] < most && is_near(known))
+    }
 }
 
-fn is_near(surface: &Surface, thresholds: &[usize], known: &[f64], u: &[f64], above: f64) -> bool {
-    let is_close = |i: usize| match thresholds.contains(&i) {
-        true if surface.moving.contains(&i) => (known[i] - u[i]).abs() < knob(0, SAME_THRESHOLD),
-        true => known[i] == u[i],
-        false => {
-            let limit = knob(4, TOWARDS_LIMIT);
-            (known[i].clamp(-limit, limit) - u[i].clamp(-limit, limit)).abs() < knob(1, 0.5)
-        }
-    };
-    above < knob(2, 5.0) && (0..u.len()).all(is_close)
+/// A metric for more coordinates than it was learnt in.
+fn widened(metric: &Matrix, learnt: &[usize], surface: &Surface) -> Matrix {
+    let place = |i: usize| learnt.iter().position(|&own| own == surface.moving[i]);
+    Matrix::from_fn(surface.moving.len(), |i, j| match (place(i), place(j)) {
+        (Some(i), Some(j)) => metric[(i, j)],
+        _ => f64::from(i == j) * knob(14, 1.0) / surface.chart.problem.data.size(),
+    })
 }
+

@@ -14,6 +14,8 @@ pub struct Effort {
     pub reach: (f64, f64),
     /// The evenly spread gaps at which a kinked threshold is first held.
     pub first_gaps: usize,
+    /// With fewer places than this all are tried, as a piece of few losses changes much with each.
+    pub every_gap: usize,
     /// What the likely dip of the profile between two such gaps is multiplied by, before it is passed over.
     pub caution: f64,
     /// A cap on the gaps tried in one scan, which only a very flat profile of a large sample meets.
@@ -34,6 +36,7 @@ impl Effort {
         contenders: 8,
         reach: (10.0, 2.0),
         first_gaps: 24,
+        every_gap: 200,
         caution: 1.0,
         most_gaps: 6000,
         fresh_gaps: 4,
@@ -65,6 +68,7 @@ impl Effort {
         contenders: 60,
         reach: (f64::INFINITY, 0.0),
         first_gaps: 400,
+        every_gap: 4000,
         caution: 3.0,
         most_gaps: 20_000,
         fresh_gaps: 40,
@@ -101,7 +105,7 @@ impl Stop {
     /// Brings rough stops in one valley together.
     pub const SETTLED: Self = Self { gain: 1e-5, steps: 60 };
     /// Enough for an optimum that is only listed.
-    pub const LISTED: Self = Self { gain: 1e-7, steps: 200 };
+    pub const LISTED: Self = Self { gain: 3e-6, steps: 200 };
     /// All the digits that the objective has.
     pub const EXACT: Self = Self { gain: 1e-10, steps: 200 };
     /// The last steps from a fine summary to all the losses, or from the end of a gap into it.

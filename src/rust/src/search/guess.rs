@@ -52,6 +52,16 @@ fn portion(data: &Prepared, (from, to): Range, widths: Widths) -> Portion {
     }
 }
 
+/// The shapes of families that have several. With one of them near a limit, such a family turns into another.
+pub fn partnered_shapes(chart: &Chart) -> Vec<usize> {
+    let shapes_of = |piece: usize| {
+        let own = (0..chart.free.len()).filter(move |&i| chart.parameter(i).role.piece() == piece);
+        own.filter(|&i| matches!(chart.parameter(i).kind, Kind::Shape | Kind::Power))
+    };
+    let has_partner = |&i: &usize| shapes_of(chart.parameter(i).role.piece()).count() > 1;
+    (0..chart.free.len()).filter(|&i| chart.parameter(i).kind == Kind::Shape).filter(has_partner).collect()
+}
+
 /// The layout that a distribution of this model has.
 pub fn layout_of(chart: &Chart, composite: &Composite<f64>) -> Layout {
     let model = chart.problem.model;

@@ -14,6 +14,7 @@ mod guess;
 mod polish;
 mod problem;
 mod scan;
+mod spikes;
 mod starts;
 mod surface;
 #[cfg(test)]
@@ -30,7 +31,7 @@ pub use surface::Surface;
 use crate::composite::{Composite, Role};
 use crate::data::Detail;
 use contenders::distinct;
-use descend::descend_all;
+use descend::Descents;
 use effort::{Stop, IMPROVEMENT, SAME_POLISHED, SAME_ROUGH};
 use starts::{propose, Context, Occasion, Start};
 
@@ -47,6 +48,7 @@ pub fn optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<Po
         found = distinct(chart, polish::settle(chart, detail, &found), IMPROVEMENT);
     }
     effort::STAGE.set(5); // TEMP
+    if effort::knob(19, 0.0) > 0.0 { for p in &found { eprintln!("{} {:?}", p.value, p.u); } for p in &polish::polish(chart, &found) { eprintln!("> {} {:?}", p.value, p.u); } } // TEMP
     found = distinct(chart, polish::polish(chart, &found), SAME_POLISHED);
     if data.is_large() {
         found = distinct(chart, polish::finish(chart, found), SAME_POLISHED);
@@ -77,8 +79,8 @@ fn rough_optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<
     let detail = rough_detail(chart, effort);
     let mut starts: Vec<Start> = seeds.iter().map(|seed| starts::from_seed(chart, seed)).collect();
     starts.extend(proposed(Occasion::First, &[]));
-    let mut ends = descend_all(chart, detail, &starts, &[]);
-    let mut found = distinct(chart, ends.clone(), SAME_ROUGH);
+    let mut descents = Descents::new(chart, detail);
+    let mut found = distinct(chart, descents.run(&starts), SAME_ROUGH);
     let is_curved = chart.free.len() > 2;
     for round in 0..if is_curved { effort.rounds } else { 0 } {
         let Some(best) = found.first().cloned() else { break };
@@ -86,9 +88,8 @@ fn rough_optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<
         if round == 0 {
             starts.extend(proposed(Occasion::Second, &best.u));
         }
-        let new = descend_all(chart, detail, &starts, &ends);
-        found = distinct(chart, [found, new.clone()].concat(), SAME_ROUGH);
-        ends.extend(new);
+        found.extend(descents.run(&starts));
+        found = distinct(chart, found, SAME_ROUGH);
         if !found.first().is_some_and(|new| new.value < best.value - IMPROVEMENT) {
             break;
         }
@@ -97,7 +98,7 @@ fn rough_optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<
         return found;
     }
     let afresh = |point: &Point| {
-        let ends = descend_all(chart, detail, &proposed(Occasion::Again, &point.u), &[]);
+        let ends = Descents::new(chart, detail).run(&proposed(Occasion::Again, &point.u));
         distinct(chart, ends, SAME_ROUGH).into_iter().take(Effort::REFIT.contenders).collect()
     };
     distinct(chart, scan::across_gaps(chart, effort, &found, &afresh), 0.0)

@@ -14,8 +14,8 @@ const RESTARTS: usize = 6;
 /// There is no need where every variance is below the first of these, and no coordinate moved by the second.
 const FIRM: (f64, f64) = (1.0, 0.05);
 
-fn metric(chart: &Chart, u: &[f64], barrier: f64) -> Option<Matrix> {
-    on_summary(chart, Detail::Medium, u, |own| Surface { barrier: Some(barrier), ..own.clone() }.metric(u))
+fn metric(chart: &Chart, detail: Detail, u: &[f64], barrier: f64) -> Option<Matrix> {
+    on_summary(chart, detail, u, |own| Surface { barrier: Some(barrier), ..own.clone() }.metric(u))
 }
 
 /// Goes on from rough stops with the true curvature, so that those in one valley come together.
@@ -33,14 +33,16 @@ fn converge(chart: &Chart, u: Vec<f64>, stop: Stop) -> Point {
         let mut point = Point::from(u);
         for barrier in BARRIERS {
             let surface = Surface { barrier: Some(barrier), ..surface.clone() };
-            for _ in 0..RESTARTS {
-                let metric = metric(chart, &point.u, barrier);
+            for restart in 0..RESTARTS {
+                // A flat valley needs the very curvature of the surface.
+                let detail = if restart > 0 && stop.gain == Stop::EXACT.gain { Detail::Fine } else { Detail::Medium };
+                let metric = metric(chart, detail, &point.u, barrier);
                 let is_firm = metric.as_ref().is_some_and(|own| (0..own.size()).all(|i| own[(i, i)] < FIRM.0));
                 let next = surface.descend(Point { metric, ..point.u.clone().into() }, stop);
                 let stayed = next.u.iter().zip(&point.u).all(|(new, old)| (new - old).abs() < FIRM.1);
                 let gain = point.value - next.value;
                 point = next;
-                if (is_firm && stayed) || !(gain > 1e3 * stop.gain) {
+                if (is_firm && stayed) || !(gain > (1e3 * stop.gain).min(1e-4)) {
                     break;
                 }
             }
@@ -80,7 +82,7 @@ pub fn polish(chart: &Chart, points: &[Point]) -> Vec<Point> {
     let is_rival = |i: usize| points[i].value < points[0].value + knob(6, RIVAL);
     let polished = problem.control.map(points.len(), problem.shares(), |i| match is_rival(i) {
         true => release(chart, converge(chart, points[i].u.clone(), Stop::EXACT), Stop::EXACT),
-        false => converge(chart, points[i].u.clone(), Stop { gain: knob(5, Stop::LISTED.gain), ..Stop::LISTED }),
+        false => converge(chart, points[i].u.clone(), Stop::LISTED),
     });
     let least = polished.iter().fold(f64::INFINITY, |least, point| least.min(point.value));
     let caught_up = |(i, point): (usize, Point)| match !is_rival(i) && point.value < least + RIVAL_GAPS {
@@ -97,8 +99,7 @@ pub fn finish(chart: &Chart, points: Vec<Point>) -> Vec<Point> {
     let least = points.first().map_or(0.0, |best| best.value);
     let finished = |(rank, Point { u, value, .. }): (usize, Point)| match rank < FINISHED && value < least + 2.0 * RIVAL {
         true => {
-            let metric = on_summary(chart, Detail::Fine, &u, |own| Surface { sample: own.sample, ..full.clone() }.metric(&u));
-            full.descend(Point { metric, ..u.into() }, Stop::LAST)
+            full.descend(Point { metric: metric(chart, Detail::Fine, &u, barrier), ..u.into() }, Stop::LAST)
         }
         false => Point { value: full.value(&u), ..u.into() },
     };

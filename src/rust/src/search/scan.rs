@@ -8,9 +8,10 @@ use super::bfgs::Point;
 use super::chart::Chart;
 use super::effort::{knob, Effort, Stop, IMPROVEMENT, RIVAL, RIVAL_GAPS, TOWARDS_LIMIT};
 use super::gaps;
-use super::guess::{layout_of, plain};
+use super::guess::{guess, layout_of, partnered_shapes, USUAL};
 use super::surface::on_summary;
-use crate::composite::Join;
+use crate::composite::{Composite, Join};
+use crate::data::resample::Stream;
 use crate::data::Detail;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -43,6 +44,8 @@ struct Scan<'a> {
     effort: Effort,
     coordinate: usize,
     join: usize,
+    /// One where new shapes are drawn at the first places, and otherwise zero.
+    draws: usize,
     tried: BTreeMap<usize, Visit>,
 }
 
@@ -66,12 +69,13 @@ impl Scan<'_> {
         point
     }
 
-    /// The same thresholds with plain shapes.
-    fn plain(&self, point: &Point, place: usize) -> Option<Point> {
-        let mut layout = layout_of(self.chart, &self.chart.composite(&point.u)?);
-        let y = gaps::y_at(self.chart.problem.data, place);
+    /// New shapes for each of `base`'s thresholds but this one: plain ones, then scattered ones that differ by place.
+    fn drawn(&self, base: &Composite<f64>, place: usize) -> Vec<Point> {
+        let (chart, mut stream) = (self.chart, Stream::new(1, place));
+        let (mut layout, y) = (layout_of(chart, base), gaps::y_at(chart.problem.data, place));
         (layout[self.join].1, layout[self.join + 1].0) = (y, y);
-        Some(plain(self.chart, &layout).into())
+        let count = self.draws * (1 + knob(12, 2.0) as usize * partnered_shapes(chart).len());
+        (0..count).map(|i| guess(chart, &layout, USUAL, || i.min(2) as f64 * stream.normal()).into()).collect()
     }
 
     fn roughness(&self, u: &[f64]) -> (f64, f64) {
@@ -111,6 +115,7 @@ impl Scan<'_> {
         let (first, last, here) = (*allowed.start(), *allowed.end(), place(chart, start, self.coordinate));
         let mut places: BTreeSet<usize> = [2, 8, 32].iter().flat_map(|&step| [here.saturating_sub(step), here + step]).collect();
         if count > 0 {
+            let count = if last - first < self.effort.every_gap && self.draws > 0 { (last - first).max(1) } else { count };
             places.extend((0..=count).map(|i| first + (last - first) * i / count));
             let steps = (0..).map(|i| 1 << (2 * i)).take_while(|&step| step < (last - first) / count);
             places.extend(steps.flat_map(|step| [first + step, last - step]));
@@ -118,8 +123,7 @@ impl Scan<'_> {
         let from_nearest = |&place: &usize| {
             let feasible = self.tried.iter().filter(|(_, visit)| visit.point.value.is_finite());
             let nearest = feasible.min_by_key(|(&at, _)| at.abs_diff(place)).map_or(start, |(_, visit)| &visit.point);
-            let fresh = (self.effort.fresh_gaps > 0 && knob(12, 1.0) > 0.0).then(|| self.plain(start, place)).flatten();
-            fresh.into_iter().chain([Point { metric: None, ..self.moved(nearest, place) }])
+            self.drawn(&base, place).into_iter().chain([Point { metric: None, ..self.moved(nearest, place) }])
         };
         places.range(allowed).flat_map(from_nearest).collect()
     }
@@ -261,7 +265,7 @@ pub fn across_gaps(chart: &Chart, effort: Effort, rough: &[Point], afresh: Afres
         };
         let Some((start, coordinate)) = lines.find(is_open).map(|(point, i)| (point.clone(), i)) else { break };
         let (key, is_best) = (line(&start, coordinate), start.value <= found[0].value);
-        let mut scan = Scan { chart, effort, coordinate, join: chart.parameter(coordinate).role.piece(), tried: BTreeMap::new() };
+        let mut scan = Scan { chart, effort, coordinate, join: chart.parameter(coordinate).role.piece(), draws: usize::from(is_best && effort.fresh_gaps > 0), tried: BTreeMap::new() };
         let on_line;
         (on_line, found) = found.into_iter().partition(|point| line(point, coordinate) == key);
         scan.visit(on_line);

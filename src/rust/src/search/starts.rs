@@ -1,15 +1,14 @@
 //! Stage 1: the kinds of start. `bench/run search` counts the optima that are lost without each.
 
 use super::chart::Chart;
-use super::effort::{Effort, Stop};
+use super::effort::{knob, Effort, Stop};
 use super::gaps;
-use super::guess::{guess, layout_of, plain, Layout, Widths, USUAL};
+use super::guess::{guess, layout_of, partnered_shapes, plain, Layout, Widths, USUAL};
 use super::problem::Problem;
 use super::surface::Surface;
 use crate::composite::{Anchored, Composite, Family, Join, Law, Model, Pieces, Range, Role, Tie, WHOLE_LINE};
 use crate::data::resample::Stream;
 use crate::data::{Detail, Prepared};
-use crate::family::table::Kind;
 use crate::special::Side;
 
 pub struct Start {
@@ -38,7 +37,7 @@ pub struct Context<'a> {
 
 type Proposer = fn(&Context) -> Vec<Start>;
 
-pub const KINDS: [(&str, Occasion, Proposer); 12] = [
+pub const KINDS: [(&str, Occasion, Proposer); 11] = [
     ("spread thresholds", Occasion::First, spread),
     ("scattered shapes", Occasion::First, scattered),
     ("stricter joins", Occasion::Second, stricter_joins),
@@ -47,7 +46,6 @@ pub const KINDS: [(&str, Occasion, Proposer); 12] = [
     ("thin outer piece", Occasion::Second, |context| outer_pieces(context, &THIN_SHARES, &THIN_SHARES_BESIDE_ONE)),
     ("cluster of losses", Occasion::Second, clusters),
     ("back from limits", Occasion::Again, back_from_limits),
-    ("one threshold moved", Occasion::Again, thresholds_moved),
     ("one shape moved", Occasion::Again, shapes_moved),
     ("shapes redrawn", Occasion::Again, shapes_redrawn),
     ("one part moved", Occasion::Again, parts_moved),
@@ -55,6 +53,8 @@ pub const KINDS: [(&str, Occasion, Proposer); 12] = [
 
 /// Where one threshold starts, as probabilities, in an order that spreads any first few. Two lie beyond the data.
 const GRID: [f64; 16] = [0.5, 0.1, 0.85, 0.26, 0.02, 0.97, 0.7, 0.37, 0.05, 1.1, 0.17, 0.92, 0.005, 0.62, 0.99, -0.1];
+/// Each call to a foreign family costs as much as dozens of steps, so it gets this many times fewer starts.
+const FOREIGN_THRIFT: usize = 2;
 /// Draws of one start before it is given up as infeasible. The later half leave the grid.
 const ATTEMPTS: u32 = 40;
 /// Losses with a smaller spread are narrower than a family without a shape can be.
@@ -68,9 +68,8 @@ const THIN_SHARES_BESIDE_ONE: [f64; 3] = [0.004, 0.015, 0.05];
 const CLIFFS: [f64; 2] = [2e-3, 0.05];
 /// How far beyond the last loss such a piece begins.
 const CLIFF_GAP: f64 = 1e-9;
-/// A move that leaves the valley of a shape, and two for a threshold, in spreads.
+/// A move that leaves the valley of a shape.
 const SHAPE_MOVE: f64 = 3.0;
-const THRESHOLD_MOVES: [f64; 4] = [-0.2, -0.04, 0.04, 0.2];
 /// The shares of the losses in a cluster for a middle piece, and how many of the densest are tried for each.
 const CLUSTERS: ([usize; 4], usize) = ([1, 2, 3, 6], 3);
 /// The shares of the losses that a moved part of a mixture takes, as one over these.
@@ -112,11 +111,12 @@ fn counts(Context { chart, effort, .. }: &Context) -> (usize, usize) {
         _ if chart.problem.model.ties == [Tie::Cooray; 2] => 2,
         (0, _) => 2 * free,
         (1, ..=3) => GRID.len(),
-        (1, _) => (free - 3).clamp(2, 6) * GRID.len(),
+        (1, _) => knob(17, 16.0) as usize + ((free - 4).clamp(1, 5) as f64 * knob(7, 16.0)) as usize,
         _ => cuts * free * free,
     };
+    let needed = if chart.problem.model.is_thread_safe() || cuts == 0 { needed } else { needed / FOREIGN_THRIFT };
     let all = (needed * effort.start_multiple).min(2 + effort.most_starts * if effort.rounds > 0 { 1 } else { cuts * cuts });
-    (all.min(if cuts == 0 { 1 } else { GRID.len() }), all)
+    (all.min(if cuts == 0 { 1 } else { GRID.len().min(needed * 5 / 6).max(2) }), all)
 }
 
 fn spread(context: &Context) -> Vec<Start> {
@@ -228,22 +228,14 @@ fn stricter_joins(context: &Context) -> Vec<Start> {
     found.iter().map(|seed| from_seed(context.chart, seed)).collect()
 }
 
-/// With one of its shapes near a limit, a family that has several turns into another.
+fn at_limits(chart: &Chart, u: &[f64]) -> Vec<Start> {
+    let at = |shape, limit| Start { u: replaced(u, shape, limit), settle: Some((Stop::AT_LIMIT, Some(shape))) };
+    partnered_shapes(chart).into_iter().flat_map(|shape| LIMITS.0.map(|limit| at(shape, limit))).collect()
+}
+
 fn shapes_at_limits(Context { chart, .. }: &Context) -> Vec<Start> {
-    let shapes_of = |piece: usize| {
-        let own = (0..chart.free.len()).filter(move |&i| chart.parameter(i).role.piece() == piece);
-        own.filter(|&i| matches!(chart.parameter(i).kind, Kind::Shape | Kind::Power))
-    };
-    let has_partner = |&i: &usize| shapes_of(chart.parameter(i).role.piece()).count() > 1;
-    let shapes = (0..chart.free.len()).filter(|&i| chart.parameter(i).kind == Kind::Shape).filter(has_partner);
-    let mut starts = Vec::new();
-    for shape in shapes {
-        for u in (0..LIMITS.1).filter_map(|number| numbered(chart, number, 0.0)) {
-            let settle = Some((Stop::AT_LIMIT, Some(shape)));
-            starts.extend(LIMITS.0.map(|limit| Start { u: replaced(&u, shape, limit), settle }));
-        }
-    }
-    starts
+    let count = if partnered_shapes(chart).is_empty() { 0 } else { knob(8, 6.0) as usize };
+    (0..count).filter_map(|number| numbered(chart, number, 0.0)).flat_map(|u| at_limits(chart, &u)).collect()
 }
 
 fn replaced(u: &[f64], coordinate: usize, value: f64) -> Vec<f64> {
@@ -342,11 +334,6 @@ fn back_from_limits(context: &Context) -> Vec<Start> {
     [1.0, SHAPE_MOVE].into_iter().filter(is_beyond).map(|reach| within(reach).into()).collect()
 }
 
-fn thresholds_moved(Context { chart, best, .. }: &Context) -> Vec<Start> {
-    let smooth = chart.thresholds().into_iter().filter(|i| !chart.kinked().contains(i));
-    smooth.flat_map(|i| THRESHOLD_MOVES.map(|shift| replaced(best, i, best[i] + shift).into())).collect()
-}
-
 fn shapes_moved(context: &Context) -> Vec<Start> {
     let (plain, best) = (plain_at_best(context), context.best);
     let moves = |i: usize| {
@@ -356,14 +343,16 @@ fn shapes_moved(context: &Context) -> Vec<Start> {
         };
         targets.map(|target| replaced(best, i, target).into())
     };
-    surface(context.chart).moving.into_iter().flat_map(moves).collect()
+    surface(context.chart).moving.into_iter().filter(|&i| knob(9, 0.0) < 2.0 || !context.chart.kinked().is_empty() || (best[i] - plain[i]).abs() > SHAPE_MOVE).flat_map(moves).collect()
 }
 
 /// Other starts rarely fall in the very gap of a kinked threshold.
 fn shapes_redrawn(Context { chart, best, .. }: &Context) -> Vec<Start> {
     let Some(base) = chart.composite(best).filter(|_| !chart.kinked().is_empty()) else { return Vec::new() };
     let (layout, mut stream) = (layout_of(chart, &base), Stream::new(0, 0));
-    (0..chart.free.len()).map(|i| guess(chart, &layout, USUAL, || i.min(2) as f64 * stream.normal()).into()).collect()
+    let drawn = |i: usize| guess(chart, &layout, USUAL, || i.min(1 + i % 3) as f64 * stream.normal()).into();
+    let count = (knob(18, 1.0) as usize + 2 * partnered_shapes(chart).len()) * chart.free.len();
+    (0..count).map(drawn).chain(at_limits(chart, &plain(chart, &layout))).collect()
 }
 
 /// Each part of a mixture in turn takes one slice of the losses, while the others stay.

@@ -4,6 +4,7 @@ use super::bfgs::{self, Function, Point};
 use super::bounds::penalty;
 use super::chart::{variables, Chart, DIRECTIONS};
 use super::effort::Stop;
+use super::spikes::is_spike;
 use crate::data::{Detail, Sample};
 use crate::objective;
 use crate::special::matrix::Matrix;
@@ -15,6 +16,9 @@ pub const BARRIERS: [f64; 3] = [3e-3, 1e-4, 1e-6];
 const HESSIAN_STEPS: (f64, f64) = (3e-5, 2e-3);
 /// Less curvature than this is rounding error.
 const LEAST_CURVATURE: f64 = 1e-7;
+
+/// Steps between looks for a part that is collapsing, which would go on to the bounds.
+const SPIKE_CHECK: usize = 12;
 
 #[derive(Clone)]
 pub struct Surface<'a> {
@@ -105,7 +109,12 @@ impl<'a> Surface<'a> {
     }
 
     pub fn descend_while(&self, start: Point, stop: Stop, mut goes_on: impl FnMut(&[f64], f64) -> bool) -> Point {
-        bfgs::minimise(self, start, stop, |u, value| !self.chart.problem.control.stopped() && goes_on(u, value))
+        let (problem, mut steps) = (&self.chart.problem, 0);
+        bfgs::minimise(self, start, stop, |u, value| {
+            steps += 1;
+            let has_collapsed = problem.model.is_mixture() && steps % SPIKE_CHECK == 0 && is_spike(self.chart, u);
+            !problem.control.stopped() && !has_collapsed && goes_on(u, value)
+        })
     }
 }
 
@@ -118,6 +127,7 @@ impl Function for Surface<'_> {
         match self.moving.len() {
             0 => Some(self.value(u)),
             1..=4 => self.differentiate::<4>(u, gradient),
+            5..=6 => self.differentiate::<6>(u, gradient),
             _ => self.differentiate::<DIRECTIONS>(u, gradient),
         }
         .filter(|_| gradient.iter().all(|slope| slope.is_finite()))

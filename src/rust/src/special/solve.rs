@@ -19,13 +19,18 @@ impl<F: Fn(f64) -> f64> CostFunction for Function<F> {
 
 /// The point in `[from, to]` at which an increasing function passes zero, or the end nearer to it.
 pub fn root(f: impl Fn(f64) -> f64, from: f64, to: f64) -> f64 {
+    root_to(f, from, to, 0.0)
+}
+
+/// The same, with its place found only to this tolerance.
+pub fn root_to(f: impl Fn(f64) -> f64, from: f64, to: f64, tolerance: f64) -> f64 {
     if !(f(from) < 0.0) {
         return from;
     }
     if !(f(to) > 0.0) {
         return to;
     }
-    let solver = Executor::new(Function(f), BrentRoot::new(from, to, 0.0));
+    let solver = Executor::new(Function(f), BrentRoot::new(from, to, tolerance));
     let found = solver.configure(|state| state.max_iters(MOST_STEPS)).timer(false).run();
     found.ok().and_then(|found| found.state.get_param().copied()).unwrap_or(f64::NAN)
 }
