@@ -6,6 +6,14 @@ range_text <- function(model, i) {
   paste("finite and between", number(lower), "and", number(upper))
 }
 
+# `was_used` tells of `fixed`, `start` and a robust fit, in that order.
+no_optimum_advice <- function(was_used, model) {
+  mends <- c("check the values in `fixed`", "check the values in `start`", "lower the tuning constant")[was_used > 0]
+  if (length(unlist(model$users)) > 0) mends <- c(mends, "check the ranges of the parameters in piece()")
+  advice <- enumerate(c(mends, "try another model"), "or")
+  paste0(toupper(substr(advice, 1, 1)), substring(advice, 2), ".")
+}
+
 # The words for a failure that the engine reports as a kind and some numbers.
 failure_text <- function(failure, model) {
   at <- failure$numbers[1]
@@ -34,17 +42,16 @@ failure_text <- function(failure, model) {
       "A threshold in `fixed` leaves ", counted(at, "distinct value"), " of `x` on one side, and ",
       "this join needs at least ", failure$numbers[2], ". Move the threshold into the data."
     ),
-    no_optimum = paste0(
-      "The search found no parameters at which this model gives `x` a finite objective with a ",
-      "proper optimum. Check any `fixed` and `start` values and the range of a piece(); with ",
-      "heavy ties, lower `tuning`; or try another model."
+    no_optimum = paste(
+      "The search found no parameters at which this model gives `x` a finite objective with a proper optimum.",
+      no_optimum_advice(failure$numbers, model)
     ),
     too_few_to_average = paste0(
-      "`x` has ", counted(at, "uncensored loss", "uncensored losses"), " at ", counted(failure$numbers[2], "distinct value"),
-      ". A tail needs at least 10 losses, at 6 distinct values or in 3 closed bands. Use more data, or finer bands; ",
-      "any `weights` must count losses."
+      "`x` has ", counted(at, "uncensored loss", "uncensored losses"), " at ",
+      counted(failure$numbers[2], "distinct value"), ". A tail needs at least 10 losses, at 6 distinct values or in 3 ",
+      "closed bands. Use more data, or finer bands.", if (at < failure$numbers[2]) " Weights must count losses."
     ),
-    empty_window = "`dist` has no losses in that range. Widen `above` and `below`.",
+    empty_window = "The distribution has no losses in that range. Choose a wider one.",
     no_influence = "The influence is undefined, as the objective has no gradient at this fit.",
     damaged = "This object has been altered and cannot be used. Make it again with complnorm.",
     paste0("complnorm met an internal fault; please report it with the call. ", failure$text)

@@ -79,14 +79,17 @@ default_edges <- function(fit) {
   without_small_cells(edges, adequacy(fit, edges)$expected)
 }
 
-# Between two ends of intervals with no exact loss, the data show nothing, so an edge there moves down to the end.
+# Within an interval the data show nothing but for exact losses, so an edge with none around it moves down to an end.
 visible_edges <- function(edges, claims) {
   is_interval <- claims$left < claims$right & is_counted(claims)
-  ends <- sort(unique(c(0, claims$left[is_interval], claims$right[is_interval], Inf)))
+  left <- claims$left[is_interval]
+  right <- claims$right[is_interval]
+  ends <- sort(unique(c(0, left, right, Inf)))
   is_blind <- tabulate(findInterval(exact_losses(claims), ends, left.open = TRUE), length(ends)) == 0
-  if (all(is_blind) && length(ends) <= most_bands + 1) return(ends)
+  if (all(is_blind) && length(ends) <= min(most_bands + 1, claim_count(claims) / 2)) return(ends)
   stretch <- findInterval(edges, ends)
-  unique(c(0, ifelse(is_blind[stretch], ends[stretch], edges), Inf))
+  is_within <- weight_beyond(right, NULL, edges) > weight_beyond(left, NULL, edges, closed = TRUE)
+  unique(c(0, ifelse(is_within & is_blind[stretch], ends[stretch], edges), Inf))
 }
 
 without_small_cells <- function(edges, expected) {

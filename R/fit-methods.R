@@ -11,7 +11,10 @@
 #' `residuals()` transforms each loss by the fitted distribution function \eqn{F}, within the loss's
 #' own truncation points: `"quantile"` is \eqn{\Phi^{-1}(F(x))}{qnorm(F(x))}, `"cox-snell"` is
 #' \eqn{-\log(1 - F(x))}, and `"uniform"` is \eqn{F(x)}. The residual of a censored loss is a lower
-#' bound, and the attribute `censored` marks it. Grouped losses have none.
+#' bound, and the attribute `censored` marks it. Grouped losses have none. A loss exactly on a
+#' truncation point would have an infinite residual. It stands halfway to the nearest other loss, or at the
+#' middle of its step in the empirical distribution if that is nearer. A row of weight zero outside its
+#' truncation points has `NA`.
 #'
 #' `simulate()` draws as many losses as were fitted, within the same truncation points and with no
 #' censoring. `update()` fits again, from the data kept in the fit.
@@ -87,17 +90,29 @@ residuals.composite_fit <- function(object, type = c("quantile", "cox-snell", "u
   if (is_grouped(claims)) {
     abort("Grouped or interval-censored losses have no residuals. Use plot() to check the fit.")
   }
-  log_tail <- function(lower) {
-    within_truncation(object, "p", claims$left, truncation_points(claims), lower, log = TRUE)
-  }
+  points <- truncation_points(claims)
+  log_tail <- function(lower) within_truncation(object, "p", claims$left, points, lower, log = TRUE)
   lower <- log_tail(TRUE)
   upper <- log_tail(FALSE)
+  on_floor <- claims$left == points$below & lower == -Inf
+  on_ceiling <- claims$left == points$above & upper == -Inf
+  lower[on_floor] <- log_half_step(lower, on_floor, claims)
+  upper[on_ceiling] <- log_half_step(upper, on_ceiling, claims)
+  upper[on_floor] <- log1p(-exp(lower[on_floor]))
+  lower[on_ceiling] <- log1p(-exp(upper[on_ceiling]))
   found <- switch(type,
     quantile = sign(lower - upper) * -stats::qnorm(pmin(lower, upper), log.p = TRUE),
     "cox-snell" = -upper,
     uniform = exp(lower)
   )
+  found[claims$left < points$below | claims$left > points$above] <- NA
   structure(found, censored = if (is_censored(claims)) claims$right == Inf)
+}
+
+# The log tail probability at which the losses on a truncation point stand.
+log_half_step <- function(log_tails, is_on_point, claims) {
+  share <- max(sum(claim_weights(claims)[is_on_point]), 1) / claim_count(claims)
+  min(log(share), log_tails[log_tails > -Inf & is_counted(claims)], 0) - log(2)
 }
 
 # The p or q function, given that the loss lies between the truncation points.
@@ -142,10 +157,17 @@ update.composite_fit <- function(object, ...) {
   if (length(changes) > sum(names(changes) %in% accepted)) {
     abort("update() takes named arguments of ", fitter, "(): ", ticked(accepted, "or"), ".")
   }
-  arguments <- if (is_recipe) c(list(x = object$data$left), object$recipe) else arguments_of(object)
+  arguments <- if (is_recipe) c(claim_arguments(object$data), object$recipe) else arguments_of(object)
+  beside <- attr(object$data, "beside")
+  if ("x" %in% names(changes)) {
+    arguments[names(beside)] <- beside
+    columns <- loss_columns(changes$x)
+    arguments[c(if (!is.null(columns)) "censored", if (!is.null(columns$weights)) "weights")] <- NULL
+  }
   if (identical(changes[["method"]], "mle")) arguments$tuning <- NULL
   arguments[names(changes)] <- changes
   fit <- do.call(fitter, arguments, quote = TRUE)
+  if (!"x" %in% names(changes)) attr(fit$data, "beside") <- beside[setdiff(names(beside), names(changes))]
   fit$call <- if (is.null(object$call)) call(fitter) else object$call
   fit$call[names(changes)] <- as.list(substitute(list(...)))[-1]
   fit
@@ -154,13 +176,10 @@ update.composite_fit <- function(object, ...) {
 arguments_of <- function(fit) {
   claims <- fit$data
   is_robust <- fit$method == "mdpde" || !is.null(fit$tuning_curve)
-  arguments <- list(
-    x = if (is_grouped(claims)) as.data.frame(claims[c("left", "right")]) else claims$left,
-    model = fit$model, method = if (is_robust) "mdpde" else "mle", weights = claims$weights,
-    truncated_below = claims$below, truncated_above = claims$above,
-    censored = if (is_censored(claims) && !is_grouped(claims)) claims$right == Inf,
+  arguments <- c(claim_arguments(claims), list(
+    model = fit$model, method = if (is_robust) "mdpde" else "mle",
     fixed = fit$coefficients[!is.na(fit$fixed)], start = fit$start, atoms = claims$atoms
-  )
+  ))
   if (is_robust) arguments$tuning <- if (is.null(fit$tuning_curve)) fit$tuning else "auto"
   arguments
 }

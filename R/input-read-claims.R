@@ -14,6 +14,7 @@ read_claims <- function(x, weights = NULL, truncated_below = NULL, truncated_abo
   if (!is.null(truncated_below)) {
     claims$below <- read_truncation(truncated_below, count, "truncated_below", 0)
   }
+  beside <- list(weights = if (!is.null(weights)) claims$weights, truncated_below = claims$below, censored = NULL)
   if (!is.null(columns$entries)) {
     refuse_rows(columns$entries < 0, "x", "negative entry", "Use 0 for no truncation.", "negative entries")
     claims$below <- read_truncation(pmax(columns$entries, truncation_points(claims)$below), count, "x", 0)
@@ -24,6 +25,8 @@ read_claims <- function(x, weights = NULL, truncated_below = NULL, truncated_abo
   if (length(claims) == 1) return(claims)
   claims <- onto_truncation_points(claims)
   check_consistent(claims, if (is.null(truncated_below)) "entry" else "`truncated_below`", !is.null(censored))
+  # What `x` itself said must not outlive it in update().
+  if (!is.null(columns)) attr(claims, "beside") <- beside
   claims
 }
 
@@ -191,4 +194,14 @@ check_consistent <- function(claims, lower_name, has_flags) {
       if (has_flags) "Check that `censored` is TRUE only where the loss is at least `x`." else "Check its open ends."
     )
   }
+}
+
+# The arguments of read_claims() that give these claims again.
+claim_arguments <- function(claims) {
+  has_bands <- any(claims$right > claims$left & claims$right < Inf)
+  list(
+    x = if (has_bands) as.data.frame(claims[c("left", "right")]) else claims$left, weights = claims$weights,
+    truncated_below = claims$below, truncated_above = claims$above,
+    censored = if (is_censored(claims) && !has_bands) claims$right == Inf
+  )
 }

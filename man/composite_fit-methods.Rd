@@ -71,7 +71,10 @@ recipe does not maximise the likelihood, so \code{AIC()} and \code{BIC()} warn a
 \code{residuals()} transforms each loss by the fitted distribution function \eqn{F}, within the loss's
 own truncation points: \code{"quantile"} is \eqn{\Phi^{-1}(F(x))}{qnorm(F(x))}, \code{"cox-snell"} is
 \eqn{-\log(1 - F(x))}, and \code{"uniform"} is \eqn{F(x)}. The residual of a censored loss is a lower
-bound, and the attribute \code{censored} marks it. Grouped losses have none.
+bound, and the attribute \code{censored} marks it. Grouped losses have none. A loss exactly on a
+truncation point would have an infinite residual. It stands halfway to the nearest other loss, or at the
+middle of its step in the empirical distribution if that is nearer. A row of weight zero outside its
+truncation points has \code{NA}.
 
 \code{simulate()} draws as many losses as were fitted, within the same truncation points and with no
 censoring. \code{update()} fits again, from the data kept in the fit.

@@ -16,7 +16,8 @@ A numeric vector.
 \description{
 The 2,492 Danish fire losses of 1980 to 1990, in millions of kroner, that the papers on composite
 models fit. They come from the package SMPracticals, or else from the CSV file that the
-environment variable \code{COMPLNORM_DANISH} names, which must have a header and a column \code{loss}.
+environment variable \code{COMPLNORM_DANISH} names, which must have one column or a column \code{loss}.
+A title, a \verb{sep=} line or a row of units may stand beside the header.
 }
 \details{
 \code{fitdistrplus::danishuni} holds only the 2,167 losses that are at least 1. Fit those with

@@ -7,16 +7,32 @@
 Knecht, M. and Küttel, S. (2003). The Czeledin distribution function.
 }
 \usage{
-fit_czeledin(x, extreme = NULL, alpha = NULL, c = 1)
+fit_czeledin(
+  x,
+  extreme = NULL,
+  alpha = NULL,
+  c = 1,
+  weights = NULL,
+  truncated_below = NULL,
+  truncated_above = NULL,
+  censored = NULL
+)
 }
 \arguments{
-\item{x}{Losses or loss ratios.}
+\item{x}{Losses or loss ratios, in any form that \code{\link[=fit_composite]{fit_composite()}} takes.}
 
 \item{extreme}{The amount above which a loss is extreme, or \code{TRUE} or \code{FALSE} for each loss.}
 
 \item{alpha}{A tail index known from elsewhere.}
 
 \item{c}{The number of standard deviations from \code{mean} up to \code{kappa}.}
+
+\item{weights}{Frequencies, one for each loss.}
+
+\item{truncated_below, truncated_above}{The range outside which a loss would not have been
+recorded, such as a deductible: one value, or one for each loss.}
+
+\item{censored}{\code{TRUE} (or 1) where the loss is at least \code{x}, as at a policy limit.}
 }
 \value{
 A \code{composite_fit} with no standard errors, as the recipe is not an optimum.
@@ -38,6 +54,9 @@ gives \code{mean} and \code{sd}. Then \code{kappa} is set in one of three ways:\
 The tail index of \eqn{m} extreme losses is the Pareto's maximum-likelihood estimate,
 \eqn{m / \sum \log(x_i / u)}{m / sum(log(x / u))}. Here \eqn{u} is \code{extreme} if that is an
 amount, and otherwise the least of the extreme losses.
+
+Both steps respect weights, truncation and censoring. \code{extreme} must not fall within a band, and a loss
+that is censored below it counts as ordinary.
 }
 \examples{
 ratios <- c(0.62, 0.71, 0.95, 0.78, 0.66, 0.84, 1.02, 0.74, 0.58, 0.88, 1.65, 2.4)

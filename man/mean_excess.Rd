@@ -11,15 +11,30 @@ Decisions}. Wiley.
 \usage{
 \method{plot}{mean_excess}(x, ...)
 
-mean_excess(x, threshold)
+mean_excess(
+  x,
+  threshold,
+  weights = NULL,
+  truncated_below = NULL,
+  truncated_above = NULL,
+  censored = NULL
+)
 }
 \arguments{
-\item{x}{Losses, a distribution or a fit. For \code{plot()}, a result of \code{mean_excess()}.}
+\item{x}{Losses in any form that \code{\link[=fit_composite]{fit_composite()}} takes, a distribution or a fit. For \code{plot()}, a
+result of \code{mean_excess()}.}
 
 \item{...}{Graphical parameters, such as \code{main} or \code{log}.}
 
 \item{threshold}{The thresholds \eqn{u}. By default they are the distinct losses but the largest
-three, or 200 points from a distribution's 0.1\% to its 99.9\% quantile.}
+three, the ends of bands but the last, or 200 points from a distribution's 0.1\% to its 99.9\% quantile.}
+
+\item{weights}{Frequencies, one for each loss.}
+
+\item{truncated_below, truncated_above}{The range outside which a loss would not have been
+recorded, such as a deductible: one value, or one for each loss.}
+
+\item{censored}{\code{TRUE} (or 1) where the loss is at least \code{x}, as at a policy limit.}
 }
 \value{
 A numeric vector that remembers its thresholds, with \code{plot()} and \code{as.data.frame()}
@@ -29,6 +44,11 @@ methods. It is \code{NA} where no loss exceeds the threshold, and \code{Inf} if 
 \eqn{e(u) = E[X - u \mid X > u]}{e(u) = E[X - u given X > u]}, of a distribution or of raw
 losses. It rises in a straight line where the tail is Pareto, and is flat where it is
 exponential.
+}
+\details{
+Censored, truncated or grouped losses are first given their product-limit or Turnbull estimate, with
+each band's losses spread evenly over it. If some losses are known only to exceed the last limit, they
+are counted at that limit, with a warning.
 }
 \examples{
 dist <- composite_dist("lnormpareto", sigma = 0.5, alpha = 2.5, theta = 2)

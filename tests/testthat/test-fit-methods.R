@@ -36,35 +36,32 @@ test_that("broom's generics work", {
   expect_identical(generics::glance(fit)$BIC, BIC(fit))
 })
 
-test_that("each variant of the Czeledin recipe follows its definition", {
-  logs <- log(x[x <= 8])
-  variance <- mean((logs - mean(logs))^2)
-  body <- exp(mean(logs) + variance / 2) * c(1, sqrt(expm1(variance)))
-  index <- function(fit) do.call(czeledin_alpha, as.list(coef(fit)))
-  expect_relative(coef(fit_czeledin(x[x <= 8])), c(body, sum(body)), 1e-7)
-  expect_relative(coef(fit_czeledin(x, 8, c = 2)), c(body, body[1] + 2 * body[2]), 1e-7)
-  expect_relative(index(fit_czeledin(x, 8, alpha = 2.5)), 2.5, 1e-9)
-  expect_relative(index(fit_czeledin(x, 8)), 1 / mean(log(x[x > 8] / 8)), 1e-9)
-  expect_relative(index(fit_czeledin(x, x > 8)), 1 / mean(log(x[x > 8] / min(x[x > 8]))), 1e-9)
-  expect_output(print(summary(fit_czeledin(x, 8))), "recipe")
-  expect_error(fit_czeledin(x, max(x)), "needs at least 2")
-  expect_error(fit_czeledin(x, alpha = 2, c = 1), "not both")
-  expect_error(bootstrap_composite(fit_czeledin(x)), "recipe")
-})
-
-test_that("danish_fire() says how to get the losses", {
-  if (nzchar(system.file(package = "SMPracticals"))) return(expect_length(danish_fire(), 2492))
-  withr::local_envvar(COMPLNORM_DANISH = "")
-  expect_error(danish_fire(), "install.packages(\"SMPracticals\")", fixed = TRUE)
-})
-
-test_that("danish_fire() reads a CSV file as spreadsheets save it", {
-  if (nzchar(system.file(package = "SMPracticals"))) return(expect_length(danish_fire(), 2492))
-  withr::local_envvar(COMPLNORM_DANISH = withr::local_tempfile())
-  losses <- (1:2492) / 4
-  text <- paste0("\ufeffloss\r\n", paste0(losses, "\r\n", collapse = ""), "  \r\n")
-  for (encoding in c("UTF-8", "UTF-16LE")) {
-    writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], Sys.getenv("COMPLNORM_DANISH"))
-    expect_identical(danish_fire(), losses)
+test_that("a loss on a truncation point has a finite residual, in order with the others", {
+  paid <- round(x[x > 0.995 & x < 9.5], 1)
+  ranges <- list(list(1, NULL), list(1, max(paid)), list(pmin(paid, rep_len(1:2, length(paid))), NULL))
+  for (range in ranges) {
+    own <- fit_composite(paid, "lnorm", truncated_below = range[[1]], truncated_above = range[[2]])
+    found <- residuals(own)
+    expect_true(all(abs(found) < 4))
+    expect_within(pnorm(found), residuals(own, "uniform"), 1e-12)
+    expect_within(residuals(own, "cox-snell"), -log1p(-pnorm(found)), 1e-9)
+    expect_identical(found == min(found), paid == range[[1]])
   }
+  lone <- residuals(fit_composite(c(2, seen[seen > 2]), "pareto1", truncated_below = 2))
+  expect_true(all(is.finite(lone)))
+  unseen <- fit_composite(c(0.5, seen), weights = c(0, seen > 0), truncated_below = 1)
+  expect_identical(which(!is.finite(residuals(unseen))), 1L)
+})
+
+test_that("update() forgets what the old losses said of themselves", {
+  skip_if_not_installed("survival")
+  skip_if_not_installed("actuar")
+  entered <- fit_composite(survival::Surv(0 * seen + 1, pmin(seen, 9), seen < 9), "lnorm", truncated_below = 0.1)
+  plain <- coef(fit_composite(seen, "weibull", truncated_below = 0.1))
+  expect_identical(coef(update(entered, x = seen, model = "weibull")), plain)
+  expect_identical(coef(update(update(entered, model = "weibull"), x = seen)), plain)
+  groups <- actuar::grouped.data(Group = c(0, 1, 2, 5, Inf), count = c(9, 40, 31, 12))
+  banded <- fit_composite(groups, "lnorm")
+  expect_identical(coef(update(banded, x = x)), coef(fit_composite(x, "lnorm")))
+  expect_identical(coef(update(fit_composite(x, "lnorm", weights = x, censored = x > 9), x = groups)), coef(banded))
 })

@@ -99,3 +99,56 @@ test_that("what a robust fit cannot do is said", {
   expect_error(confint(fit, method = "profile"), "needs a maximum-likelihood fit")
   expect_warning(fit_composite(x, tuning = 0.5), "`tuning` is not used")
 })
+
+test_that("with a limit or with bands, the fit is the optimum of the objective written out in R", {
+  x <- losses(400)
+  a <- 0.4
+  cells <- function(model, edges, counts) {
+    p <- diff(model$p(edges))
+    density <- p / ifelse(edges[-1] == Inf, edges[-length(edges)], diff(edges))
+    sum(p * density^a - (1 + 1 / a) * counts / 400 * density^a)
+  }
+  expect_least <- function(fit, objective) {
+    found <- optim(log(coef(fit)) + 0.05, function(logs) objective(exp(logs)), control = list(reltol = 1e-15))
+    expect_relative(coef(fit), exp(found$par), 1e-3)
+    expect_within(optima(fit)$objective[1], found$value, 1e-9)
+  }
+  expect_least(fit_composite(pmin(x, 8), method = "mdpde", tuning = a, censored = x > 8), function(values) {
+    model <- plain_lnormpareto(values)
+    part <- function(from, to) integrate(function(x) model$d(x)^(1 + a), from, to, rel.tol = 1e-11)$value
+    part(0, values[3]) + part(values[3], 8) - (1 + 1 / a) * sum(model$d(x[x <= 8])^a) / 400 +
+      cells(model, c(8, Inf), sum(x > 8))
+  })
+  edges <- c(0, 1, 1.5, 2, 3, 5, 10, Inf)
+  counts <- tabulate(findInterval(x, edges))
+  banded <- fit_composite(data.frame(left = edges[-8], right = edges[-1]), method = "mdpde", tuning = a, weights = counts)
+  expect_least(banded, function(values) cells(plain_lnormpareto(values), edges, counts))
+})
+
+test_that("with several limits, the losses have the weights of the product-limit estimate", {
+  skip_if_not_installed("survival")
+  x <- sort(losses(300))
+  limit <- rep_len(c(Inf, 2, 4), 300)[300:1]
+  curve <- survival::survfit(survival::Surv(pmin(x, limit), x <= limit) ~ 1)
+  limited <- fit_composite(pmin(x, limit), method = "mdpde", censored = x > limit)
+  weighted <- fit_composite(curve$time, method = "mdpde", weights = -300 * diff(c(1, curve$surv)))
+  expect_relative(coef(limited), coef(weighted), 1e-6)
+})
+
+test_that("with limits and deductibles the fit is consistent and robust, and its sandwich is right", {
+  withr::local_seed(1)
+  draw <- function(n, outliers = 0) {
+    below <- sample(c(0, 0.8), n, TRUE)
+    limit <- sample(c(2, 4, 8), n, TRUE)
+    x <- qlnorm(runif(n, plnorm(below, 0.5, 0.8)), 0.5, 0.8)
+    x[utils::head(which(below == 0), outliers)] <- 1e-4
+    fit_composite(pmin(x, limit), "lnorm", "mdpde", 0.3, truncated_below = below, censored = x > limit)
+  }
+  large <- draw(1e5)
+  expect_within(coef(large), c(0.5, 0.8), 3, standard_errors(large))
+  dirty <- draw(5000, 100)
+  expect_within(coef(dirty), c(0.5, 0.8), 0.05)
+  expect_gt(coef(update(dirty, method = "mle"))[["sdlog"]], 1.2)
+  fits <- replicate(300, draw(300), simplify = FALSE)
+  expect_relative(rowMeans(sapply(fits, standard_errors)), apply(sapply(fits, coef), 1, sd), 0.12)
+})

@@ -1,5 +1,7 @@
 x <- losses(1500)
 
+expect_same_claims <- function(one, other) expect_identical(c(one), c(other))
+
 test_that("weights are frequencies", {
   weights <- rep_len(0:3, length(x))
   fit <- fit_composite(x, weights = weights)
@@ -95,18 +97,18 @@ test_that("a Surv object of each type is the claims that it stands for", {
   skip_if_not_installed("survival")
   surv <- survival::Surv
   capped <- pmin(x, 12)
-  expect_identical(read_claims(surv(x)), read_claims(x))
-  expect_identical(read_claims(surv(capped, x < 12)), read_claims(capped, censored = x >= 12))
-  expect_identical(read_claims(data.frame(loss = surv(capped, x < 12))), read_claims(capped, censored = x >= 12))
+  expect_same_claims(read_claims(surv(x)), read_claims(x))
+  expect_same_claims(read_claims(surv(capped, x < 12)), read_claims(capped, censored = x >= 12))
+  expect_same_claims(read_claims(data.frame(loss = surv(capped, x < 12))), read_claims(capped, censored = x >= 12))
   small <- data.frame(left = ifelse(x > 1, x, NA), right = pmax(x, 1))
-  expect_identical(read_claims(surv(pmax(x, 1), x > 1, type = "left")), read_claims(small))
+  expect_same_claims(read_claims(surv(pmax(x, 1), x > 1, type = "left")), read_claims(small))
   ends <- data.frame(left = c(NA, 2, 3, 5, 0), right = c(1, 2, 4, NA, 2))
-  expect_identical(read_claims(surv(ends$left, ends$right, type = "interval2")), read_claims(ends))
+  expect_same_claims(read_claims(surv(ends$left, ends$right, type = "interval2")), read_claims(ends))
   coded <- surv(c(1, 2, 3, 5, 0), c(9, 9, 4, 9, 2), c(2, 1, 3, 0, 3), type = "interval")
-  expect_identical(read_claims(coded), read_claims(ends))
+  expect_same_claims(read_claims(coded), read_claims(ends))
   entry <- pmin(rep_len(c(0, 0.5, 1), length(x)), floor(2 * x) / 2)
   entered <- surv(entry, capped, x < 12)
-  expect_identical(read_claims(entered), read_claims(capped, truncated_below = entry, censored = x >= 12))
+  expect_same_claims(read_claims(entered), read_claims(capped, truncated_below = entry, censored = x >= 12))
   expect_identical(read_claims(entered, truncated_below = 0.01)$below, pmax(entry, 0.01))
   reference <- survival::survreg(surv(capped, x < 12) ~ 1, dist = "lognormal")
   expect_relative(coef(fit_composite(surv(capped, x < 12), "lnorm")), c(coef(reference), reference$scale), 1e-6)
@@ -121,12 +123,12 @@ test_that("grouped.data is its bands and their frequencies", {
   edges <- c(0, 1, 2, 5, 10, Inf)
   counts <- c(0, 40, 31, 12, 5)
   groups <- actuar::grouped.data(Group = edges, count = counts)
-  expect_identical(read_claims(groups), read_claims(data.frame(left = edges[-6], right = edges[-1]), counts))
+  expect_same_claims(read_claims(groups), read_claims(data.frame(left = edges[-6], right = edges[-1]), counts))
   expect_identical(nobs(fit_composite(groups, "lnorm", truncated_below = 1)), 88)
   expect_error(fit_composite(groups, weights = counts), "holds its own frequencies")
   two <- actuar::grouped.data(Group = edges, one = counts, other = rev(counts))
   expect_error(fit_composite(two), "x[, c(1, 2)]", fixed = TRUE)
-  expect_identical(read_claims(two[, c(1, 2)]), read_claims(groups))
+  expect_same_claims(read_claims(two[, c(1, 2)]), read_claims(groups))
 })
 
 test_that("only a plain table is told to pick a column", {
@@ -138,11 +140,78 @@ test_that("only a plain table is told to pick a column", {
 
 test_that("amounts a rounding error apart are equal", {
   for (right in list(x * 1.1 / 1.1, x * (1 + 2^-52), x * (1 - 2^-52))) {
-    expect_identical(read_claims(data.frame(left = x, right = right)), list(left = x))
+    expect_same_claims(read_claims(data.frame(left = x, right = right)), list(left = x))
   }
   expect_identical(read_claims(c(0.3, 1), truncated_below = 0.1 * 3)$left, c(0.1 * 3, 1))
   expect_identical(read_claims(c(0.1, 0.1 * 3), truncated_above = 0.3)$left, c(0.1, 0.3))
   expect_error(read_claims(c(0.3 - 1e-9, 1), truncated_below = 0.3), "1 loss under")
   bands <- read_claims(data.frame(left = 1:50 / 10 - 0.05, right = 1:50 / 10 + 0.05))
   expect_identical(bands$left[-1], bands$right[-50])
+})
+
+test_that("a narrow interval keeps its digits", {
+  z <- x[1:200]
+  own <- composite("lnorm", piece("exp", c(rate = 1), lower = 0))
+  for (case in list(list(), list("gamma", "mdpde"), list(own, start = coef(fit_composite(z, own))))) {
+    exact <- do.call(fit_composite, c(list(z), case))
+    for (width in c(1e-13, 1e-9, 0.9e-7, 1.1e-7, 1e-5)) {
+      ends <- data.frame(left = z * (1 - width / 2), right = z * (1 + width / 2))
+      narrow <- update(exact, x = ends)
+      expect_relative(coef(narrow), coef(exact), 1e-6, width)
+      expect_relative(standard_errors(narrow), standard_errors(exact), 1e-3, width)
+      expect_within(narrow$nll, exact$nll - sum(log(ends$right - ends$left)), 1e-6, info = width)
+      expect_relative(gof(narrow, 0)$statistic, gof(exact, 0)$statistic, 1e-3, width)
+    }
+  }
+})
+
+test_that("every function that takes losses takes Surv and grouped.data", {
+  skip_if_not_installed("survival")
+  skip_if_not_installed("actuar")
+  seen <- x[x > 1]
+  edges <- c(0, 1, 1.5, 2, 3, 5, 8, 15, 1000)
+  counts <- tabulate(findInterval(x, edges))
+  pairs <- list(
+    list(
+      survival::Surv(0 * seen + 1, pmin(seen, 30), seen < 30),
+      list(pmin(seen, 30), truncated_below = 1, censored = seen >= 30)
+    ),
+    list(
+      actuar::grouped.data(Group = edges, count = counts),
+      list(data.frame(left = edges[-9], right = edges[-1]), weights = counts)
+    )
+  )
+  takers <- list(
+    function(...) coef(fit_composite(..., method = "mdpde")), function(...) start_values(..., model = "weibull"),
+    function(...) select_composite(..., head = "lnorm", tail = c("pareto1", "gpd"))$nll,
+    function(...) quantile(average_composite(...), 0.99), function(...) coef(fit_czeledin(..., extreme = 5)),
+    function(...) suppressWarnings(mean_excess(..., threshold = 1:4))
+  )
+  for (pair in pairs) for (take in takers) expect_identical(take(pair[[1]]), do.call(take, pair[[2]]))
+})
+
+test_that("\"pareto1\" and \"gpd\" alone start at the lowest truncation point", {
+  skip_if_not_installed("evd")
+  below <- rep_len(c(3, 4), length(x))[x > 4]
+  large <- x[x > 4]
+  pareto <- fit_composite(large, "pareto1", truncated_below = below)
+  expect_relative(coef(pareto), 1 / mean(log(large / below)), 1e-7)
+  expect_relative(quantile(pareto, c(0, 0.75)), 3 * c(1, 4^(1 / coef(pareto))), 1e-12)
+  reference <- evd::fpot(large, 4, control = list(reltol = 1e-14))
+  general <- fit_composite(large, "gpd", truncated_below = 4)
+  expect_relative(coef(general), reference$estimate, 1e-4)
+  expect_relative(standard_errors(general), reference$std.err, 0.01)
+  expect_error(fit_composite(large, "gpd"), "starts at the lowest `truncated_below`")
+})
+
+test_that("a failure names only what was passed", {
+  advice <- function(code) sub(".*optimum\\. ", "", tryCatch(code, complnorm_no_optimum = conditionMessage))
+  expect_identical(
+    advice(fit_composite(x, "gamma", "mdpde", 1, fixed = c(shape = 0.4))),
+    "Check the values in `fixed`, lower the tuning constant or try another model."
+  )
+  plain <- list(failure = "no_optimum", numbers = c(0, 0, 0))
+  expect_match(failure_text(plain, composite("gamma")), "optimum. Try another model.$")
+  expect_error(average_composite(1:5), "finer bands.$")
+  expect_error(fit_czeledin(c(2, 2)), "2 distinct values, to fit")
 })

@@ -58,3 +58,15 @@ test_that("a truncation point is not drawn as a loss", {
   fit <- fit_composite(x, censored = x == 10, truncated_above = rep(c(50, 100, Inf), 200))
   expect_lte(max(empirical_view(fit)$steps$x), 10)
 })
+
+test_that("deductibles inside a band do not bend the survival that is drawn", {
+  withr::local_seed(1)
+  x <- rlnorm(2e5, 2, 1)
+  below <- sample(c(0, 7, 15), 2e5, TRUE)
+  edges <- c(0, 10, 20, 50, Inf)
+  band <- findInterval(x, edges)[x > below]
+  bands <- data.frame(left = edges[band], right = edges[band + 1])
+  steps <- empirical_view(fit_composite(bands, "lnorm", truncated_below = below[x > below]))$steps
+  drawn <- steps$survival[match(edges[2:4], round(steps$x, 6))]
+  expect_relative(drawn, plnorm(edges[2:4], 2, 1, lower.tail = FALSE), 0.03)
+})

@@ -74,3 +74,38 @@ test_that("a fit passes through actuar to an annual loss", {
   )
   expect_relative(mean(annual), 10 * limited_mean(fit, 200), 1e-6)
 })
+
+test_that("the mean excess of other losses rests on their estimate without a model", {
+  skip_if_not_installed("survival")
+  x <- c(1, 2, 10, 20, 40, 45, 50)
+  is_exact <- !x %in% c(10, 40)
+  entry <- c(0, 0, 0, 0, 5, 0, 5)
+  curve <- survival::survfit(survival::Surv(entry, x, is_exact) ~ 1)
+  mass <- -diff(c(1, curve$surv))
+  expected <- vapply(c(0, 2, 15, 44), function(u) weighted.mean(curve$time - u, mass * (curve$time > u)), 0)
+  expect_relative(mean_excess(survival::Surv(entry, x, is_exact), c(0, 2, 15, 44)), expected, 1e-12)
+  bands <- data.frame(left = c(0, 10, 20), right = c(10, 20, 60))
+  expect_relative(mean_excess(bands, c(0, 10, 15, 40), weights = 3:1), c(85 / 6, 40 / 3, 13.75, 10), 1e-12)
+  expect_warning(capped <- mean_excess(pmin(x, 42), 10, censored = x > 42), "known only to exceed 42")
+  expect_relative(capped, mean(pmin(x, 42)[x > 10] - 10), 1e-12)
+  expect_error(mean_excess(dists[[1]], 1, weights = 2), "`weights` describes losses")
+})
+
+test_that("labels and names follow stats and actuar", {
+  skip_if_not_installed("actuar")
+  fit <- fit_composite(losses())
+  p <- c(1 / 3, 0.999999, 0)
+  expect_named(quantile(fit, p), names(quantile(1:9, p)))
+  expect_identical(actuar::VaR(fit, 1 / 3, smooth = FALSE), quantile(fit, 1 / 3))
+  for (level in c(2 / 3, 0.999)) {
+    labels <- colnames(confint(lm(dist ~ speed, cars), level = level))
+    expect_identical(colnames(confint(fit, level = level)), labels)
+    expect_identical(colnames(confint(withr::with_seed(1, bootstrap_composite(fit, 3)), level = level)), labels)
+  }
+  counts <- tapply(1:4, list(line = c("a", "a", "b", "b")), sum)
+  for (table in list(counts, counts / 10)) {
+    for (found in list(dcomplnorm(table, "exp"), pcooray(table, 1, 1), limited_mean(fit, table))) {
+      expect_identical(attributes(found), attributes(dexp(table)))
+    }
+  }
+})
