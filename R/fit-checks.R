@@ -104,7 +104,7 @@ stuck_note <- function(fit) {
   ties <- succeed(rust_ties(fit$data))
   ties <- lapply(ties, `[`, !on_atoms(ties$amount, fit$data$atoms))
   if (length(ties$amount) == 0) return(NULL)
-  exact <- exact_losses(fit$data)
+  exact <- unique(exact_losses(fit$data))
   near <- 0.02 * stats::sd(log(exact))
   cuts <- thresholds(fit)[is.na(fit$fixed[fit$model$thresholds])]
   is_stuck <- function(amount) {

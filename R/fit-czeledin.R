@@ -45,7 +45,7 @@ fit_czeledin <- function(x, extreme = NULL, alpha = NULL, c = 1, weights = NULL,
     )
   }
   lognormal <- fit_family(split$ordinary, "lnorm")
-  mean <- mean(lognormal)
+  mean <- measure(lognormal, "moment", order = 1)
   sd <- mean * sqrt(expm1(coef(lognormal)[["sdlog"]]^2))
   if (is.null(alpha) && missing(c) && !is.null(extreme)) alpha <- extreme_tail_index(split)
   kappa <- recipe_kappa(mean, sd, alpha, c)

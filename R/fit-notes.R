@@ -72,7 +72,7 @@ has_unseen_tail <- function(fit) {
 }
 
 ends_with_the_data <- function(fit) {
-  logs <- log(known_amounts(fit$data))
+  logs <- log(unique(known_amounts(fit$data)))
   just_beyond <- exp(max(logs) + 0.25 * stats::sd(logs))
   isTRUE(nobs(fit) * exp(diff(log_survival(fit, c(exp(min(logs)), just_beyond)))) < 1e-4)
 }

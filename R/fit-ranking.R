@@ -36,7 +36,7 @@ same_rows <- function(fits, nll) {
   found <- rep(NA_integer_, length(fits))
   if (all(is.na(nll))) return(found)
   claims <- fits[[which.min(nll)]]$data
-  amounts <- known_amounts(claims)
+  amounts <- unique(known_amounts(claims))
   grid <- c(quantile(amounts, c(0.02, 1:9 / 10, 0.99), names = FALSE), max(amounts) * c(1, 3))
   curves <- vector("list", length(fits))
   curve <- function(i) {

@@ -77,8 +77,8 @@ test_that("with limits or bands, p-values are uniform under the model and small 
   )
   for (name in names(reports)) {
     test <- function(x, times) gof(fit_composite(reports[[name]](x), "lnorm"), times)$p.value
-    p <- replicate(150, test(rlnorm(100, 0.3, 0.8), 39))
-    expect_within(rowMeans(p), 0.5125, 0.08, info = name)
+    p <- replicate(300, test(rlnorm(100, 0.3, 0.8), 19))
+    expect_within(rowMeans(p), 0.525, 0.07, info = name)
     expect_within(rowMeans(p <= 0.1), 0.1, 0.07, info = name)
     expect_lt(max(test(runif(1000, 0, 4), 199)), 0.01)
   }

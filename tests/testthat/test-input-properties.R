@@ -73,11 +73,15 @@ test_that("the same holds of the fit of every family under every join", {
   models <- Map(composite, heads, tails, join = rep_len(c("smooth", "continuous", "free"), length(tails)))
   for (model in models) {
     rows <- random_rows("limited", 80)
-    nll <- function(rows, unit = 1) {
-      fit <- fit_composite(rows[1:2] * unit, model, weights = rows$weights, truncated_below = rows$below * unit)
-      fit$nll - log(unit) * sum(claim_weights(fit$data)[rows$right < Inf])
+    fit <- function(rows, unit = 1) {
+      fit_composite(rows[1:2] * unit, model, weights = rows$weights, truncated_below = rows$below * unit)
     }
-    expect_within(c(nll(written_out(rows)), nll(rows, 1e6)), nll(rows), 0.01, info = model_label(model))
+    first <- fit(rows)
+    expect_within(fit(written_out(rows))$nll, first$nll, 1e-6, info = model_label(model))
+    # Rounding can decide which of several limits a search reaches, and a power of two leaves none.
+    unit <- if (first$boundary) 2^20 else 1e6
+    shift <- log(unit) * sum(rows$weights[rows$right < Inf])
+    expect_within(fit(rows, unit)$nll - shift, first$nll, 1e-6, info = model_label(model))
   }
 })
 

@@ -3,7 +3,8 @@ joined_dists <- function() {
   tails <- setdiff(known$families, known$first_only)
   heads <- setdiff(known$families, known$last_only)
   with_join <- function(join) {
-    partners <- if (join == "smooth") list("lnorm", "burr") else list(sample(heads), sample(tails))
+    partners <- list(sample(heads, length(tails), TRUE), sample(tails, length(heads), TRUE))
+    if (join == "smooth") partners <- list("lnorm", "burr")
     c(Map(composite, partners[[1]], tails, join = join), Map(composite, heads, partners[[2]], join = join))
   }
   ending <- function(join, shape) {
@@ -28,10 +29,10 @@ test_that("a layer is the sum of its parts, and the integral of the survival fun
   withr::local_seed(1)
   for (name in names(dists)) {
     dist <- dists[[name]]
-    from <- rep(probes(dist), 3)
-    width <- from * 10^rep(c(-9, -3, 0.5), each = 6) * runif(18, 0.5, 1)
+    from <- rep(probes(dist), 4)
+    width <- from * 10^rep(c(-13, -9, -3, 0.5), each = 6) * runif(24, 0.5, 1)
     # The parts must meet at a double.
-    first <- (from + width * runif(18)) - from
+    first <- (from + width * runif(24, 0, 0.9)) - from
     cost <- layer_cost(dist, from, width)
     expect_relative(layer_cost(dist, from, first) + layer_cost(dist, from + first, width - first), cost, 1e-8, name)
     area <- function(from, width) {

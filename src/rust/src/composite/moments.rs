@@ -4,6 +4,9 @@ use super::{Anchored, Composite, Distribution, Law, Piece, WHOLE_LINE};
 use crate::family::Root;
 use crate::special::{quadrature, Real, Side};
 
+/// Logs that lie closer than this leave too few digits in the difference of their amounts.
+const CANCELLING: f64 = 1e-3;
+
 impl Distribution {
     pub fn moment(&self, order: f64) -> f64 {
         self.limited_moment(f64::INFINITY, order)
@@ -65,7 +68,7 @@ impl Composite<f64> {
             let (from, to) = piece.overlap((start, end))?;
             let offset = piece.law.anchor() - start;
             let (mass, first) = (piece.law.log_mass(from, to), piece.law.log_tilted_mass(from, to, 1.0, 1.0) + offset);
-            if !(first - mass < 1e-3) {
+            if to - start > CANCELLING && !(first - mass < CANCELLING) {
                 return Some(if first == f64::INFINITY { first } else { piece.height + first.log_sub(mass) });
             }
             // Nearly all the mass is just above the start, and the difference would cancel.
