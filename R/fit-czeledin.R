@@ -41,7 +41,8 @@ fit_czeledin <- function(x, extreme = NULL, alpha = NULL, c = 1, weights = NULL,
   split <- split_extremes(claims, extreme)
   if (length(unique(known_amounts(split$ordinary))) < 2) {
     abort(
-      "`x` needs at least 2 distinct values", if (!is.null(extreme)) " that are not `extreme`", ", to fit the lognormal."
+      "`x` needs at least 2 distinct values", if (!is.null(extreme)) " that are not `extreme`",
+      ", to fit the lognormal."
     )
   }
   lognormal <- fit_family(split$ordinary, "lnorm")

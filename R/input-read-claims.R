@@ -41,8 +41,12 @@ check_said_once <- function(x, columns, weights, censored) {
   if (!is.null(weights) && !is.null(columns$weights)) {
     abort("`weights` cannot be used with grouped.data, which holds its own frequencies. Leave `weights` out.")
   }
+  if (is.null(weights) && is.null(columns$weights)) warn_of_unused_counts(x)
+}
+
+warn_of_unused_counts <- function(x) {
   counts <- names(x)[tolower(names(x)) %in% c("n", "count", "counts", "freq", "weight", "weights")]
-  if (is.null(weights) && is.null(columns$weights) && is.list(x) && length(counts) > 0) {
+  if (is.list(x) && length(counts) > 0) {
     warn("The column ", ticked(counts[1]), " of `x` is not used. Pass frequencies as `weights`.")
   }
 }

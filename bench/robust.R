@@ -9,7 +9,7 @@ truth <- composite_dist("lnormpareto", sigma = 0.5, alpha = 1.5, theta = 2)
 sizes <- c(500, 5000, 50000)
 in_percent <- function(shares) paste(sprintf("%.1f", 100 * shares), collapse = ", ")
 
-table_head("Losses", paste("Error at", format(sizes, big.mark = ",", trim = TRUE)), "Bias at 50,000", "Coverage at 5,000")
+table_head("Losses", "Error at 500", "At 5,000", "At 50,000", "Bias at 50,000", "Coverage at 5,000")
 for (name in names(reportings)) {
   # For each size: the relative error of each parameter, and whether its 95% interval holds the truth.
   found <- lapply(sizes, function(n) {

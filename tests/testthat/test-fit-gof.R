@@ -70,7 +70,7 @@ test_that("with limits or bands, p-values are uniform under the model and small 
   withr::local_seed(1)
   reports <- list(
     common = function(x) data.frame(left = pmin(x, 3), right = ifelse(x > 3, NA, x)),
-    varied = function(x, limit = 3 * rlnorm(length(x))) data.frame(left = pmin(x, limit), right = ifelse(x > limit, NA, x)),
+    varied = function(x, cap = 3 * rlnorm(length(x))) data.frame(left = pmin(x, cap), right = ifelse(x > cap, NA, x)),
     bands = function(x, edges = c(0, 0.5, 1, 1.5, 2, 4, Inf)) {
       data.frame(left = edges[findInterval(x, edges)], right = edges[findInterval(x, edges) + 1])
     }

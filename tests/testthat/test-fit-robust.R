@@ -121,7 +121,8 @@ test_that("with a limit or with bands, the fit is the optimum of the objective w
   })
   edges <- c(0, 1, 1.5, 2, 3, 5, 10, Inf)
   counts <- tabulate(findInterval(x, edges))
-  banded <- fit_composite(data.frame(left = edges[-8], right = edges[-1]), method = "mdpde", tuning = a, weights = counts)
+  bands <- data.frame(left = edges[-8], right = edges[-1])
+  banded <- fit_composite(bands, method = "mdpde", tuning = a, weights = counts)
   expect_least(banded, function(values) cells(plain_lnormpareto(values), edges, counts))
 })
 
