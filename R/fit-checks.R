@@ -120,7 +120,7 @@ atoms_advice <- function(fit) {
 stuck_note <- function(fit) {
   ties <- loose_ties(fit)
   if (length(ties$amount) == 0) return(NULL)
-  exact <- exact_losses(fit$data)
+  exact <- unique(exact_losses(fit$data))
   near <- 0.02 * stats::sd(log(exact))
   cuts <- thresholds(fit)[is.na(fit$fixed[fit$model$thresholds])]
   is_stuck <- function(amount) {
