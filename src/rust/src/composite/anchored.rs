@@ -32,7 +32,7 @@ impl<T: Real> Anchored<T> {
         self.root.log_density(self.z)
     }
 
-    fn small_tail(&self, d: T) -> (Side, T) {
+    pub fn small_tail(&self, d: T) -> (Side, T) {
         let nothing = T::constant(f64::NEG_INFINITY);
         if d.value().is_infinite() {
             return (Side::Upper.through(d.value()), nothing);
@@ -54,10 +54,15 @@ impl<T: Real> Anchored<T> {
 
     /// The log mass between two distances, unless cancellation would spoil it.
     pub fn log_mass(&self, from: T, to: T) -> Option<T> {
-        let (whole, part) = match (self.small_tail(from), self.small_tail(to)) {
+        self.log_mass_between([self.small_tail(from), self.small_tail(to)], || self.log_height())
+    }
+
+    /// The same from the small tails at both ends.
+    pub fn log_mass_between(&self, tails: [(Side, T); 2], log_height: impl FnOnce() -> T) -> Option<T> {
+        let (whole, part) = match tails.into() {
             ((Side::Lower, below), (Side::Lower, up_to)) => (up_to, below),
             ((Side::Upper, onward), (Side::Upper, above)) => (onward, above),
-            ((Side::Lower, below), (Side::Upper, above)) => (-self.log_height(), below.log_add(above)),
+            ((Side::Lower, below), (Side::Upper, above)) => (-log_height(), below.log_add(above)),
             _ => return None,
         };
         let cancels = whole.value() - part.value() < CANCELLATION && whole.value().abs() < 1e9;

@@ -2,7 +2,8 @@
 
 use super::{Law, Range};
 use crate::family::Unit;
-use crate::special::Real;
+use crate::special::{Real, Side};
+use std::cell::OnceCell;
 
 #[derive(Clone)]
 pub struct Piece<T> {
@@ -78,6 +79,26 @@ impl<T: Real> Composite<T> {
             return T::constant(0.0);
         }
         log_mass(&self.pieces, range)
+    }
+
+    /// The log probability beyond y on one side, for many y: the work at each piece's edge is done once.
+    pub fn log_tails(&self, side: Side) -> impl Fn(f64) -> T + '_ {
+        let known: Vec<(OnceCell<(Side, T)>, OnceCell<T>)> = vec![Default::default(); self.pieces.len()];
+        move |y| {
+            let range = if side == Side::Upper { (y, f64::INFINITY) } else { (f64::NEG_INFINITY, y) };
+            let own = |(piece, (edge, height)): (&Piece<T>, &(OnceCell<(Side, T)>, OnceCell<T>))| {
+                let (Law::BuiltIn(law), true) = (&piece.law, piece.lower.value() < y && y < piece.upper.value()) else {
+                    return piece.log_probability(range);
+                };
+                let far = if side == Side::Upper { piece.upper } else { piece.lower };
+                let near = law.small_tail(T::constant(y - law.anchor));
+                let far = *edge.get_or_init(|| law.small_tail(far - law.anchor));
+                let tails = if side == Side::Upper { [near, far] } else { [far, near] };
+                let mass = law.log_mass_between(tails, || *height.get_or_init(|| law.log_height()));
+                mass.map_or_else(|| piece.log_probability(range), |mass| piece.height + mass)
+            };
+            self.pieces.iter().zip(&known).map(own).fold(T::constant(f64::NEG_INFINITY), T::log_add)
+        }
     }
 
     /// log ∫ density(y)^power·e^(tilt·y) dy over `range`.

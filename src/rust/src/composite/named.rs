@@ -19,6 +19,13 @@ pub fn lognormal_from_moments<T: Real>(log_mean: T, log_sd: T) -> (T, T) {
     (log_mean - variance * 0.5, variance.sqrt())
 }
 
+/// The logs of the mean and sd at which log κ has this normal score, and the tail this index.
+pub fn czeledin_moments<T: Real>(score: T, alpha: T, log_kappa: T) -> (T, T) {
+    let sdlog = lognormal_hazard(score, T::constant(1.0)) / alpha;
+    let log_mean = log_kappa + (sdlog * 0.5 - score) * sdlog;
+    (log_mean, log_mean + (sdlog * sdlog).log_sub(T::constant(0.0)) * 0.5)
+}
+
 fn positive(values: &[f64]) -> bool {
     values.iter().all(|&value| value > 0.0 && value.is_finite())
 }

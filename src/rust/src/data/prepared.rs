@@ -56,7 +56,9 @@ impl Prepared {
         let source = self.fine.as_ref().filter(|_| detail != Detail::Fine).map_or(&self.full, |fine| &fine.sample);
         let found = match detail {
             Detail::Coarse => &self.coarse,
-            Detail::Medium => self.medium.get_or_init(|| summary(source, detail)),
+            Detail::Medium => self.medium.get_or_init(|| {
+                summary(source, detail).map(|own| if self.is_large() { own } else { own.with_exact_tails(source) })
+            }),
             Detail::Fine => &self.fine,
         };
         Some((found.as_ref()?, source))

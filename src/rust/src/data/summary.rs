@@ -47,7 +47,7 @@ fn gauss_points(exact: &Weighted, bins: usize) -> (Weighted, Vec<(usize, usize)>
     (summary, ends)
 }
 
-/// Replaces each run of ranges that are open on the same sides by their mean.
+/// Replaces each run of ranges that are open on the same sides by their mean. Each costs as much as many losses.
 fn mean_ranges(ranges: &[Bin], bins: usize) -> Vec<Bin> {
     if ranges.len() <= bins {
         return ranges.to_vec();
@@ -97,7 +97,7 @@ impl Summary {
             several => (thinned(several, bins), Some(exact)),
         };
         let (windows, imputation, range_terms) =
-            (mean_ranges(&source.windows, bins / 2), Default::default(), Default::default());
+            (mean_ranges(&source.windows, bins / 4), Default::default(), Default::default());
         Self { sample: Sample { strata, pooled, intervals, windows, imputation, range_terms, ..*source }, ends }
     }
 

@@ -92,17 +92,17 @@ impl Block {
 impl TailSums {
     /// Each point is a y with a weight of either sign.
     pub fn new(side: Side, mut points: Vec<(f64, f64)>) -> Self {
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         Self { side, root: Block::new(&points) }
     }
 
     pub fn total<T: Real>(&self, composite: &Composite<T>) -> T {
-        let log_tail = |y: f64| {
-            composite.log_probability(if self.side == Side::Upper { (y, f64::INFINITY) } else { (f64::NEG_INFINITY, y) })
-        };
+        if self.root.points().is_empty() {
+            return T::constant(0.0);
+        }
         let is_smooth =
             |from: f64, to: f64| !composite.pieces.iter().any(|piece| (from..=to).contains(&piece.upper.value()));
-        self.root.total(&log_tail, &is_smooth)
+        self.root.total(&composite.log_tails(self.side), &is_smooth)
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::chart::Chart;
 use super::effort::TOWARDS_LIMIT;
-use crate::composite::{log_mass, Anchored, Composite, Law, Piece, Role, WHOLE_LINE};
+use crate::composite::{log_mass, Anchored, Composite, Law, Piece, Role, Tie, WHOLE_LINE};
 use crate::family::table::Kind;
 use crate::family::{Approach, Root};
 use crate::special::Real;
@@ -99,6 +99,9 @@ pub fn excesses<T: Real>(
             .position(|p| p.kind.sets_location() && matches!(p.role, Role::Family(owner, _) if owner == j));
         if !location.is_some_and(|i| chart.problem.fixed[i].is_some()) {
             keep_in_reach(law, narrow, &mut keep);
+        }
+        if let (Tie::Czeledin, Root::Lognormal(root)) = (model.ties[j], law.root) {
+            keep(root.sigma.ln(), -narrow - SHAPE, f64::INFINITY);
         }
         if model.is_smooth_at(j) {
             let coded = model.parameters.iter().enumerate().any(|(i, p)| {

@@ -1,6 +1,7 @@
 //! The coordinates of a search: unbounded, free of units, and with every limit of a family at infinity.
 
 use super::problem::Problem;
+use crate::composite::named::{czeledin_moments, lognormal_from_moments, lognormal_hazard};
 use crate::composite::{Composite, Family, Frame, Join, Parameter, Pieces, Role, Tie};
 use crate::family::table::{Form, Kind};
 use crate::special::{Dual, Real};
@@ -76,6 +77,17 @@ impl<'a> Chart<'a> {
         is_gpd.then(|| model.position(Role::Threshold(piece.checked_sub(1)?))).flatten()
     }
 
+    /// A Czeledin's free mean and sd stand for its threshold's normal score and its tail index. In its own
+    /// parameters the way to a plain Pareto is a valley too thin and curved to follow.
+    pub fn czeledin_means(&self) -> impl Iterator<Item = usize> + '_ {
+        let Problem { model, fixed, .. } = &self.problem;
+        let is_mean = |i: usize| {
+            let role = model.parameters[i].role;
+            matches!(role, Role::Family(piece, 0) if model.ties[piece] == Tie::Czeledin)
+        };
+        self.free.iter().copied().filter(move |&i| is_mean(i) && fixed[i + 1].is_none())
+    }
+
     pub fn is_position(&self, parameter: usize) -> bool {
         let (model, role) = (self.problem.model, self.problem.model.parameters[parameter].role);
         let is_mean = model.ties[role.piece()] == Tie::Czeledin && matches!(role, Role::Family(_, 0));
@@ -110,6 +122,11 @@ impl<'a> Chart<'a> {
                 values[i] = values[i] + values[threshold];
             }
         }
+        for mean in self.czeledin_means() {
+            let spread = self.problem.data.spread;
+            let (score, alpha) = (values[mean] / spread, values[mean + 1].exp() / spread);
+            (values[mean], values[mean + 1]) = czeledin_moments(score, alpha, values[mean + 2]);
+        }
         let composite = self.problem.model.assemble(&values, &self.frame()).ok()?;
         self.holds_enough(&composite).then_some(composite)
     }
@@ -121,7 +138,12 @@ impl<'a> Chart<'a> {
 
     /// Fixed parameters keep their own values, whatever they are in `composite`.
     pub fn coordinates(&self, composite: &Composite<f64>) -> Vec<f64> {
-        let values = self.problem.model.disassemble(composite, &self.frame());
+        let mut values = self.problem.model.disassemble(composite, &self.frame());
+        for mean in self.czeledin_means() {
+            let ((meanlog, sdlog), spread) = (lognormal_from_moments(values[mean], values[mean + 1]), self.problem.data.spread);
+            let z = values[mean + 2] - meanlog;
+            (values[mean], values[mean + 1]) = (z / sdlog * spread, (lognormal_hazard(z, sdlog) * spread).ln());
+        }
         self.free.iter().map(|&i| self.encode(i, values[i] - self.reference(i).map_or(0.0, |at| values[at]))).collect()
     }
 

@@ -1,6 +1,7 @@
 //! Coordinates at which each piece is about as wide, and as heavy, as the losses that it is to describe.
 
 use super::chart::Chart;
+use crate::composite::named::lognormal_hazard;
 use crate::composite::{Composite, Family, Law, Pieces, Range, Role, Tie};
 use crate::data::Prepared;
 use crate::family::table::{Form, Kind};
@@ -106,6 +107,10 @@ pub fn guess(chart: &Chart, layout: &[Range], widths: Widths, mut noise: impl Fn
         };
         let value = match (&model.families[piece], kind) {
             (_, Kind::Bounded { typical, .. }) => typical,
+            _ if chart.czeledin_means().any(|mean| mean + index == i) => {
+                let score = ((to - own.mean) / width).max(-1.0);
+                return [score, (lognormal_hazard(score * width, width) * data.spread).ln()][index] + noise();
+            }
             _ if model.ties[piece] == Tie::Czeledin => own.mean + 0.5 * width * width + [0.0, width.ln()][index],
             _ if kind.sets_location() && !chart.is_recoded(i) => return chart.encode(i, own.mean + 0.3 * width * noise()),
             // A coded slope: rising at a low threshold, and falling at a high one.

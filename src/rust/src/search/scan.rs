@@ -55,7 +55,9 @@ fn place(chart: &Chart, point: &Point, coordinate: usize) -> usize {
 
 fn descend(chart: &Chart, start: Point) -> Point {
     super::effort::STAGE.set(3); // TEMP
-    on_summary(chart, Detail::Fine, &start.u.clone(), |surface| surface.descend(start, Stop::GAP))
+    // A large sample's medium summary is made from its fine one, and so cannot be cut at a loss.
+    let detail = if chart.problem.data.is_large() { Detail::Fine } else { Detail::Medium };
+    on_summary(chart, detail, &start.u.clone(), |surface| surface.descend(start, Stop::GAP))
 }
 
 impl Scan<'_> {
