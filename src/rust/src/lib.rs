@@ -18,5 +18,7 @@ pub mod inference;
 
 pub mod average;
 
+pub mod annual;
+
 #[cfg(not(test))]
 mod bindings;

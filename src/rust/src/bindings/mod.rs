@@ -3,6 +3,7 @@
 //! Nothing here raises an R error, which would jump over Rust's frames. A failure is returned as a
 //! list with an element `failure`, and R raises it. A call into R that can jump goes through `guard`.
 
+mod annual;
 mod averages;
 mod borrowed;
 mod c_api;
@@ -20,6 +21,7 @@ use extendr_api::prelude::*;
 
 extendr_module! {
     mod complnorm;
+    use annual;
     use averages;
     use claims;
     use distributions;

@@ -130,6 +130,18 @@ impl Blend {
         Self::from_contents(self.cells.iter().filter_map(within).collect())
     }
 
+    /// The amounts at which the distribution function may not be smooth, in order, with the log mass of any atom.
+    pub fn breaks(&self) -> Vec<(f64, f64)> {
+        let own = |cell: &Cell| match &cell.content {
+            Content::Atom(amount) => vec![(*amount, cell.log_mass)],
+            Content::Stretch(stretch) => stretch.edges.iter().map(|&edge| (edge, f64::NEG_INFINITY)).collect(),
+        };
+        let mut breaks: Vec<(f64, f64)> = self.cells.iter().flat_map(own).collect();
+        breaks.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        breaks.dedup_by_key(|(amount, _)| *amount);
+        breaks
+    }
+
     /// The density apart from the atoms.
     pub fn log_density(&self, x: f64) -> f64 {
         let onward = &self.cells[self.cells.partition_point(|cell| cell.ends().1 < x)..];

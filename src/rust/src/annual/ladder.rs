@@ -1,0 +1,183 @@
+//! Grids of falling span that together resolve every total, however many decades the totals cover.
+//!
+//! A rung is a grid and another of twice its step. It serves the amounts at which the two agree.
+
+use super::lattice::{Lattice, Transforms};
+use super::severity::LARGEST_AMOUNT;
+use super::year::{Reading, Year};
+use crate::runtime::Control;
+
+const LEAST_CELLS: usize = 128;
+/// A transform of four times this takes some 100 MB and a fifth of a second.
+const MOST_CELLS: usize = 1 << 19;
+/// The cells of all grids together, after which none is refined. It bounds the time at a few seconds.
+const MOST_WORK: usize = 8 * MOST_CELLS;
+/// A rung is refined until it serves down to this share of its span.
+const DESCENT: f64 = 0.25;
+/// Two grids agree if their probabilities differ by less than this, and by less than this share of the nearer tail.
+/// The finer one is then some fifteen times closer.
+const AGREEMENT: (f64, f64) = (2e-6, 1e-4);
+/// The share of the years with a loss that is too small to follow.
+const UNRESOLVED: f64 = 1e-11;
+/// Losses of nearly one size give totals in clusters, which two coarse grids would blur alike.
+const CELLS_PER_CLUSTER: f64 = 32.0;
+const LEAST_SPAN: f64 = 1e-290;
+
+pub struct Rung {
+    /// It serves the totals between these.
+    pub from: f64,
+    pub to: f64,
+    span: f64,
+    pub coarse: Lattice,
+    pub fine: Lattice,
+}
+
+pub struct Ladder<'a> {
+    pub year: &'a Year<'a>,
+    /// From the top down.
+    pub rungs: Vec<Rung>,
+    /// The largest share of an amount by which a quantile may be off, where two grids never came to agree.
+    pub blur: f64,
+    transforms: Transforms,
+    work: usize,
+}
+
+impl<'a> Ladder<'a> {
+    /// Serves the totals in `range`, as far up as they have any probability.
+    pub fn new(year: &'a Year<'a>, range: (f64, f64), control: &Control) -> Self {
+        let mut ladder = Self { year, rungs: Vec::new(), blur: 0.0, transforms: Transforms::new(), work: 0 };
+        let mut to = ladder.summit(range.1);
+        loop {
+            let mut rung = ladder.rung(to);
+            let is_last = |rung: &Rung| rung.from <= range.0.max(year.floor) || rung.span <= least_span(year);
+            loop {
+                rung.from = ladder.served_from(&rung, range.0);
+                let lowest = year.floor + DESCENT * rung.span;
+                if rung.from <= lowest.max(range.0) && (rung.from <= range.0.max(year.floor) || !is_last(&rung)) {
+                    break;
+                }
+                if control.stopped() || !ladder.refine(&mut rung) {
+                    ladder.blur = ladder.blur.max(2.0 * rung.coarse.step / (rung.from - range.0).max(rung.span / 64.0));
+                    rung.from = rung.from.min(lowest);
+                    break;
+                }
+            }
+            let is_done = is_last(&rung) || control.stopped();
+            to = rung.from;
+            ladder.rungs.push(rung);
+            if is_done {
+                return ladder;
+            }
+        }
+    }
+
+    /// The total beyond which too little probability lies to follow, or `ceiling` if that is less.
+    fn summit(&mut self, ceiling: f64) -> f64 {
+        let year = self.year;
+        let largest = year.severity.exceeded_with(0.1 * UNRESOLVED * year.reach / year.count.mean);
+        let mut span = (1.5 * largest).max(16.0 * year.floor_decay).max(LEAST_SPAN);
+        while year.floor + span < ceiling.min(LARGEST_AMOUNT) {
+            let (x, trial) = (year.floor + span, self.lattice(span, 2 * LEAST_CELLS));
+            let beyond = |x: f64| (trial.at(x) + year.exact_part(x)).survival.abs();
+            if !(beyond(x).max(beyond(x - 2.0 * trial.step)) > self.resolution(&trial)) {
+                break;
+            }
+            span *= 1.5;
+        }
+        ceiling.min(year.floor + span)
+    }
+
+    fn lattice(&mut self, span: f64, cells: usize) -> Lattice {
+        // Steps that divide the limit keep its multiples on nodes.
+        let (least, limit) = (span / cells as f64, self.year.severity.limit);
+        let step = if limit <= span { limit * (least / limit).log2().ceil().exp2() } else { least };
+        self.work += cells;
+        Lattice::new(self.year, step, cells, &mut self.transforms)
+    }
+
+    fn rung(&mut self, to: f64) -> Rung {
+        let year = self.year;
+        let span = (to - year.floor).max(least_span(year));
+        let cells = match cluster_spacing(year) {
+            Some(spacing) => (CELLS_PER_CLUSTER * span / spacing).min(0.5 * MOST_CELLS as f64) as usize,
+            None => 0,
+        };
+        let cells = if self.work < MOST_WORK { cells.next_power_of_two().max(LEAST_CELLS) } else { LEAST_CELLS };
+        Rung { from: to, to, span, coarse: self.lattice(span, cells), fine: self.lattice(span, 2 * cells) }
+    }
+
+    /// Halves the steps, if that can be afforded.
+    fn refine(&mut self, rung: &mut Rung) -> bool {
+        let can = rung.fine.cells < MOST_CELLS && self.work < MOST_WORK;
+        if can {
+            let finer = self.lattice(rung.span, 2 * rung.fine.cells);
+            rung.coarse = std::mem::replace(&mut rung.fine, finer);
+        }
+        can
+    }
+
+    /// Refines the rungs at which `is_short` holds, and tells whether any could be.
+    pub fn refine_where(&mut self, is_short: impl Fn(usize) -> bool) -> bool {
+        let (mut rungs, mut any) = (std::mem::take(&mut self.rungs), false);
+        for (i, rung) in rungs.iter_mut().enumerate() {
+            any |= is_short(i) && self.refine(rung);
+        }
+        self.rungs = rungs;
+        any
+    }
+
+    /// The least amount down to which the rung's two grids agree.
+    fn served_from(&self, rung: &Rung, lowest: f64) -> f64 {
+        let (year, step) = (self.year, rung.fine.step);
+        let (lowest, resolution) = (lowest.max(year.floor), self.resolution(&rung.fine));
+        let differ = |x: &f64| {
+            let fine = rung.fine.at(*x).survival;
+            let gap = (fine - rung.coarse.at(*x).survival).abs() - resolution;
+            let nearer_tail = || {
+                let survival = fine + year.exact_part(*x).survival;
+                survival.min(year.reach - survival)
+            };
+            !(gap <= 0.0) && !(gap < AGREEMENT.0 && gap < AGREEMENT.1 * nearer_tail())
+        };
+        let amounts = (0..).map(|i| rung.to - step * f64::from(i)).take_while(|x| *x > lowest).chain([lowest]);
+        amounts.into_iter().find(differ).map_or(lowest, |x| (x + 4.0 * step).min(rung.to))
+    }
+
+    /// The least probability that a grid tells from none.
+    pub fn resolution(&self, lattice: &Lattice) -> f64 {
+        (UNRESOLVED * self.year.reach).max(10.0 * lattice.noise)
+    }
+
+    pub fn top(&self) -> f64 {
+        self.rungs[0].to
+    }
+
+    /// The place of the rung that serves an amount.
+    pub fn place(&self, x: f64) -> usize {
+        self.rungs.partition_point(|rung| rung.from > x).min(self.rungs.len() - 1)
+    }
+
+    pub fn at(&self, x: f64) -> Reading {
+        self.on(x, |rung| &rung.fine)
+    }
+
+    /// The reading at an amount up to the top, on one of its rung's two grids.
+    pub fn on(&self, x: f64, grid: fn(&Rung) -> &Lattice) -> Reading {
+        if x <= self.year.floor {
+            return Reading { survival: self.year.reach, limited_mean: x };
+        }
+        grid(&self.rungs[self.place(x)]).at(x) + self.year.exact_part(x)
+    }
+}
+
+/// The tilt magnifies what lies below the floor, so it may be no steeper than that falls away.
+fn least_span(year: &Year) -> f64 {
+    (6.0 * year.floor_decay).max(LEAST_SPAN)
+}
+
+/// The mean payment, if the payments of a year vary too little to fill the gaps between its multiples.
+fn cluster_spacing(year: &Year) -> Option<f64> {
+    let &(end, mean, square) = year.severity.limited_moments().last()?;
+    let variation = square / (mean * mean) - 1.0;
+    (variation < 0.1 && year.count.mean * variation < 2.0 && year.severity.continuous > 0.0).then_some(end * mean)
+}

@@ -1,0 +1,90 @@
+//! A polynomial that stands in for a function over a range, as a series of Chebyshev polynomials.
+
+use crate::special::legendre;
+use std::f64::consts::PI;
+use std::sync::OnceLock;
+
+const DEGREE: usize = 12;
+/// Gauss points that integrate the polynomial exactly, even times a quadratic.
+pub const EXACT_POINTS: usize = DEGREE / 2 + 2;
+
+pub struct Panel {
+    pub from: f64,
+    pub to: f64,
+    series: [f64; DEGREE + 1],
+    /// The series of the integral from `from`.
+    primitive: [f64; DEGREE + 2],
+}
+
+/// cos(πk / DEGREE) over one whole turn.
+fn cosines() -> &'static [f64; 2 * DEGREE] {
+    static COSINES: OnceLock<[f64; 2 * DEGREE]> = OnceLock::new();
+    COSINES.get_or_init(|| std::array::from_fn(|k| (PI * k as f64 / DEGREE as f64).cos()))
+}
+
+impl Panel {
+    /// Both ends are among the nodes, so no fall of a monotone function can hide.
+    pub fn fit(from: f64, to: f64, f: impl Fn(f64) -> f64) -> Self {
+        let (cosines, halved) = (cosines(), |k: usize| if k % DEGREE == 0 { 0.5 } else { 1.0 });
+        let node = |j: usize| if j == 0 { to } else { from + 0.5 * (to - from) * (1.0 + cosines[j]) };
+        let values: [f64; DEGREE + 1] = std::array::from_fn(|j| halved(j) * f(node(j)));
+        let sum = |k: usize| (0..=DEGREE).map(|j| values[j] * cosines[j * k % (2 * DEGREE)]).sum::<f64>();
+        Self::new(from, to, std::array::from_fn(|k| halved(k) * sum(k) * 2.0 / DEGREE as f64))
+    }
+
+    fn new(from: f64, to: f64, series: [f64; DEGREE + 1]) -> Self {
+        let term = |k: usize| series.get(k).map_or(0.0, |&term| if k == 0 { 2.0 * term } else { term });
+        let mut primitive = [0.0; DEGREE + 2];
+        for k in 1..DEGREE + 2 {
+            primitive[k] = (to - from) * (term(k - 1) - term(k + 1)) / (4 * k) as f64;
+            primitive[0] += if k % 2 == 0 { -primitive[k] } else { primitive[k] };
+        }
+        Self { from, to, series, primitive }
+    }
+
+    pub fn lowered(mut self, by: f64) -> Self {
+        self.series[0] -= by;
+        Self::new(self.from, self.to, self.series)
+    }
+
+    /// The size of the last terms, which is about that of the error.
+    pub fn error(&self) -> f64 {
+        self.series[DEGREE - 1].abs() + self.series[DEGREE].abs()
+    }
+
+    pub fn at(&self, y: f64) -> f64 {
+        self.clenshaw(&self.series, y)
+    }
+
+    pub fn integral_to(&self, y: f64) -> f64 {
+        self.clenshaw(&self.primitive, y)
+    }
+
+    /// The integral over the panel of the function times y / `to`, which cannot overflow.
+    pub fn leverage(&self) -> f64 {
+        let width = self.to - self.from;
+        let nodes = legendre::rule::<EXACT_POINTS>().iter().map(|(node, weight)| (self.from + width * node, weight));
+        width * nodes.map(|(y, weight)| weight * self.at(y) * (y / self.to)).sum::<f64>()
+    }
+
+    fn clenshaw(&self, series: &[f64], y: f64) -> f64 {
+        let t = 2.0 * (y - self.from) / (self.to - self.from) - 1.0;
+        let (last, before) =
+            series[1..].iter().rev().fold((0.0, 0.0), |(last, before), term| (term - before + 2.0 * t * last, last));
+        series[0] + t * last - before
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::special::assert_close;
+
+    #[test]
+    fn a_panel_has_the_values_and_integrals_of_its_function() {
+        let panel = Panel::fit(1.0, 2.0, f64::exp).lowered(1.0);
+        assert_close(panel.at(1.3), 1.3f64.exp_m1(), 1e-14);
+        assert_close(panel.integral_to(1.7), 1.7f64.exp() - 1f64.exp() - 0.7, 1e-14);
+        assert_close(panel.leverage(), (2f64.exp() - 1.5) / 2.0, 1e-14);
+    }
+}

@@ -1,0 +1,180 @@
+//! What a layer pays for a loss that reaches it: atoms, and polynomials for the rest of the survival function.
+//!
+//! The distribution is asked once, at a few hundred amounts. Every grid is then made from the polynomials.
+
+use super::panel::Panel;
+use crate::composite::Blend;
+use crate::runtime::Control;
+use crate::special::Side;
+
+/// A panel's relative error. A million losses a year magnify it a thousand times.
+const PRECISION: f64 = 1e-11;
+/// A relative error that halving no longer lessens is the distribution's own rounding, if it is below this.
+const ROUNDING: f64 = 1e-8;
+/// The rounding of a survival function that is one less a distribution function.
+const COMPLEMENT_ROUNDING: f64 = 1e-15;
+/// Enough for a tail that spans the range of a double. Only a ragged function needs more.
+const MOST_PANELS: usize = 20_000;
+/// Leaves room to multiply an amount by a count.
+pub const LARGEST_AMOUNT: f64 = 1e280;
+const LEAST_WIDTH: f64 = 1e-300;
+
+pub struct Severity<'a> {
+    blend: &'a Blend,
+    attachment: f64,
+    pub limit: f64,
+    log_reach: f64,
+    /// Where the panels end: at the limit, or where larger payments are too rare to count. Payments stop there.
+    pub end: f64,
+    /// Payments and their probabilities, in order. The limit is one.
+    pub atoms: Vec<(f64, f64)>,
+    /// The probability of a larger payment that is no atom.
+    pub panels: Vec<Panel>,
+    /// The integral of that before each panel, and then over them all.
+    integrals: Vec<f64>,
+    /// The probability of a payment that is no atom.
+    pub continuous: f64,
+    /// The share of the mean by which the panels may be off.
+    pub doubt: f64,
+}
+
+impl<'a> Severity<'a> {
+    /// Payments with a probability below `rare` are beyond the end.
+    pub fn new(blend: &'a Blend, attachment: f64, limit: f64, rare: f64, control: &Control) -> Self {
+        let log_reach = blend.log_tail(attachment, Side::Upper);
+        let far = blend.quantile(log_reach + rare.ln(), Side::Upper).min(LARGEST_AMOUNT);
+        let end = limit.min(far - attachment).max(LEAST_WIDTH);
+        let top = if end == limit { attachment + limit } else { far };
+        let (atoms, panels, integrals) = (Vec::new(), Vec::new(), vec![0.0]);
+        let mut found =
+            Self { blend, attachment, limit, log_reach, end, atoms, panels, integrals, continuous: 0.0, doubt: 0.0 };
+        found.fill(top, control);
+        found
+    }
+
+    fn ground_up_survival(&self, x: f64) -> f64 {
+        (self.blend.log_tail(x, Side::Upper) - self.log_reach).exp()
+    }
+
+    fn fill(&mut self, top: f64, control: &Control) {
+        let mut breaks = self.blend.breaks();
+        let on_top = breaks.iter().find(|(x, _)| *x == top).map_or(f64::NEG_INFINITY, |(_, log_mass)| *log_mass);
+        breaks.retain(|(x, _)| *x > self.attachment && *x < top && x - self.attachment < self.end);
+        breaks.push((top, on_top));
+        let (mut from, mut fitted) = ((0.0, self.attachment), Vec::new());
+        for (i, &(x, log_mass)) in breaks.iter().enumerate() {
+            let is_last = i + 1 == breaks.len();
+            let (y, mass) = (if is_last { self.end } else { x - self.attachment }, (log_mass - self.log_reach).exp());
+            let before = self.ground_up_survival(x) + mass;
+            let survival = |at: f64| match (self.attachment + at).max(from.1) {
+                loss if loss < x && at < y => self.ground_up_survival(loss),
+                _ => before,
+            };
+            if y > from.0 {
+                self.cover_with_panels((from.0, y), &survival, &mut fitted, control);
+            }
+            self.atoms.push((y, if is_last && y == self.limit { before } else { mass }));
+            from = (y, x);
+        }
+        self.atoms.retain(|(_, mass)| *mass > 0.0);
+        let error: f64 = fitted.iter().map(|panel| panel.error() * (panel.to - panel.from)).sum();
+        for panel in fitted {
+            let atoms_beyond = self.atoms.iter().filter(|(y, _)| *y >= panel.to).map(|(_, mass)| mass).sum();
+            let panel = panel.lowered(atoms_beyond);
+            self.integrals.push(self.integrals[self.panels.len()] + panel.integral_to(panel.to));
+            self.panels.push(panel);
+        }
+        self.continuous = (1.0 - self.atoms.iter().map(|(_, mass)| mass).sum::<f64>()).max(0.0);
+        self.doubt = error / self.mean_to_end();
+    }
+
+    fn cover_with_panels(&self, range: (f64, f64), f: &dyn Fn(f64) -> f64, panels: &mut Vec<Panel>, control: &Control) {
+        let mut pending = vec![(range, f64::INFINITY)];
+        while let Some(((from, to), earlier)) = pending.pop() {
+            let panel = Panel::fit(from, to, f);
+            let (error, height) = (panel.error(), panel.at(from).abs());
+            let is_rounding = error > 0.25 * earlier && error < (ROUNDING * height).max(COMPLEMENT_ROUNDING);
+            let is_sliver = to - from < (4.0 * f64::EPSILON * (self.attachment + to)).max(LEAST_WIDTH);
+            let is_spent = panels.len() >= MOST_PANELS || control.stopped();
+            if !(error > PRECISION * height) || (is_rounding && to <= 4.0 * from) || is_sliver || is_spent {
+                panels.push(panel);
+                continue;
+            }
+            let middle = match from {
+                0.0 => 0.25 * to,
+                _ if to > 2.0 * from => from.sqrt() * to.sqrt(),
+                _ => 0.5 * (from + to),
+            };
+            pending.extend([((middle, to), error), ((from, middle), error)]);
+        }
+    }
+
+    /// The probability of a payment above y that is no atom, and its integral from zero.
+    pub fn continuous_part(&self, y: f64) -> (f64, f64) {
+        let i = self.panels.partition_point(|panel| panel.to <= y);
+        match self.panels.get(i) {
+            Some(panel) => (panel.at(y), self.integrals[i] + panel.integral_to(y)),
+            None => (0.0, self.integrals[i]),
+        }
+    }
+
+    pub fn mean_to_end(&self) -> f64 {
+        self.integrals[self.panels.len()] + self.atoms.iter().map(|(y, mass)| y * mass).sum::<f64>()
+    }
+
+    /// For c at each panel's end: c, E[min(Y, c)] / c and E[min(Y, c)²] / c².
+    pub fn limited_moments(&self) -> Vec<(f64, f64, f64)> {
+        let mut square = 0.0;
+        let moments = |(i, panel): (usize, &Panel)| {
+            let c = panel.to;
+            square = square * (panel.from / c).powi(2) + 2.0 * panel.leverage() / c;
+            let atoms = |order: i32| self.atoms.iter().map(|(y, mass)| mass * (y / c).min(1.0).powi(order)).sum::<f64>();
+            (c, self.integrals[i + 1] / c + atoms(1), square + atoms(2))
+        };
+        self.panels.iter().enumerate().map(moments).collect()
+    }
+
+    /// P(Y > y), from the distribution itself.
+    pub fn survival(&self, y: f64) -> f64 {
+        if y < self.limit {
+            self.ground_up_survival(self.attachment + y)
+        } else {
+            0.0
+        }
+    }
+
+    /// The payment that is exceeded with this probability.
+    pub fn exceeded_with(&self, probability: f64) -> f64 {
+        (self.blend.quantile(self.log_reach + probability.ln(), Side::Upper) - self.attachment).min(self.end)
+    }
+
+    /// E[(Y − y)₊], from the distribution itself.
+    pub fn excess(&self, y: f64) -> f64 {
+        if y < self.limit {
+            self.blend.layer_cost(self.attachment + y, self.limit - y) / self.log_reach.exp()
+        } else {
+            0.0
+        }
+    }
+
+    /// E[(Y − y)₊²], for a y far enough out that a few digits will do.
+    pub fn squared_excess(&self, y: f64) -> f64 {
+        let (from, top) = (self.attachment + y, self.attachment + self.limit);
+        let Some(onward) = self.blend.given((from, f64::INFINITY)).filter(|_| self.survival(y) > 0.0) else {
+            return 0.0;
+        };
+        match onward.limited_moment(top, 2.0) {
+            f64::INFINITY => f64::INFINITY,
+            square => {
+                let own = square - from * (2.0 * onward.limited_moment(top, 1.0) - from);
+                self.survival(y) * own.clamp(0.0, (self.limit - y).powi(2))
+            }
+        }
+    }
+
+    /// E[Y²].
+    pub fn second_moment(&self) -> f64 {
+        let within = self.limited_moments().last().map_or(0.0, |(c, _, square)| square * c * c);
+        within + 2.0 * self.end * self.excess(self.end) + self.squared_excess(self.end)
+    }
+}
