@@ -7,6 +7,7 @@
 #' @param ... One number for each free parameter, by name or in order; or one named vector or list
 #'   of them.
 #' @param dist A distribution, a fit, or a result of [average_composite()] or [conditional()].
+#'   `pcomposite()`, `qcomposite()` and `rcomposite()` also take a result of [annual_loss()].
 #' @inheritParams lnormpareto
 #' @return `composite_dist()` gives a `composite_dist`, with `print()`, `coef()` and `plot()`
 #'   methods.
@@ -52,18 +53,21 @@ dcomposite <- function(x, dist, log = FALSE) {
 #' @rdname composite_dist
 #' @export
 pcomposite <- function(q, dist, lower.tail = TRUE, log.p = FALSE) {
+  if (is_annual(dist)) return(evaluate_annual(dist, "p", list(q = q), lower.tail, log.p))
   evaluate_dist(ground_up(dist), "p", list(q = q), lower.tail, log.p)
 }
 
 #' @rdname composite_dist
 #' @export
 qcomposite <- function(p, dist, lower.tail = TRUE, log.p = FALSE) {
+  if (is_annual(dist)) return(evaluate_annual(dist, "q", list(p = p), lower.tail, log.p))
   evaluate_dist(ground_up(dist), "q", list(p = p), lower.tail, log.p)
 }
 
 #' @rdname composite_dist
 #' @export
 rcomposite <- function(n, dist) {
+  if (is_annual(dist)) return(evaluate_annual(dist, "r", with_uniforms(n, list())))
   dist <- ground_up(dist)
   evaluate_dist(dist, "q", with_uniforms(n, list()))
 }

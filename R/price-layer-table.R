@@ -72,14 +72,15 @@ round_layers <- function(dist) {
   list(attachment = edges[-length(edges)], limit = signif(diff(edges), 12))
 }
 
-# The interval for each layer's `cost` under a conditional distribution.
-cost_ends <- function(dist, layers, cost, level) {
+# The interval for each layer's `cost` under a conditional distribution, or with `weights` for their weighted sum.
+cost_ends <- function(dist, layers, cost, level, weights = NULL) {
   source <- dist$source
+  combined <- function(amounts) if (is.null(weights)) amounts else sum(weights * amounts)
   if (is_average(source)) {
-    ends <- succeed(rust_average_ends(source, dist$window, layers$attachment, layers$limit, level, host))
+    ends <- succeed(rust_average_ends(source, dist$window, layers$attachment, layers$limit, weights, level, host))
   } else if (is_fit(source)) {
-    ends <- delta_ends(cost, layers$limit, level, relative_error(dist, cost, function(moved) {
-      evaluate_dist(moved, "layer_cost", layers)
+    ends <- delta_ends(cost, combined(layers$limit), level, relative_error(dist, cost, function(moved) {
+      combined(evaluate_dist(moved, "layer_cost", layers))
     }))
   } else {
     return(list(lower = cost * NA, upper = cost * NA))

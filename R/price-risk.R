@@ -31,7 +31,7 @@
 #' @return A numeric vector.
 #' @source Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012). *Loss Models: From Data to
 #'   Decisions*. Wiley.
-#' @seealso [layer_table()] for prices with intervals, and [mean_excess()].
+#' @seealso [layer_table()] for prices with intervals, [annual_loss()] for a year's total, and [mean_excess()].
 #' @examples
 #' dist <- composite_dist("lnormpareto", sigma = 0.2, alpha = 1.3, theta = 1.2)
 #' quantile(dist, c(0.99, 0.995))
@@ -83,7 +83,10 @@ moment <- function(dist, order) measure(ground_up(dist), "moment", order = order
 
 #' @rdname risk
 #' @export
-tvar <- function(dist, p) measure(ground_up(dist), "tvar", p = check_within(p, "p", 0, 1))
+tvar <- function(dist, p) {
+  if (is_annual(dist)) return(evaluate_annual(dist, "tvar", list(p = check_within(p, "p", 0, 1))))
+  measure(ground_up(dist), "tvar", p = check_within(p, "p", 0, 1))
+}
 
 #' @rdname risk
 #' @export

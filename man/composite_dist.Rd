@@ -29,7 +29,8 @@ of them.}
 
 \item{x, q}{Amounts.}
 
-\item{dist}{A distribution, a fit, or a result of \code{\link[=average_composite]{average_composite()}} or \code{\link[=conditional]{conditional()}}.}
+\item{dist}{A distribution, a fit, or a result of \code{\link[=average_composite]{average_composite()}} or \code{\link[=conditional]{conditional()}}.
+\code{pcomposite()}, \code{qcomposite()} and \code{rcomposite()} also take a result of \code{\link[=annual_loss]{annual_loss()}}.}
 
 \item{log, log.p}{Whether densities or probabilities are logs.}
 

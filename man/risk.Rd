@@ -90,5 +90,5 @@ moment(dist, 1:2)
 layer_cost(dist, attachment = c(10, 50), limit = c(40, 50))
 }
 \seealso{
-\code{\link[=layer_table]{layer_table()}} for prices with intervals, and \code{\link[=mean_excess]{mean_excess()}}.
+\code{\link[=layer_table]{layer_table()}} for prices with intervals, \code{\link[=annual_loss]{annual_loss()}} for a year's total, and \code{\link[=mean_excess]{mean_excess()}}.
 }

@@ -23,6 +23,12 @@ const UNRESOLVED: f64 = 1e-11;
 const CELLS_PER_CLUSTER: f64 = 32.0;
 const LEAST_SPAN: f64 = 1e-290;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grid {
+    Coarse,
+    Fine,
+}
+
 pub struct Rung {
     /// It serves the totals between these.
     pub from: f64,
@@ -158,15 +164,30 @@ impl<'a> Ladder<'a> {
     }
 
     pub fn at(&self, x: f64) -> Reading {
-        self.on(x, |rung| &rung.fine)
+        self.on(x, Grid::Fine)
     }
 
-    /// The reading at an amount up to the top, on one of its rung's two grids.
-    pub fn on(&self, x: f64, grid: fn(&Rung) -> &Lattice) -> Reading {
+    /// The reading at any total, on one of its rung's two grids.
+    pub fn on(&self, x: f64, grid: Grid) -> Reading {
         if x <= self.year.floor {
             return Reading { survival: self.year.reach, limited_mean: x };
         }
-        grid(&self.rungs[self.place(x)]).at(x) + self.year.exact_part(x)
+        if x > self.top() {
+            return self.beyond_top(x);
+        }
+        let rung = &self.rungs[self.place(x)];
+        (if grid == Grid::Fine { &rung.fine } else { &rung.coarse }).at(x) + self.year.exact_part(x)
+    }
+
+    /// The size of the one loss that takes an ordinary year to x.
+    pub fn needed_alone(&self, x: f64) -> f64 {
+        (x - self.at(self.top()).limited_mean).max(0.0)
+    }
+
+    /// What little lies beyond the top comes from single large losses.
+    fn beyond_top(&self, x: f64) -> Reading {
+        let (count, severity, y) = (self.year.count, self.year.severity, self.needed_alone(x));
+        Reading { survival: count.mean * severity.survival(y), limited_mean: count.mean * severity.limited_mean(y) }
     }
 }
 

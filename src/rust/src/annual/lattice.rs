@@ -205,7 +205,8 @@ impl Lattice {
         let rise = right.limited_mean - left.limited_mean;
         let sag = u * (self.step * left.survival - rise) - t * (self.step * right.survival - rise);
         Reading {
-            survival: u * left.survival + t * right.survival - t * u * ((1.0 + u) * bend(0) + (1.0 + t) * bend(1)) / 6.0,
+            survival: u * left.survival + t * right.survival
+                - t * u * ((1.0 + u) * bend(0) + (1.0 + t) * bend(1)) / 6.0,
             limited_mean: self.mass * self.first * self.step + (left.limited_mean + t * rise + t * u * sag),
         }
     }

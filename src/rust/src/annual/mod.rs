@@ -18,6 +18,18 @@ mod table;
 
 mod cover;
 
+mod figures;
+
+mod tabulate;
+
+mod variance;
+
+mod slices;
+
+mod price;
+
 pub use count::Count;
-pub use cover::{Cover, Figures, Layer, Priced};
+pub use cover::Cover;
+pub use price::{expected, price, Priced};
+pub use slices::Slice;
 pub use table::Table;

@@ -85,7 +85,7 @@ impl<'a> Severity<'a> {
             self.panels.push(panel);
         }
         self.continuous = (1.0 - self.atoms.iter().map(|(_, mass)| mass).sum::<f64>()).max(0.0);
-        self.doubt = error / self.mean_to_end();
+        self.doubt = error / self.limited_mean(self.end);
     }
 
     fn cover_with_panels(&self, range: (f64, f64), f: &dyn Fn(f64) -> f64, panels: &mut Vec<Panel>, control: &Control) {
@@ -118,8 +118,16 @@ impl<'a> Severity<'a> {
         }
     }
 
-    pub fn mean_to_end(&self) -> f64 {
-        self.integrals[self.panels.len()] + self.atoms.iter().map(|(y, mass)| y * mass).sum::<f64>()
+    /// E[min(Y, y)].
+    pub fn limited_mean(&self, y: f64) -> f64 {
+        let atoms: f64 = self.atoms.iter().map(|(amount, mass)| amount.min(y) * mass).sum();
+        let beyond_end = if y.min(self.limit) > self.end { self.cost(self.end, y.min(self.limit)) } else { 0.0 };
+        self.continuous_part(y).1 + atoms + beyond_end
+    }
+
+    /// The expected part of a payment between two amounts, from the distribution itself.
+    fn cost(&self, from: f64, to: f64) -> f64 {
+        self.blend.layer_cost(self.attachment + from, to - from) / self.log_reach.exp()
     }
 
     /// For c at each panel's end: c, E[min(Y, c)] / c and E[min(Y, c)²] / c².
@@ -128,7 +136,8 @@ impl<'a> Severity<'a> {
         let moments = |(i, panel): (usize, &Panel)| {
             let c = panel.to;
             square = square * (panel.from / c).powi(2) + 2.0 * panel.leverage() / c;
-            let atoms = |order: i32| self.atoms.iter().map(|(y, mass)| mass * (y / c).min(1.0).powi(order)).sum::<f64>();
+            let atoms =
+                |order: i32| self.atoms.iter().map(|(y, mass)| mass * (y / c).min(1.0).powi(order)).sum::<f64>();
             (c, self.integrals[i + 1] / c + atoms(1), square + atoms(2))
         };
         self.panels.iter().enumerate().map(moments).collect()
@@ -151,7 +160,7 @@ impl<'a> Severity<'a> {
     /// E[(Y − y)₊], from the distribution itself.
     pub fn excess(&self, y: f64) -> f64 {
         if y < self.limit {
-            self.blend.layer_cost(self.attachment + y, self.limit - y) / self.log_reach.exp()
+            self.cost(y, self.limit)
         } else {
             0.0
         }

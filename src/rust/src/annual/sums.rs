@@ -62,7 +62,8 @@ impl Sums {
             if (totals.len() + generation.len() * atoms.len()).max(n) > budget {
                 return Self::cut_short(count, totals, short, n + 1);
             }
-            let plus_one = |&(total, mass): &(f64, f64)| atoms.iter().map(move |(y, own)| (total + y, mass * own / share));
+            let plus_one =
+                |&(total, mass): &(f64, f64)| atoms.iter().map(move |(y, own)| (total + y, mass * own / share));
             generation = merged(generation.iter().flat_map(plus_one).collect());
         }
         Self::cut_short(count, totals, short, MOST_TERMS)

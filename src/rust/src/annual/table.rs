@@ -14,6 +14,8 @@ pub struct Table<'a> {
     pub limit: f64,
     /// A smaller tail probability has too few digits to go by.
     pub least_tail: f64,
+    /// The log probability of no payment, where it is known exactly.
+    pub log_nothing: Option<f64>,
 }
 
 /// A probability that comes back from `tail` must find its own atom again.
@@ -22,6 +24,12 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 const ON_ATOM: f64 = 100.0 * SAME_AMOUNT;
 
 impl Table<'_> {
+    /// For a cover that never pays.
+    pub fn of_nothing() -> Self {
+        let zero = || vec![0.0].into();
+        Self { amount: zero(), survival: zero(), excess: zero(), limit: 0.0, least_tail: 0.0, log_nothing: Some(0.0) }
+    }
+
     fn last(&self) -> usize {
         self.amount.len() - 1
     }
@@ -36,15 +44,23 @@ impl Table<'_> {
     }
 
     pub fn tail(&self, x: f64, side: Side) -> f64 {
-        match side {
-            Side::Lower => 1.0 - self.survival_at(x),
-            Side::Upper => self.survival_at(x),
+        match (side, self.log_nothing.filter(|_| x >= 0.0)) {
+            (Side::Upper, _) => self.survival_at(x),
+            (Side::Lower, Some(log_nothing)) if x < self.limit => {
+                (log_nothing.exp() + (self.survival[0] - self.survival_at(x))).min(1.0)
+            }
+            (Side::Lower, _) => 1.0 - self.survival_at(x),
         }
     }
 
-    /// Whether `tail` is exact, or large enough to have digits that can be trusted.
-    pub fn resolves(&self, x: f64, side: Side) -> bool {
-        x < 0.0 || x >= self.limit || (x == 0.0 && side == Side::Upper) || self.tail(x, side) >= self.least_tail
+    /// NaN where the probability is neither exact nor large enough to have digits that can be trusted.
+    pub fn log_tail(&self, x: f64, side: Side) -> f64 {
+        let is_exact = x < 0.0 || x >= self.limit || (x == 0.0 && self.log_nothing.is_some());
+        match (self.tail(x, side), self.log_nothing) {
+            (_, Some(log_nothing)) if x == 0.0 && side == Side::Lower => log_nothing,
+            (tail, _) if is_exact || tail >= self.least_tail => tail.ln(),
+            _ => f64::NAN,
+        }
     }
 
     /// The least amount that is exceeded with at most this probability, and the row at or after it.

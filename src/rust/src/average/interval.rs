@@ -107,11 +107,12 @@ impl Question<'_> {
     }
 }
 
-/// The central interval of each layer's cost, per loss within `window`.
+/// The central interval of each layer's cost, per loss within `window`; or, given `weights`, of their weighted sum.
 pub fn cost_intervals(
     average: &Average,
     window: (f64, f64),
     layers: &[(f64, f64)],
+    weights: &[f64],
     level: f64,
     control: &Control,
 ) -> Vec<(f64, f64)> {
@@ -122,7 +123,11 @@ pub fn cost_intervals(
         let cells = question.cells(average);
         let draw =
             |i: usize| question.draw(average, &cells, &average.tails[i % average.tails.len()], &mut Stream::new(0, i));
-        let draws = control.steps(DRAWS, true, draw);
+        let summed = |costs: Vec<f64>| match weights {
+            [] => costs,
+            _ => vec![costs.iter().zip(weights).map(|(cost, weight)| cost * weight).sum()],
+        };
+        let draws = control.steps(DRAWS, true, |i| summed(draw(i)));
         let ends = |layer: usize| {
             let mut costs: Vec<f64> = draws.iter().map(|costs| costs[layer]).filter(|cost| !cost.is_nan()).collect();
             costs.sort_by(f64::total_cmp);
@@ -132,7 +137,7 @@ pub fn cost_intervals(
                 costs.iter().rev().nth(outside).copied().unwrap_or(f64::NAN),
             )
         };
-        (0..layers.len()).map(ends).collect::<Vec<_>>()
+        (0..if weights.is_empty() { layers.len() } else { 1 }).map(ends).collect::<Vec<_>>()
     };
-    layers.chunks(BATCH).flat_map(of_batch).collect()
+    layers.chunks(BATCH.max(weights.len())).flat_map(of_batch).collect()
 }

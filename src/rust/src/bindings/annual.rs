@@ -5,7 +5,7 @@ use super::columns::Columns;
 use super::convert::{answer, Failure, Fields, Outcome};
 use super::host::controlled;
 use super::models::read_recipe;
-use crate::annual::{Count, Cover, Layer, Priced, Table};
+use crate::annual::{expected, price, Count, Cover, Priced, Slice, Table};
 use crate::special::Side;
 use extendr_api::prelude::*;
 
@@ -26,50 +26,63 @@ fn read_cover(terms: &Robj) -> Outcome<Cover> {
 }
 
 fn read_table(fields: &Fields) -> Outcome<Table<'_>> {
-    let (amount, survival, excess) = (fields.numbers("amount")?, fields.numbers("survival")?, fields.numbers("excess")?);
+    let (amount, survival, excess) =
+        (fields.numbers("amount")?, fields.numbers("survival")?, fields.numbers("excess")?);
     if amount.is_empty() || survival.len() != amount.len() || excess.len() != amount.len() {
         return Err(Failure::damaged());
     }
     let (limit, least_tail) = (number(fields, "limit")?, number(fields, "least_tail")?);
-    Ok(Table { amount: amount.into(), survival: survival.into(), excess: excess.into(), limit, least_tail })
+    let log_nothing = fields.numbers("log_nothing")?.first().copied();
+    Ok(Table {
+        amount: amount.into(),
+        survival: survival.into(),
+        excess: excess.into(),
+        limit,
+        least_tail,
+        log_nothing,
+    })
 }
 
 #[extendr]
 fn rust_annual(dist: Robj, terms: Robj, host: Robj) -> Robj {
     answer(|| {
         let (blend, cover) = (read_recipe(&dist)?.blend()?, read_cover(&terms)?);
-        let Priced { figures, sd, table, doubt, drivers } = controlled(&host, |control| Ok(cover.price(&blend, control)))?;
-        let column = |part: fn(&Layer) -> f64| drivers.iter().map(part).collect::<Vec<f64>>();
+        let Priced { figures, sd, table, expected_doubt, quantile_doubt, slices } =
+            controlled(&host, |control| Ok(price(&cover, &blend, control)))?;
+        let column = |part: fn(&Slice) -> f64| slices.iter().map(part).collect::<Vec<f64>>();
         Ok(list!(
             expected = figures.expected,
             sd = sd,
             reinstated = figures.reinstated,
             p_attach = figures.p_attach,
             p_exhaust = figures.p_exhaust,
-            expected_doubt = doubt.0,
-            quantile_doubt = doubt.1,
-            drivers = list!(
-                attachment = column(|layer| layer.attachment),
-                limit = column(|layer| layer.limit),
-                weight = column(|layer| layer.weight)
+            expected_doubt = expected_doubt,
+            quantile_doubt = quantile_doubt,
+            slices = list!(
+                attachment = column(|slice| slice.attachment),
+                limit = column(|slice| slice.limit),
+                weight = column(|slice| slice.weight)
             ),
             table = list!(
                 amount = table.amount.into_owned(),
                 survival = table.survival.into_owned(),
                 excess = table.excess.into_owned(),
                 limit = table.limit,
-                least_tail = table.least_tail
+                least_tail = table.least_tail,
+                log_nothing = Vec::from_iter(table.log_nothing)
             )
         )
         .into())
     })
 }
 
+/// The expected payment if each loss were `factor` times as likely.
 #[extendr]
-fn rust_annual_expected(dist: Robj, terms: Robj, host: Robj) -> Robj {
+fn rust_annual_expected(dist: Robj, terms: Robj, factor: f64, host: Robj) -> Robj {
     answer(|| {
         let (blend, cover) = (read_recipe(&dist)?.blend()?, read_cover(&terms)?);
-        controlled(&host, |control| Ok(cover.expected(&blend, control))).map(Robj::from)
+        let cover = Cover { count: cover.count.thinned(factor), ..cover };
+        controlled(&host, |control| Ok(expected(&cover, &blend, control))).map(Robj::from)
     })
 }
 
@@ -86,7 +99,7 @@ fn rust_annual_measure(table: Robj, what: &str, arguments: Robj, lower_tail: boo
             (Side::Upper, false) => p,
         };
         let measure: &dyn Fn(f64) -> f64 = match what {
-            "p" if log => &|x| if table.resolves(x, side) { table.tail(x, side).ln() } else { f64::NAN },
+            "p" if log => &|x| table.log_tail(x, side),
             "p" => &|x| table.tail(x, side),
             "q" => &|p| table.quantile(survival(p)),
             "r" => &|p| table.rough_quantile(survival(p)),

@@ -1,7 +1,7 @@
 //! The averaged severity curve, to and from R's lists.
 
 use super::claims::{read_pairs, read_whole_sample};
-use super::convert::{answer, elements, Failure, Fields, Outcome};
+use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
 use super::host::controlled;
 use crate::average::{
     cost_intervals, Average, Band, Node, Settlement, Tail, PARETO_CHANCE, PRIOR_DEGREES, SHAPE_PRIOR,
@@ -95,11 +95,19 @@ fn rust_average(data: Robj, host: Robj) -> Robj {
 }
 
 #[extendr]
-fn rust_average_ends(average: Robj, window: Vec<f64>, attachment: Robj, limit: Robj, level: f64, host: Robj) -> Robj {
+fn rust_average_ends(
+    average: Robj,
+    window: Vec<f64>,
+    attachment: Robj,
+    limit: Robj,
+    weights: Robj,
+    level: f64,
+    host: Robj,
+) -> Robj {
     answer(|| {
         let (average, layers) = (read_average(&average)?, read_pairs(&attachment, &limit)?);
-        let ends =
-            controlled(&host, |control| Ok(cost_intervals(&average, (window[0], window[1]), &layers, level, control)))?;
+        let (window, weights) = ((window[0], window[1]), numbers(&weights)?);
+        let ends = controlled(&host, |control| Ok(cost_intervals(&average, window, &layers, weights, level, control)))?;
         let (lower, upper): (Vec<f64>, Vec<f64>) = ends.into_iter().unzip();
         Ok(list!(lower = lower, upper = upper).into())
     })

@@ -1,0 +1,73 @@
+//! A cover's expected payment and chances, refined until two grids agree on them.
+
+use super::cover::Cover;
+use super::ladder::{Grid, Ladder};
+use crate::runtime::Control;
+
+/// Two grids must agree on each price to this share. The finer is then several times closer.
+const PRICE_AGREEMENT: f64 = 5e-7;
+
+#[derive(Clone, Copy, Default)]
+pub struct Figures {
+    pub expected: f64,
+    /// The expected reinstatement premiums, as a share of the initial premium.
+    pub reinstated: f64,
+    pub p_attach: f64,
+    pub p_exhaust: f64,
+}
+
+/// The figures, and how far the expected payment may be off.
+pub fn settle(cover: &Cover, ladder: &mut Ladder, control: &Control) -> (Figures, f64) {
+    let marks = (0..=cover.reinstatements.len()).map(|k| cover.used_up(k)).chain([cover.ceiling()]);
+    let within = marks.filter(|x| *x > ladder.year.floor && *x <= ladder.top());
+    let places: Vec<usize> = within.map(|x| ladder.place(x)).collect();
+    loop {
+        let (fine, coarse) = (figures(cover, ladder, Grid::Fine), figures(cover, ladder, Grid::Coarse));
+        let (noise, slack) = rounding(cover, ladder, &places);
+        let gap = |figure: fn(&Figures) -> f64| (figure(&fine) - figure(&coarse)).abs();
+        let is_short = gap(|f| f.expected) > PRICE_AGREEMENT * fine.expected + slack
+            || gap(|f| f.reinstated) > PRICE_AGREEMENT
+            || gap(|f| f.p_attach) > 10.0 * (PRICE_AGREEMENT * fine.p_attach + noise)
+            || gap(|f| f.p_exhaust) > 10.0 * (PRICE_AGREEMENT * fine.p_exhaust + noise);
+        if !is_short || control.stopped() || !ladder.refine_where(|i| places.contains(&i)) {
+            return (fine, gap(|f| f.expected) + slack + ladder.year.severity.doubt * fine.expected);
+        }
+    }
+}
+
+/// What rounding and the ladder's end leave open: in a probability, and in the expected payment.
+fn rounding(cover: &Cover, ladder: &Ladder, places: &[usize]) -> (f64, f64) {
+    let noise = places.iter().map(|&i| ladder.rungs[i].fine.noise).fold(0.0, f64::max);
+    let (year, top, deductible) = (ladder.year, ladder.top(), cover.aggregate_deductible);
+    let width = |x: f64| if x <= top { (x - year.floor).max(0.0) } else { 0.0 };
+    let is_on_one_rung = cover.ceiling() <= top && ladder.place(deductible) == ladder.place(cover.ceiling());
+    let width = if is_on_one_rung { cover.aggregate_limit } else { width(deductible) + width(cover.ceiling()) };
+    let unseen = match deductible > top {
+        true => ladder.resolution(&ladder.rungs[0].fine) * cover.aggregate_limit.min(top - year.floor),
+        false => 0.0,
+    };
+    (noise, noise * width + unseen + 4.0 * f64::EPSILON * ladder.at(deductible.min(top)).limited_mean)
+}
+
+fn figures(cover: &Cover, ladder: &Ladder, grid: Grid) -> Figures {
+    let (year, deductible, ceiling) = (ladder.year, cover.aggregate_deductible, cover.ceiling());
+    let at = |x: f64| ladder.on(x, grid);
+    let used = |k: usize| at(cover.used_up(k)).limited_mean;
+    let charge = |(k, rate): (usize, &f64)| rate * (used(k + 1) - used(k)).max(0.0) / cover.limit;
+    let noise = |x: f64| ladder.rungs[ladder.place(x)].fine.noise;
+    // Where the grid's share is lost in rounding, the exact share is the better guess.
+    let survival = |x: f64| match at(x).survival {
+        faint if faint < 10.0 * noise(x) && x <= ladder.top() => year.exact_part(x).survival.max(0.0),
+        clear => clear.min(year.reach),
+    };
+    let expected = match at(ceiling).limited_mean {
+        f64::INFINITY => f64::INFINITY,
+        whole => (whole - used(0)).clamp(0.0, cover.aggregate_limit),
+    };
+    Figures {
+        expected,
+        reinstated: cover.reinstatements.iter().enumerate().map(charge).sum(),
+        p_attach: survival(deductible),
+        p_exhaust: (survival(ceiling) + year.mass_at(ceiling)).min(survival(deductible)),
+    }
+}

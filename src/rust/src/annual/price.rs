@@ -1,0 +1,73 @@
+//! From a distribution and a cover's terms to everything that is reported.
+
+use super::cover::Cover;
+use super::figures::{settle, Figures};
+use super::ladder::Ladder;
+use super::severity::Severity;
+use super::slices::{slices, Slice};
+use super::table::Table;
+use super::tabulate::tabulate;
+use super::variance::variance;
+use super::year::Year;
+use crate::composite::Blend;
+use crate::runtime::Control;
+use crate::special::Side;
+
+/// A loss that occurs this seldom, beside a year with any loss, affects only the mean.
+const RARE: f64 = 1e-18;
+
+pub struct Priced {
+    pub figures: Figures,
+    pub sd: f64,
+    pub table: Table<'static>,
+    /// How far the expected payment may be off, as an amount.
+    pub expected_doubt: f64,
+    /// How far a quantile may be off, as a share.
+    pub quantile_doubt: f64,
+    pub slices: Vec<Slice>,
+}
+
+/// The expected payment alone.
+pub fn expected(cover: &Cover, blend: &Blend, control: &Control) -> f64 {
+    if !cover.has_aggregate_terms() {
+        return cover.count.mean * blend.layer_cost(cover.attachment, cover.limit);
+    }
+    let settled = |ladder: &mut Ladder| settle(cover, ladder, control).0.expected;
+    with_ladder(cover, blend, cover.aggregate_deductible, control, settled).unwrap_or(0.0)
+}
+
+pub fn price(cover: &Cover, blend: &Blend, control: &Control) -> Priced {
+    // The slices ask how often one more loss would take the year past the aggregate deductible.
+    let lowest = (cover.aggregate_deductible - cover.limit).max(0.0);
+    let priced = with_ladder(cover, blend, lowest, control, |ladder| {
+        let (figures, expected_doubt) = settle(cover, ladder, control);
+        let table = tabulate(cover, ladder, figures, control);
+        let sd = variance(cover, ladder, figures, &table).sqrt();
+        let quantile_doubt = ladder.blur.max(ladder.year.severity.doubt);
+        Priced { figures, sd, table, expected_doubt, quantile_doubt, slices: slices(cover, ladder) }
+    });
+    priced.unwrap_or_else(|| Priced {
+        figures: Figures::default(),
+        sd: 0.0,
+        table: Table::of_nothing(),
+        expected_doubt: 0.0,
+        quantile_doubt: 0.0,
+        slices: Slice::whole(cover),
+    })
+}
+
+/// Hands `work` a ladder that serves the totals from `lowest` up. There is none if no loss reaches the layer.
+fn with_ladder<T>(
+    cover: &Cover,
+    blend: &Blend,
+    lowest: f64,
+    control: &Control,
+    work: impl FnOnce(&mut Ladder) -> T,
+) -> Option<T> {
+    let count = cover.count.thinned(blend.log_tail(cover.attachment, Side::Upper).exp());
+    (!(count.mean < f64::MIN_POSITIVE)).then_some(())?;
+    let rare = RARE / count.of_others().mean.max(1.0);
+    let severity = Severity::new(blend, cover.attachment, cover.limit.min(cover.ceiling()), rare, control);
+    let year = Year::new(count, &severity);
+    Some(work(&mut Ladder::new(&year, (lowest, cover.ceiling()), control)))
+}
