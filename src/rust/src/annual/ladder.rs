@@ -2,6 +2,7 @@
 //!
 //! A rung is a grid and another of twice its step. It serves the amounts at which the two agree.
 
+use super::clusters::Clusters;
 use super::lattice::{Lattice, Transforms};
 use super::severity::LARGEST_AMOUNT;
 use super::year::{Reading, Year};
@@ -19,8 +20,6 @@ const DESCENT: f64 = 0.25;
 const AGREEMENT: (f64, f64) = (2e-6, 1e-4);
 /// The share of the years with a loss that is too small to follow.
 const UNRESOLVED: f64 = 1e-11;
-/// Losses of nearly one size give totals in clusters, which two coarse grids would blur alike.
-const CELLS_PER_CLUSTER: f64 = 32.0;
 const LEAST_SPAN: f64 = 1e-290;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -44,6 +43,7 @@ pub struct Ladder<'a> {
     pub rungs: Vec<Rung>,
     /// The largest share of an amount by which a quantile may be off, where two grids never came to agree.
     pub blur: f64,
+    clusters: Option<Clusters>,
     transforms: Transforms,
     work: usize,
 }
@@ -51,7 +51,7 @@ pub struct Ladder<'a> {
 impl<'a> Ladder<'a> {
     /// Serves the totals in `range`, as far up as they have any probability.
     pub fn new(year: &'a Year<'a>, range: (f64, f64), control: &Control) -> Self {
-        let mut ladder = Self { year, rungs: Vec::new(), blur: 0.0, transforms: Transforms::new(), work: 0 };
+        let mut ladder = Self { year, rungs: Vec::new(), blur: 0.0, clusters: Clusters::find(year), transforms: Transforms::new(), work: 0 };
         let mut to = ladder.summit(range.1);
         loop {
             let mut rung = ladder.rung(to);
@@ -104,10 +104,8 @@ impl<'a> Ladder<'a> {
     fn rung(&mut self, to: f64) -> Rung {
         let year = self.year;
         let span = (to - year.floor).max(least_span(year));
-        let cells = match cluster_spacing(year) {
-            Some(spacing) => (CELLS_PER_CLUSTER * span / spacing).min(0.5 * MOST_CELLS as f64) as usize,
-            None => 0,
-        };
+        let within = self.clusters.filter(|clusters| clusters.end > year.floor + DESCENT * span);
+        let cells = within.map_or(0, |clusters| (span / clusters.step).min(0.25 * MOST_CELLS as f64) as usize);
         let cells = if self.work < MOST_WORK { cells.next_power_of_two().max(LEAST_CELLS) } else { LEAST_CELLS };
         Rung { from: to, to, span, coarse: self.lattice(span, cells), fine: self.lattice(span, 2 * cells) }
     }
@@ -135,7 +133,9 @@ impl<'a> Ladder<'a> {
     /// The least amount down to which the rung's two grids agree.
     fn served_from(&self, rung: &Rung, lowest: f64) -> f64 {
         let (year, step) = (self.year, rung.fine.step);
-        let (lowest, resolution) = (lowest.max(year.floor), self.resolution(&rung.fine));
+        let is_blurred = |own: &Clusters| rung.coarse.step > own.step && own.end <= year.floor + DESCENT * rung.span;
+        let lowest = lowest.max(self.clusters.filter(is_blurred).map_or(year.floor, |clusters| clusters.end));
+        let resolution = self.resolution(&rung.fine);
         let differ = |x: &f64| {
             let fine = rung.fine.at(*x).survival;
             let gap = (fine - rung.coarse.at(*x).survival).abs() - resolution;
@@ -194,11 +194,4 @@ impl<'a> Ladder<'a> {
 /// The tilt magnifies what lies below the floor, so it may be no steeper than that falls away.
 fn least_span(year: &Year) -> f64 {
     (6.0 * year.floor_decay).max(LEAST_SPAN)
-}
-
-/// The mean payment, if the payments of a year vary too little to fill the gaps between its multiples.
-fn cluster_spacing(year: &Year) -> Option<f64> {
-    let &(end, mean, square) = year.severity.limited_moments().last()?;
-    let variation = square / (mean * mean) - 1.0;
-    (variation < 0.1 && year.count.mean * variation < 2.0 && year.severity.continuous > 0.0).then_some(end * mean)
 }

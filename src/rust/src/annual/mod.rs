@@ -10,6 +10,8 @@ mod sums;
 
 mod year;
 
+mod clusters;
+
 mod lattice;
 
 mod ladder;
