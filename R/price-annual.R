@@ -103,7 +103,7 @@ annual_loss <- function(dist, frequency, dispersion = 1, attachment = 0, limit =
   )
 }
 
-promised_error <- c(expected = 1e-6, quantile = 1e-3)
+promised_error <- c(expected = 1e-6, quantile = 1e-3, chance = 1e-3)
 
 accuracy_notes <- function(found) {
   c(
@@ -120,6 +120,12 @@ accuracy_notes <- function(found) {
         "no grid could resolve the year's total. The losses are nearly all of a few sizes, or the terms are extreme."
       )
     },
+    if (found$chance_doubt > promised_error[["chance"]]) {
+      paste(
+        "The chances of a payment and of exhaustion may have no more than one right digit, as the aggregate terms",
+        "fall on a multiple of a `limit` that dwarfs the usual loss. The prices are not affected."
+      )
+    },
     if (is.na(found$sd)) "The standard deviation cannot be computed, as the tail is too heavy. Give a finite `limit`."
   )
 }
@@ -127,6 +133,7 @@ accuracy_notes <- function(found) {
 # To first order the severity moves the expected payment only through the weighted cost of `found$slices`, and so
 # does the frequency. Scaling it by the ends of that cost therefore gives the delta method, bent as the terms bend it.
 expected_ends <- function(dist, terms, found) {
+  if (is.null(dist$source$data)) return(list(lower = NA_real_, upper = NA_real_))
   slices <- found$slices[c("attachment", "limit")]
   cost <- sum(found$slices$weight * evaluate_dist(dist, "layer_cost", slices))
   ends <- cost_ends(dist, slices, cost, 0.95, found$slices$weight)

@@ -16,11 +16,23 @@ pub struct Figures {
     pub p_exhaust: f64,
 }
 
-/// The figures, and how far the expected payment may be off.
-pub fn settle(cover: &Cover, ladder: &mut Ladder, control: &Control) -> (Figures, f64) {
+/// How far figures may be off.
+#[derive(Default)]
+pub struct Doubt {
+    /// As an amount.
+    pub expected: f64,
+    /// For the chances of attaching and exhausting, as a share of each.
+    pub chances: f64,
+}
+
+pub fn settle(cover: &Cover, ladder: &mut Ladder, control: &Control) -> (Figures, Doubt) {
     let marks = (0..=cover.reinstatements.len()).map(|k| cover.used_up(k)).chain([cover.ceiling()]);
     let within = marks.filter(|x| *x > ladder.year.floor && *x <= ladder.top());
-    let places: Vec<usize> = within.map(|x| ladder.place(x)).collect();
+    let mut places: Vec<usize> = within.map(|x| ladder.place(x)).collect();
+    places.dedup();
+    if rounding(cover, ladder, &places).1 > PRICE_AGREEMENT * figures(cover, ladder, Grid::Fine).expected {
+        places.iter().for_each(|&place| ladder.soften(place));
+    }
     loop {
         let (fine, coarse) = (figures(cover, ladder, Grid::Fine), figures(cover, ladder, Grid::Coarse));
         let (noise, slack) = rounding(cover, ladder, &places);
@@ -29,8 +41,11 @@ pub fn settle(cover: &Cover, ladder: &mut Ladder, control: &Control) -> (Figures
             || gap(|f| f.reinstated) > PRICE_AGREEMENT
             || gap(|f| f.p_attach) > 10.0 * (PRICE_AGREEMENT * fine.p_attach + noise)
             || gap(|f| f.p_exhaust) > 10.0 * (PRICE_AGREEMENT * fine.p_exhaust + noise);
-        if !is_short || control.stopped() || !ladder.refine_where(|i| places.contains(&i)) {
-            return (fine, gap(|f| f.expected) + slack + ladder.year.severity.doubt * fine.expected);
+        if !is_short || control.stopped() || !ladder.refine_at(&places) {
+            let expected = gap(|f| f.expected) + slack + ladder.year.severity.doubt * fine.expected;
+            let attaching = ladder.dispute_near(cover.aggregate_deductible) / fine.p_attach;
+            let chances = attaching.max(ladder.dispute_near(cover.ceiling()) / fine.p_exhaust).max(0.0);
+            return (fine, Doubt { expected, chances });
         }
     }
 }

@@ -3,8 +3,9 @@
 //! A rung is a grid and another of twice its step. It serves the amounts at which the two agree.
 
 use super::clusters::Clusters;
-use super::lattice::{Lattice, Transforms};
+use super::lattice::Lattice;
 use super::severity::LARGEST_AMOUNT;
+use super::transform::Tilt;
 use super::year::{Reading, Year};
 use crate::runtime::Control;
 
@@ -44,14 +45,13 @@ pub struct Ladder<'a> {
     /// The largest share of an amount by which a quantile may be off, where two grids never came to agree.
     pub blur: f64,
     clusters: Option<Clusters>,
-    transforms: Transforms,
     work: usize,
 }
 
 impl<'a> Ladder<'a> {
     /// Serves the totals in `range`, as far up as they have any probability.
     pub fn new(year: &'a Year<'a>, range: (f64, f64), control: &Control) -> Self {
-        let mut ladder = Self { year, rungs: Vec::new(), blur: 0.0, clusters: Clusters::find(year), transforms: Transforms::new(), work: 0 };
+        let mut ladder = Self { year, rungs: Vec::new(), blur: 0.0, clusters: Clusters::find(year), work: 0 };
         let mut to = ladder.summit(range.1);
         loop {
             let mut rung = ladder.rung(to);
@@ -83,7 +83,7 @@ impl<'a> Ladder<'a> {
         let largest = year.severity.exceeded_with(0.1 * UNRESOLVED * year.reach / year.count.mean);
         let mut span = (1.5 * largest).max(16.0 * year.floor_decay).max(LEAST_SPAN);
         while year.floor + span < ceiling.min(LARGEST_AMOUNT) {
-            let (x, trial) = (year.floor + span, self.lattice(span, 2 * LEAST_CELLS));
+            let (x, trial) = (year.floor + span, self.lattice(span, 2 * LEAST_CELLS, Tilt::Steep));
             let beyond = |x: f64| (trial.at(x) + year.exact_part(x)).survival.abs();
             if !(beyond(x).max(beyond(x - 2.0 * trial.step)) > self.resolution(&trial)) {
                 break;
@@ -93,12 +93,12 @@ impl<'a> Ladder<'a> {
         ceiling.min(year.floor + span)
     }
 
-    fn lattice(&mut self, span: f64, cells: usize) -> Lattice {
+    fn lattice(&mut self, span: f64, cells: usize, tilt: Tilt) -> Lattice {
         // Steps that divide the limit keep its multiples on nodes.
         let (least, limit) = (span / cells as f64, self.year.severity.limit);
         let step = if limit <= span { limit * (least / limit).log2().ceil().exp2() } else { least };
         self.work += cells;
-        Lattice::new(self.year, step, cells, &mut self.transforms)
+        Lattice::new(self.year, step, cells, tilt)
     }
 
     fn rung(&mut self, to: f64) -> Rung {
@@ -107,27 +107,45 @@ impl<'a> Ladder<'a> {
         let within = self.clusters.filter(|clusters| clusters.end > year.floor + DESCENT * span);
         let cells = within.map_or(0, |clusters| (span / clusters.step).min(0.25 * MOST_CELLS as f64) as usize);
         let cells = if self.work < MOST_WORK { cells.next_power_of_two().max(LEAST_CELLS) } else { LEAST_CELLS };
-        Rung { from: to, to, span, coarse: self.lattice(span, cells), fine: self.lattice(span, 2 * cells) }
+        let [coarse, fine] = [cells, 2 * cells].map(|cells| self.lattice(span, cells, Tilt::Steep));
+        Rung { from: to, to, span, coarse, fine }
     }
 
     /// Halves the steps, if that can be afforded.
     fn refine(&mut self, rung: &mut Rung) -> bool {
         let can = rung.fine.cells < MOST_CELLS && self.work < MOST_WORK;
         if can {
-            let finer = self.lattice(rung.span, 2 * rung.fine.cells);
+            let finer = self.lattice(rung.span, 2 * rung.fine.cells, rung.fine.tilt);
             rung.coarse = std::mem::replace(&mut rung.fine, finer);
         }
         can
     }
 
-    /// Refines the rungs at which `is_short` holds, and tells whether any could be.
-    pub fn refine_where(&mut self, is_short: impl Fn(usize) -> bool) -> bool {
+    /// Refines the rungs at these places, and tells whether any could be.
+    pub fn refine_at(&mut self, places: &[usize]) -> bool {
         let (mut rungs, mut any) = (std::mem::take(&mut self.rungs), false);
         for (i, rung) in rungs.iter_mut().enumerate() {
-            any |= is_short(i) && self.refine(rung);
+            any |= places.contains(&i) && self.refine(rung);
         }
         self.rungs = rungs;
         any
+    }
+
+    /// Gives a rung the gentle tilt, if that lessens its noise.
+    pub fn soften(&mut self, place: usize) {
+        let Rung { span, fine: Lattice { cells, noise, .. }, .. } = self.rungs[place];
+        let fine = self.lattice(span, cells, Tilt::Gentle);
+        if fine.noise < noise {
+            (self.rungs[place].coarse, self.rungs[place].fine) = (self.lattice(span, cells / 2, Tilt::Gentle), fine);
+        }
+    }
+
+    /// How far the two grids differ in the chance of exceeding any amount near x.
+    pub fn dispute_near(&self, x: f64) -> f64 {
+        let rung = &self.rungs[self.place(x)];
+        let amounts = (-4..=4).map(|i| (x + rung.fine.step * f64::from(i)).min(rung.to));
+        let gap = |x: f64| (rung.fine.at(x).survival - rung.coarse.at(x).survival).abs() - self.resolution(&rung.fine);
+        amounts.filter(|_| x > self.year.floor && x <= self.top()).map(gap).fold(0.0, f64::max)
     }
 
     /// The least amount down to which the rung's two grids agree.
@@ -146,7 +164,7 @@ impl<'a> Ladder<'a> {
             !(gap <= 0.0) && !(gap < AGREEMENT.0 && gap < AGREEMENT.1 * nearer_tail())
         };
         let amounts = (0..).map(|i| rung.to - step * f64::from(i)).take_while(|x| *x > lowest).chain([lowest]);
-        amounts.into_iter().find(differ).map_or(lowest, |x| (x + 4.0 * step).min(rung.to))
+        amounts.into_iter().find(differ).map_or(lowest, |x| (x + 6.0 * step).min(rung.to))
     }
 
     /// The least probability that a grid tells from none.

@@ -12,6 +12,10 @@ mod year;
 
 mod clusters;
 
+mod shares;
+
+mod transform;
+
 mod lattice;
 
 mod ladder;

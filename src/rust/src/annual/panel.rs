@@ -5,8 +5,8 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 const DEGREE: usize = 12;
-/// Gauss points that integrate the polynomial exactly, even times a quadratic.
-pub const EXACT_POINTS: usize = DEGREE / 2 + 2;
+/// Gauss points that integrate the polynomial exactly, even times a quartic.
+pub const EXACT_POINTS: usize = DEGREE / 2 + 3;
 
 pub struct Panel {
     pub from: f64,

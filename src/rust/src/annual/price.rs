@@ -1,7 +1,7 @@
 //! From a distribution and a cover's terms to everything that is reported.
 
 use super::cover::Cover;
-use super::figures::{settle, Figures};
+use super::figures::{settle, Doubt, Figures};
 use super::ladder::Ladder;
 use super::severity::Severity;
 use super::slices::{slices, Slice};
@@ -20,8 +20,7 @@ pub struct Priced {
     pub figures: Figures,
     pub sd: f64,
     pub table: Table<'static>,
-    /// How far the expected payment may be off, as an amount.
-    pub expected_doubt: f64,
+    pub doubt: Doubt,
     /// How far a quantile may be off, as a share.
     pub quantile_doubt: f64,
     pub slices: Vec<Slice>,
@@ -40,17 +39,17 @@ pub fn price(cover: &Cover, blend: &Blend, control: &Control) -> Priced {
     // The slices ask how often one more loss would take the year past the aggregate deductible.
     let lowest = (cover.aggregate_deductible - cover.limit).max(0.0);
     let priced = with_ladder(cover, blend, lowest, control, |ladder| {
-        let (figures, expected_doubt) = settle(cover, ladder, control);
+        let (figures, doubt) = settle(cover, ladder, control);
         let table = tabulate(cover, ladder, figures, control);
-        let sd = variance(cover, ladder, figures, &table).sqrt();
+        let sd = variance(cover, ladder, figures.expected, &table).sqrt();
         let quantile_doubt = ladder.blur.max(ladder.year.severity.doubt);
-        Priced { figures, sd, table, expected_doubt, quantile_doubt, slices: slices(cover, ladder) }
+        Priced { figures, sd, table, doubt, quantile_doubt, slices: slices(cover, ladder) }
     });
     priced.unwrap_or_else(|| Priced {
         figures: Figures::default(),
         sd: 0.0,
         table: Table::of_nothing(),
-        expected_doubt: 0.0,
+        doubt: Doubt::default(),
         quantile_doubt: 0.0,
         slices: Slice::whole(cover),
     })
@@ -67,7 +66,9 @@ fn with_ladder<T>(
     let count = cover.count.thinned(blend.log_tail(cover.attachment, Side::Upper).exp());
     (!(count.mean < f64::MIN_POSITIVE)).then_some(())?;
     let rare = RARE / count.of_others().mean.max(1.0);
-    let severity = Severity::new(blend, cover.attachment, cover.limit.min(cover.ceiling()), rare, control);
+    // Any limit from the ceiling up gives the same cover. One well above it keeps its jumps out of the way.
+    let limit = if cover.limit < cover.ceiling() { cover.limit } else { 2.0 * cover.ceiling() };
+    let severity = Severity::new(blend, cover.attachment, limit, rare, control);
     let year = Year::new(count, &severity);
     Some(work(&mut Ladder::new(&year, (lowest, cover.ceiling()), control)))
 }

@@ -157,33 +157,25 @@ impl<'a> Severity<'a> {
         (self.blend.quantile(self.log_reach + probability.ln(), Side::Upper) - self.attachment).min(self.end)
     }
 
-    /// E[(Y − y)₊], from the distribution itself.
-    pub fn excess(&self, y: f64) -> f64 {
-        if y < self.limit {
-            self.cost(y, self.limit)
-        } else {
-            0.0
-        }
-    }
-
-    /// E[(Y − y)₊²], for a y far enough out that a few digits will do.
-    pub fn squared_excess(&self, y: f64) -> f64 {
-        let (from, top) = (self.attachment + y, self.attachment + self.limit);
-        let Some(onward) = self.blend.given((from, f64::INFINITY)).filter(|_| self.survival(y) > 0.0) else {
-            return 0.0;
+    /// E[P] and E[P²] for the part P of a payment between two amounts, so far out that a few digits of E[P²] will do.
+    pub fn far_moments(&self, from: f64, to: f64) -> (f64, f64) {
+        let (to, start) = (to.min(self.limit), self.attachment + from);
+        let Some(onward) = self.blend.given((start, f64::INFINITY)).filter(|_| from < to && self.survival(from) > 0.0)
+        else {
+            return (0.0, 0.0);
         };
-        match onward.limited_moment(top, 2.0) {
+        let moment = |order: f64| onward.limited_moment(self.attachment + to, order);
+        let square = match moment(2.0) {
             f64::INFINITY => f64::INFINITY,
-            square => {
-                let own = square - from * (2.0 * onward.limited_moment(top, 1.0) - from);
-                self.survival(y) * own.clamp(0.0, (self.limit - y).powi(2))
-            }
-        }
+            square => (square - start * (2.0 * moment(1.0) - start)).clamp(0.0, (to - from).powi(2)),
+        };
+        (self.cost(from, to), self.survival(from) * square)
     }
 
     /// E[Y²].
     pub fn second_moment(&self) -> f64 {
         let within = self.limited_moments().last().map_or(0.0, |(c, _, square)| square * c * c);
-        within + 2.0 * self.end * self.excess(self.end) + self.squared_excess(self.end)
+        let (mean, square) = self.far_moments(self.end, self.limit);
+        within + 2.0 * self.end * mean + square
     }
 }

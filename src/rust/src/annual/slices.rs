@@ -49,7 +49,7 @@ pub fn slices(cover: &Cover, ladder: &Ladder) -> Vec<Slice> {
         }
     };
     // Without any limit, whatever a loss has beyond the aggregate deductible is paid in full.
-    let top = if severity.limit.is_finite() { severity.limit } else { deductible };
+    let top = if severity.limit.is_finite() { severity.limit.min(cover.ceiling()) } else { deductible };
     let knee = deductible.min(top);
     let mut ranges: Vec<Range> =
         [(0.0, knee), (knee, top)].iter().filter(|(a, b)| a < b).map(|&(a, b)| range(a, b)).collect();

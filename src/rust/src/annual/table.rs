@@ -1,4 +1,4 @@
-//! The distribution of a year's payment as a table, between whose rows the survival function is a straight line.
+//! The distribution of a year's payment as a table, between whose rows the survival function is a parabola.
 
 use super::sums::SAME_AMOUNT;
 use crate::special::Side;
@@ -8,6 +8,8 @@ use std::borrow::Cow;
 pub struct Table<'a> {
     pub amount: Cow<'a, [f64]>,
     pub survival: Cow<'a, [f64]>,
+    /// How far the survival function lies above the straight line, halfway from the row before.
+    pub bulge: Cow<'a, [f64]>,
     /// The expected payment in excess of the amount.
     pub excess: Cow<'a, [f64]>,
     /// The most that can be paid.
@@ -27,7 +29,15 @@ impl Table<'_> {
     /// For a cover that never pays.
     pub fn of_nothing() -> Self {
         let zero = || vec![0.0].into();
-        Self { amount: zero(), survival: zero(), excess: zero(), limit: 0.0, least_tail: 0.0, log_nothing: Some(0.0) }
+        Self {
+            amount: zero(),
+            survival: zero(),
+            bulge: zero(),
+            excess: zero(),
+            limit: 0.0,
+            least_tail: 0.0,
+            log_nothing: Some(0.0),
+        }
     }
 
     fn last(&self) -> usize {
@@ -39,8 +49,34 @@ impl Table<'_> {
         if x < 0.0 || next > self.last() {
             return f64::from(x < 0.0);
         }
-        let share = (x - self.amount[next - 1]).max(0.0) / (self.amount[next] - self.amount[next - 1]);
-        self.survival[next - 1] + share * (self.survival[next] - self.survival[next - 1])
+        self.before(next, x)
+    }
+
+    /// The survival function on the way to a row.
+    fn before(&self, row: usize, x: f64) -> f64 {
+        let t = (x - self.amount[row - 1]).max(0.0) / (self.amount[row] - self.amount[row - 1]);
+        self.survival[row - 1] + t * (self.survival[row] - self.survival[row - 1] + 4.0 * (1.0 - t) * self.bulge[row])
+    }
+
+    /// The integral of f(x, survival) between two amounts on the way to a row, by Simpson's rule.
+    fn integral(&self, row: usize, (from, to): (f64, f64), f: impl Fn(f64, f64) -> f64) -> f64 {
+        let at = |x: f64| f(x, self.before(row, x));
+        if to > from {
+            (to - from) * (at(from) + 4.0 * at(0.5 * (from + to)) + at(to)) / 6.0
+        } else {
+            0.0
+        }
+    }
+
+    /// The mean squared distance from `centre`, as far as the rows go. Each tail is weighed outwards from it, so
+    /// nothing cancels.
+    pub fn spread_about(&self, centre: f64) -> f64 {
+        let own = |row: usize| {
+            let (from, to) = (self.amount[row - 1], self.amount[row]);
+            self.integral(row, (from, to.min(centre)), |x, survival| (centre - x) * (1.0 - survival))
+                + self.integral(row, (from.max(centre), to), |x, survival| (x - centre) * survival)
+        };
+        2.0 * (1..=self.last()).map(own).sum::<f64>()
     }
 
     pub fn tail(&self, x: f64, side: Side) -> f64 {
@@ -70,7 +106,10 @@ impl Table<'_> {
             return (self.amount[next.min(self.last())], next.min(self.last()));
         }
         let share = (self.survival[next - 1] - survival) / (self.survival[next - 1] - self.survival[next]);
-        (self.amount[next - 1] + share.min(1.0) * (self.amount[next] - self.amount[next - 1]), next)
+        let bend = 4.0 * self.bulge[next] / (self.survival[next - 1] - self.survival[next]);
+        // The root of (1 − bend) t + bend t² = share.
+        let t = 2.0 * share / (1.0 - bend + ((1.0 - bend).powi(2) + 4.0 * bend * share).max(0.0).sqrt());
+        (self.amount[next - 1] + t.min(1.0) * (self.amount[next] - self.amount[next - 1]), next)
     }
 
     /// For draws, which may fall where the table has few digits.
@@ -97,7 +136,7 @@ impl Table<'_> {
         if survival == 0.0 || quantile == self.limit {
             return quantile;
         }
-        let between = 0.5 * (self.amount[next] - quantile) * (survival + self.survival[next]);
+        let between = self.integral(next, (quantile, self.amount[next]), |_, survival| survival);
         (quantile + (between + self.excess[next]) / survival).clamp(0.0, self.limit)
     }
 }

@@ -62,8 +62,16 @@ impl<'a> Year<'a> {
         }
     }
 
+    /// With many losses a year, those that would be summed exactly never happen.
+    pub fn lists_nothing(&self) -> bool {
+        [&self.atoms_only, &self.beside_one].iter().all(|sums| sums.terms.as_ref().is_some_and(Vec::is_empty))
+    }
+
     /// The share of the years that are summed exactly.
     pub fn exact_part(&self, x: f64) -> Reading {
+        if self.lists_nothing() {
+            return Reading::default();
+        }
         let (beyond, below) = self.atoms_only.split(self.atoms_only.up_to(x * (1.0 + SAME_AMOUNT)));
         let (severity, sums) = (self.severity, &self.beside_one);
         let (first, last) = (sums.up_to(x - severity.end), sums.up_to(x));

@@ -26,28 +26,23 @@ fn read_cover(terms: &Robj) -> Outcome<Cover> {
 }
 
 fn read_table(fields: &Fields) -> Outcome<Table<'_>> {
-    let (amount, survival, excess) =
-        (fields.numbers("amount")?, fields.numbers("survival")?, fields.numbers("excess")?);
-    if amount.is_empty() || survival.len() != amount.len() || excess.len() != amount.len() {
-        return Err(Failure::damaged());
-    }
+    let rows = fields.numbers("amount")?.len();
+    let column = |name: &str| match fields.numbers(name)? {
+        values if values.len() == rows && rows > 0 => Ok(values.into()),
+        _ => Err(Failure::damaged()),
+    };
+    let (amount, survival, bulge, excess) =
+        (column("amount")?, column("survival")?, column("bulge")?, column("excess")?);
     let (limit, least_tail) = (number(fields, "limit")?, number(fields, "least_tail")?);
     let log_nothing = fields.numbers("log_nothing")?.first().copied();
-    Ok(Table {
-        amount: amount.into(),
-        survival: survival.into(),
-        excess: excess.into(),
-        limit,
-        least_tail,
-        log_nothing,
-    })
+    Ok(Table { amount, bulge, survival, excess, limit, least_tail, log_nothing })
 }
 
 #[extendr]
 fn rust_annual(dist: Robj, terms: Robj, host: Robj) -> Robj {
     answer(|| {
         let (blend, cover) = (read_recipe(&dist)?.blend()?, read_cover(&terms)?);
-        let Priced { figures, sd, table, expected_doubt, quantile_doubt, slices } =
+        let Priced { figures, sd, table, doubt, quantile_doubt, slices } =
             controlled(&host, |control| Ok(price(&cover, &blend, control)))?;
         let column = |part: fn(&Slice) -> f64| slices.iter().map(part).collect::<Vec<f64>>();
         Ok(list!(
@@ -56,7 +51,8 @@ fn rust_annual(dist: Robj, terms: Robj, host: Robj) -> Robj {
             reinstated = figures.reinstated,
             p_attach = figures.p_attach,
             p_exhaust = figures.p_exhaust,
-            expected_doubt = expected_doubt,
+            expected_doubt = doubt.expected,
+            chance_doubt = doubt.chances,
             quantile_doubt = quantile_doubt,
             slices = list!(
                 attachment = column(|slice| slice.attachment),
@@ -66,6 +62,7 @@ fn rust_annual(dist: Robj, terms: Robj, host: Robj) -> Robj {
             table = list!(
                 amount = table.amount.into_owned(),
                 survival = table.survival.into_owned(),
+                bulge = table.bulge.into_owned(),
                 excess = table.excess.into_owned(),
                 limit = table.limit,
                 least_tail = table.least_tail,
