@@ -81,9 +81,11 @@ impl Lattice {
         let above = tilted.iter().zip(&transform.damping).map(|(value, tilt)| value / tilt).take(cells + MARGIN / 2);
         let tails: Vec<f64> = (1..2 * SIDE).rev().map(|j| mass + spill(j)).chain(above).collect();
         let mut sum = (SIDE..cells / 2).map(spill).sum::<f64>() - (SIDE - 1) as f64 * mass;
-        // A node's probability is the density there times the step, so sums over nodes need end corrections.
+        // A node's probability is the density there times the step, so sums over nodes need Euler and Maclaurin's
+        // end corrections.
         let node = |near: &[f64]| {
-            let survival = (37.0 * (near[2] + near[3]) - 8.0 * (near[1] + near[4]) + near[0] + near[5]) / 60.0;
+            let pair = |j: usize| near[j] + near[5 - j];
+            let survival = (802.0 * pair(2) - 93.0 * pair(1) + 11.0 * pair(0)) / 1440.0;
             let limited_mean = step * (sum + (23.0 * (near[3] - near[2]) + near[1] - near[4]) / 240.0);
             sum += near[3];
             Reading { survival, limited_mean }

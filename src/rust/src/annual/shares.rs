@@ -23,7 +23,13 @@ const BEYOND: [[f64; NODES - 1]; NODES - 1] = [
 ];
 
 fn combined(powers: [f64; NODES - 1]) -> [f64; NODES - 1] {
-    BEYOND.map(|row| row.iter().zip(powers).map(|(factor, power)| factor * power).sum::<f64>() * (1.0 / 120.0))
+    let mut sums = [0.0; NODES - 1];
+    for j in 0..NODES - 1 {
+        for k in 0..NODES - 1 {
+            sums[j] += BEYOND[j][k] / 120.0 * powers[k];
+        }
+    }
+    sums
 }
 
 /// What moving a payment from a node to t steps past it adds beyond each node near it. These also weigh the
