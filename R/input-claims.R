@@ -4,11 +4,31 @@ claim_count <- function(claims) {
   if (is.null(claims$weights)) length(claims$left) else sum(claims$weights)
 }
 
+# Rows of weight zero stay, to keep their places, but are no losses.
+is_counted <- function(claims) if (is.null(claims$weights)) TRUE else claims$weights > 0
+
 is_censored <- function(claims) !is.null(claims$right)
 
 is_truncated <- function(claims) !is.null(claims$below) || !is.null(claims$above)
 
-is_grouped <- function(claims) any(claims$right > claims$left & claims$right < Inf)
+has_intervals <- function(claims) any(claims$right > claims$left & is_counted(claims))
+
+is_grouped <- function(claims) any(claims$right > claims$left & claims$right < Inf & is_counted(claims))
+
+claim_weights <- function(claims) if (is.null(claims$weights)) rep(1, length(claims$left)) else claims$weights
+
+# The median that the rows would have if they were written out.
+weighted_median <- function(values, weights) {
+  if (is.null(weights) || length(values) == 1) return(stats::median(values))
+  rows <- order(values)
+  reached <- 2 * cumsum(weights[rows]) - sum(weights)
+  mean(values[rows[c(match(TRUE, reached >= 0), match(TRUE, reached > 0))]])
+}
+
+claim_rows <- function(claims, rows) {
+  count <- length(claims$left)
+  lapply(claims, function(column) if (length(column) == count) column[rows] else column)
+}
 
 truncation_points <- function(claims) {
   list(
@@ -19,7 +39,7 @@ truncation_points <- function(claims) {
 
 check_whole_weights <- function(claims, purpose) {
   if (any(claims$weights %% 1 != 0)) {
-    abort(purpose, " needs `weights` that are whole numbers, as it treats them as counts of losses.")
+    abort(purpose, " needs weights that are whole numbers, as it treats them as counts of losses.")
   }
 }
 
@@ -38,13 +58,13 @@ describe_claims <- function(claims) {
 }
 
 widest_window <- function(claims) {
-  points <- truncation_points(claims)
+  points <- lapply(truncation_points(claims), function(own) if (length(own) > 1) own[is_counted(claims)] else own)
   list(below = min(points$below), above = max(points$above))
 }
 
 # Exact losses and the finite ends of intervals.
 known_amounts <- function(claims) {
-  amounts <- c(claims$left, claims$right)
+  amounts <- c(claims$left[is_counted(claims)], claims$right[is_counted(claims)])
   amounts[amounts > 0 & amounts < Inf]
 }
 

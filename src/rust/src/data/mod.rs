@@ -2,13 +2,18 @@
 
 pub mod atoms;
 pub mod empirical;
+pub mod excess;
+pub mod imputation;
 mod prepared;
+pub mod reporting;
 pub mod resample;
 mod sample;
+pub mod sensitivity;
 mod summary;
+mod tail_sums;
 pub mod ties;
 mod weighted;
 
-pub use prepared::Prepared;
+pub use prepared::{Detail, Prepared};
 pub use sample::{Bin, Claims, Sample, Stratum};
 pub use weighted::Weighted;

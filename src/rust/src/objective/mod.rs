@@ -5,8 +5,9 @@
 
 mod divergence;
 mod likelihood;
+mod mixed;
 
-pub use divergence::Normaliser;
+pub use divergence::{log_cell_density, Integrals};
 pub use likelihood::negative_log_likelihood;
 
 use crate::composite::{Composite, Piece};
