@@ -12,37 +12,43 @@ plot.annual_loss <- function(x, ...) {
   amount_at <- function(chance) evaluate_annual(x, "r", list(p = chance), lower_tail = FALSE)
   ends <- amount_at(c(0.995 * highest, lowest))
   middle <- amount_at(highest / 2)
-  is_wide <- ends[2] > 100 * middle
-  if (is_wide) ends[1] <- max(ends[1], middle / 100) else if (ends[1] < ends[2] / 4 || ends[1] == ends[2]) ends[1] <- 0
+  is_wide <- ends[2] > 100 * middle && middle > 0 && !any(given$xlim <= 0)
+  ends[1] <- if (is_wide) max(ends[1], middle / 100) else if (ends[1] < ends[2] / 4 || ends[1] == ends[2]) 0 else ends[1]
   expected <- x$figures$expected
   capital <- amount_at(1 / 200)
   marks <- c(threshold = expected >= ends[1] && expected <= ends[2], filled = capital > 0 && lowest < 1 / 200)
-  labels <- paste(c("Expected,", "1 year in 200,"), big_number(c(expected, capital)))
-  title <- paste0("A year's losses", if (has_layer(x$terms)) paste(" to", layer_words(x$terms)))
-  with_panels(margins = c(3.6, 4.6, 2.2, 4.8), list(function() {
+  labels <- stats::setNames(paste(c("Expected:", "1 year in 200:"), big_number(c(expected, capital))), names(marks))
+  with_panels(margins = c(3.6, 5, 2.2, 4.8), list(function() {
     open_panel(
-      ends, c(lowest, highest), given,
-      log = if (is_wide) "xy" else "y", sides = 1, main = title, xlab = "Payment in a year",
-      ylab = "Chance of a larger payment", key = do.call(key_of, as.list(stats::setNames(labels, names(marks))[marks]))
+      ends, c(lowest, highest), given[names(given) != "ylab"],
+      log = if (is_wide) "xy" else "y", sides = 1, main = cover_title(x$terms), xlab = "Payment in a year",
+      key = key_of(labels[marks])
     )
-    draw_chance_axes(highest)
+    periods <- period_ticks(highest)
+    graphics::abline(h = 1 / periods, col = hues[["grid"]])
     if (marks[["threshold"]]) threshold_lines(expected)
     # A log axis has no place for zero, so the last fall ends below the panel.
     model_line(pmax(table$amount, if (graphics::par("xlog")) 1e-300 else 0), pmax(table$survival, 1e-300))
     if (marks[["filled"]]) graphics::points(capital, 1 / 200, pch = 19, col = hues[["model"]])
+    draw_chance_axes(periods, c(given$ylab, "Chance of a larger payment")[1])
   }))
   invisible(x)
 }
 
-# Chances on the left, and the same as return periods on the right.
-draw_chance_axes <- function(highest) {
+period_ticks <- function(highest) {
   lowest <- max(graphics::grconvertY(0, "npc"), 1e-15)
-  steps <- if (highest / lowest > 1e4) 1 else c(1, 2, 5)
+  steps <- if (highest / lowest > 1e4) 1 else if (highest / lowest > 10) c(1, 2, 5) else c(1, 2, 3, 4, 5)
   periods <- if (graphics::par("ylog")) as.vector(outer(steps, 10^(0:15))) else 1 / graphics::axTicks(2)
-  periods <- periods[periods >= 1 & periods <= 1 / lowest & periods >= 0.5 / highest]
-  graphics::abline(h = 1 / periods, col = hues[["grid"]])
-  axis <- function(side, labels) graphics::axis(side, 1 / periods, labels, col = NA, col.ticks = "grey50", cex.axis = 0.85)
+  periods[periods >= 1 & periods <= 1 / lowest & periods >= 0.7 / highest]
+}
+
+# Chances on the left, and the same as return periods on the right.
+draw_chance_axes <- function(periods, label) {
+  axis <- function(side, labels) {
+    graphics::axis(side, 1 / periods, labels, col = NA, col.ticks = "grey50", cex.axis = 0.85)
+  }
   axis(2, paste0(big_number(100 / periods, 2), "%", recycle0 = TRUE))
   axis(4, vapply(signif(periods, 2), short_amount, ""))
+  graphics::title(ylab = label, line = 3.8)
   graphics::mtext("Return period, in years", 4, line = 3.2, las = 0, cex = graphics::par("cex"))
 }

@@ -15,7 +15,7 @@ evaluate_annual <- function(year, what, arguments, lower_tail = TRUE, log = FALS
   }
   is_faint <- function() found < table$least_tail & arguments[[1]] > 0 & arguments[[1]] < table$limit
   if (what == "p" && !flags[[1]] && !flags[[2]] && any(is_faint(), na.rm = TRUE)) {
-    warn("Some of these chances have no right digit to rely on, as ", unresolved)
+    warn("Some of these chances are rough, as ", unresolved)
   }
   found
 }
@@ -47,20 +47,23 @@ as.data.frame.annual_loss <- function(x, row.names = NULL, optional = FALSE, ...
   as.data.frame(check_format(x, "x")$figures, row.names = row.names, optional = optional)
 }
 
-return_periods <- c(2, 10, 25, 100, 200, 1000)
+# A remote cover pays nothing at the short ones.
+return_periods <- function(p_attach) {
+  if (p_attach > 0.04 || p_attach == 0) c(2, 10, 25, 100, 200, 1000) else c(50, 100, 200, 1000, 1e4, 1e5)
+}
 
 #' @export
 print.annual_loss <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  terms <- check_format(x, "x")$terms
-  say("A year's losses", if (has_layer(terms)) paste(" to the layer", layer_words(terms)))
+  say(cover_title(check_format(x, "x")$terms))
   cat("\n")
   print_labelled(term_lines(x, digits))
   cat("\n")
   print_labelled(figure_lines(x, digits))
-  at_periods <- function(what) big_number(evaluate_annual(x, what, list(p = 1 - 1 / return_periods)), digits)
+  periods <- return_periods(x$figures$p_attach)
+  at_periods <- function(what) big_number(evaluate_annual(x, what, list(p = 1 - 1 / periods)), digits)
   cat("\n")
-  rows <- rbind(paste0(100 - 100 / return_periods, "%"), at_periods("q"), at_periods("tvar"))
-  dimnames(rows) <- list(c("Level", "Payment (VaR)", "Mean beyond (TVaR)"), paste("1 in", whole_number(return_periods)))
+  rows <- rbind(paste0(100 - 100 / periods, "%"), at_periods("q"), at_periods("tvar"))
+  dimnames(rows) <- list(c("Level", "Payment (VaR)", "Mean beyond (TVaR)"), paste("1 in", whole_number(periods)))
   print(noquote(rows, right = TRUE))
   print_notes(c(
     if (x$figures$expected == Inf) "The severity has no mean, so only a cover with a limit has a price.", x$notes
@@ -70,10 +73,10 @@ print.annual_loss <- function(x, digits = max(3L, getOption("digits") - 3L), ...
 
 print_labelled <- function(lines) cat(paste0(formatC(names(lines), width = -22), lines), sep = "\n")
 
-has_layer <- function(terms) terms$attachment > 0 || terms$limit < Inf
-
-layer_words <- function(terms) {
-  paste(if (terms$limit < Inf) big_number(terms$limit, 10) else "unlimited", "xs", big_number(terms$attachment, 10))
+cover_title <- function(terms) {
+  limit <- if (terms$limit < Inf) big_number(terms$limit, 10) else "unlimited"
+  if (terms$attachment > 0) return(paste("A year's losses to", limit, "xs", big_number(terms$attachment, 10)))
+  paste0("A year's losses", if (terms$limit < Inf) paste(", each capped at", limit))
 }
 
 term_lines <- function(year, digits) {
@@ -124,6 +127,6 @@ figure_lines <- function(year, digits) {
 
 chance_words <- function(chance, least) {
   if (chance < least) return(paste("less than 1 year in", big_number(1 / least, 1)))
-  if (chance == 0 || chance > 0.5) return(percent(chance))
-  paste0(big_number(100 * chance, 3), "% (1 year in ", big_number(1 / chance, 3), ")")
+  if (chance == 0 || chance > 0.99) return(percent(chance))
+  paste0(big_number(100 * chance, 3), "%", if (chance < 0.5) paste0(" (1 year in ", big_number(1 / chance, 3), ")"))
 }

@@ -122,8 +122,8 @@ accuracy_notes <- function(found) {
     },
     if (found$chance_doubt > promised_error[["chance"]]) {
       paste(
-        "The chances of a payment and of exhaustion may have no more than one right digit, as the aggregate terms",
-        "fall on a multiple of a `limit` that dwarfs the usual loss. The prices are not affected."
+        "The chances of a payment and of exhaustion are rough, as an aggregate term falls where the year's totals",
+        "bunch too closely for any grid. The prices are not affected."
       )
     },
     if (is.na(found$sd)) "The standard deviation cannot be computed, as the tail is too heavy. Give a finite `limit`."

@@ -76,7 +76,7 @@ most_seconds <- 10
 # The first grid that is accurate enough, or the one at which patience runs out.
 tuned_actuar <- function(cover, truth) {
   for (cells in grids) {
-    time <- seconds(function() found <<- by_actuar(cover, cells)())
+    time <- system.time(found <- by_actuar(cover, cells)())[["elapsed"]]
     if (isTRUE(all(errors(found, truth) <= c(1e-6, 1e-3))) || time > most_seconds) break
   }
   by_actuar(cover, cells)

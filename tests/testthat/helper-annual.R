@@ -31,10 +31,15 @@ gamma_year <- function(shape, frequency, dispersion = 1) {
   )
 }
 
-# P(S > x) for Poisson losses from the inverse gamma of shape 1/2, which has no mean and is stable under sums.
+# P(S > x) for losses from the inverse gamma of shape 1/2, which has no mean and is stable under sums.
 levy_survival <- function(x, frequency, dispersion = 1) {
   counts <- yearly_counts(frequency, dispersion)
   sum(counts$p * stats::pgamma(counts$n^2 / x, 0.5))
+}
+
+levy_quantile <- function(p, frequency, dispersion = 1) {
+  if (levy_survival(0, frequency, dispersion) <= 1 - p) return(0)
+  exp(stats::uniroot(function(u) levy_survival(exp(u), frequency, dispersion) - (1 - p), c(-20, 100), tol = 1e-10)$root)
 }
 
 simulated_years <- function(dist, years, frequency, dispersion = 1, attachment = 0, limit = Inf) {
