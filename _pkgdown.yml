@@ -10,7 +10,7 @@ reference:
   - title: Uncertainty
     contents: [confint.composite_fit, bootstrap_composite, threshold_bounds]
   - title: Price
-    contents: [risk]
+    contents: [risk, annual_loss]
   - title: Models and distributions
     contents: [composite, composite_dist, lnormpareto, cooray, czeledin, explnormpareto, dcomplnorm]
   - title: Other packages, data and options

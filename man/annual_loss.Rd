@@ -8,10 +8,6 @@
 \alias{as.data.frame.annual_loss}
 \alias{annual_loss}
 \title{What a cover pays in a year}
-\source{
-Sundt, B. (1991). On excess of loss reinsurance with reinstatements. \emph{Bulletin of the Swiss
-Association of Actuaries}, 51--66.
-}
 \usage{
 \method{plot}{annual_loss}(x, ...)
 
