@@ -45,6 +45,7 @@ failure_text <- function(failure, model) {
       ". A tail needs at least 10 losses, at 6 distinct values or in 3 closed bands. Use more data, or finer bands; ",
       "any `weights` must count losses."
     ),
+    out_of_scale = "The losses of `dist` are beyond 1e100 or below 1e-100, and cannot be summed. Change their unit.",
     empty_window = "`dist` has no losses in that range. Widen `above` and `below`.",
     no_influence = "The influence is undefined, as the objective has no gradient at this fit.",
     damaged = "This object has been altered and cannot be used. Make it again with complnorm.",

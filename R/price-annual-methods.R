@@ -3,21 +3,25 @@ is_annual <- function(x) has_class(x, "annual_loss")
 # As evaluate_dist(), for a year's payment.
 evaluate_annual <- function(year, what, arguments, lower_tail = TRUE, log = FALSE) {
   table <- check_format(year, "dist")$table
-  arguments <- Map(as_numbers, arguments, names(arguments))
-  flags <- Map(check_flag, list(lower_tail, log), flag_names(what))
-  found <- succeed(rust_annual_measure(table, what, arguments, flags[[1]], flags[[2]], host))
-  unresolved <- paste("a tail probability below", big_number(table$least_tail, 1), "is not resolved for this year.")
+  arguments[[1]] <- as_numbers(arguments[[1]], names(arguments))
+  lower_tail <- check_flag(lower_tail, "lower.tail")
+  log <- check_flag(log, "log.p")
+  found <- succeed(rust_annual_measure(table, what, arguments, lower_tail, log, host))
   if (is.list(found)) {
-    probabilities <- if (flags[[2]]) exp(arguments[[1]]) else arguments[[1]]
-    is_invalid <- what != "p" && any(probabilities < 0 | probabilities > 1, na.rm = TRUE)
-    warn("NaNs produced, as ", if (is_invalid) "a probability must be from 0 to 1." else unresolved)
+    warn("NaNs produced, as ", shortfall_words(table, if (what != "p") if (log) exp(arguments[[1]]) else arguments[[1]]))
     return(found$with_nan)
   }
-  is_faint <- function() found < table$least_tail & arguments[[1]] > 0 & arguments[[1]] < table$limit
-  if (what == "p" && !flags[[1]] && !flags[[2]] && any(is_faint(), na.rm = TRUE)) {
-    warn("Some of these chances are rough, as ", unresolved)
+  is_faint <- function(q) found < table$least_tail & q > 0 & q < table$limit
+  if (what == "p" && !lower_tail && !log && any(is_faint(arguments$q), na.rm = TRUE)) {
+    warn("Some of these chances are rough, as ", shortfall_words(table))
   }
   found
+}
+
+shortfall_words <- function(table, probabilities = NULL) {
+  if (any(probabilities < 0 | probabilities > 1, na.rm = TRUE)) return("a probability must be from 0 to 1.")
+  if (max(table$amount) > 1e279) return("the tail is so heavy that the amounts pass the range of a double.")
+  paste("a tail probability below", number(table$least_tail, 1), "is not resolved for this year.")
 }
 
 #' @rdname annual_loss

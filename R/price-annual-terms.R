@@ -4,33 +4,37 @@
 most_frequency <- 1e9
 most_dispersion <- 1e9
 most_reinstatements <- 1000
+# Squares and products of such amounts fit in a double.
+term_sizes <- c(1e-100, 1e100)
+# A thinner aggregate layer is lost in the rounding of its deductible.
+least_aggregate_share <- 1e-9
 
 read_cover <- function(frequency, dispersion, attachment, limit, aggregate_deductible, aggregate_limit,
                        reinstatements) {
-  amount <- function(x, name) read_term(x, name, "one finite amount, 0 or more", function(x) x >= 0 && x < Inf)
-  cap <- function(x, name) read_term(x, name, "one positive amount, or Inf for none", function(x) x > 0)
+  amount <- function(x, name, none) read_term(x, name, "one amount", term_sizes, none)
   terms <- list(
-    frequency = read_term(
-      frequency, "frequency", paste("the mean number of losses in a year, from 0 to", whole_number(most_frequency)),
-      function(x) x >= 0 && x <= most_frequency
-    ),
-    dispersion = read_term(
-      dispersion, "dispersion",
-      paste("the count's variance over its mean, from 1 for the Poisson to", whole_number(most_dispersion)),
-      function(x) x >= 1 && x <= most_dispersion
-    ),
-    attachment = amount(attachment, "attachment"), limit = cap(limit, "limit"),
-    aggregate_deductible = amount(aggregate_deductible, "aggregate_deductible"),
-    aggregate_limit = cap(aggregate_limit, "aggregate_limit")
+    frequency = read_term(frequency, "frequency", "the mean number of losses in a year", c(0, most_frequency)),
+    dispersion = read_term(dispersion, "dispersion", "the count's variance over its mean", c(1, most_dispersion)),
+    attachment = amount(attachment, "attachment", 0), limit = amount(limit, "limit", Inf),
+    aggregate_deductible = amount(aggregate_deductible, "aggregate_deductible", 0),
+    aggregate_limit = amount(aggregate_limit, "aggregate_limit", Inf)
   )
-  if (is.null(reinstatements)) terms else with_reinstatements(terms, reinstatements)
+  if (!is.null(reinstatements)) terms <- with_reinstatements(terms, reinstatements)
+  if (terms$aggregate_limit < least_aggregate_share * terms$aggregate_deductible) {
+    abort(
+      "The `aggregate_limit` of ", number(terms$aggregate_limit), " is lost in the rounding of an ",
+      "`aggregate_deductible` of ", number(terms$aggregate_deductible), ". Check that they are in the same unit."
+    )
+  }
+  terms
 }
 
-read_term <- function(x, name, wanted, is_valid) {
+read_term <- function(x, name, meaning, range, none = NULL) {
   value <- as.vector(as_numbers(x, name))
-  if (is.logical(x) || !is_number(value) || !is_valid(value)) {
+  if (is.logical(x) || !is_number(value) || !(value >= range[1] && value <= range[2] || value %in% none)) {
     abort(
-      "`", name, "` must be ", wanted, ", not ", describe(x), ".",
+      "`", name, "` must be ", meaning, ", from ", range[1], " to ", range[2],
+      if (!is.null(none)) paste(", or", none, "for none"), ", not ", describe(x), ".",
       if (length(value) > 1) " Call annual_loss() once for each cover."
     )
   }

@@ -79,8 +79,8 @@ annual_loss <- function(dist, frequency, dispersion = 1, attachment = 0, limit =
   found <- succeed(rust_annual(engine_dist(dist), terms, host))
   if (is.na(found$expected)) {
     abort(
-      "The expected loss cannot be computed, as it rests on amounts beyond the range of a double. ",
-      "Give a smaller `limit` or `aggregate_limit`."
+      "The expected loss cannot be computed, as the tail of `dist` could not be integrated. ",
+      "Give a `limit`, or use a built-in family."
     )
   }
   premium <- found$expected / (1 + found$reinstated)

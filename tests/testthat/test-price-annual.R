@@ -195,6 +195,7 @@ test_that("what cannot be resolved is said", {
   expect_warning(pcomposite(500, year, lower.tail = FALSE), "not resolved")
   expect_warning(remote <- annual_loss(gamma_losses(2), 5, aggregate_deductible = 75), "may be off by")
   expect_output(print(remote), "may be off by")
+  expect_warning(expect_identical(qcomposite(0.9999, annual_loss(pareto_losses(0.01), 1)), NaN), "range of a double")
 })
 
 test_that("a cover that no loss reaches pays nothing", {
@@ -217,6 +218,8 @@ test_that("terms that are unfit or contradict each other are refused", {
   expect_error(annual_loss(dist, 1, attachment = 1:2), "once for each cover")
   expect_error(annual_loss(dist, 1, limit = 0), "`limit` must be")
   expect_error(annual_loss(dist, 1, aggregate_deductible = Inf), "`aggregate_deductible` must be")
+  expect_error(annual_loss(dist, 1, aggregate_deductible = 1e20, aggregate_limit = 1), "same unit")
+  expect_error(annual_loss(gamma_losses(2, 1e200), 1), "Change their unit")
   expect_error(annual_loss(1:10, 1), "`dist` must come from")
 })
 

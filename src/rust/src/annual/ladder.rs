@@ -161,7 +161,7 @@ impl<'a> Ladder<'a> {
                 let survival = fine + year.exact_part(*x).survival;
                 survival.min(year.reach - survival)
             };
-            !(gap <= 0.0) && !(gap < AGREEMENT.0 && gap < AGREEMENT.1 * nearer_tail())
+            !(gap <= 0.0 || (gap < AGREEMENT.0 && gap < AGREEMENT.1 * nearer_tail()))
         };
         let amounts = (0..).map(|i| rung.to - step * f64::from(i)).take_while(|x| *x > lowest).chain([lowest]);
         amounts.into_iter().find(differ).map_or(lowest, |x| (x + 6.0 * step).min(rung.to))

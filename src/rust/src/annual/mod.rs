@@ -36,6 +36,6 @@ mod price;
 
 pub use count::Count;
 pub use cover::Cover;
-pub use price::{expected, price, Priced};
+pub use price::{expected, is_in_range, price, Priced};
 pub use slices::Slice;
 pub use table::Table;

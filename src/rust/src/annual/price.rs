@@ -16,6 +16,9 @@ use crate::special::Side;
 /// A loss that occurs this seldom, beside a year with any loss, affects only the mean.
 const RARE: f64 = 1e-18;
 
+/// Payments of a size between these have squares and products that a double can hold.
+const SIZES: (f64, f64) = (1e-100, 1e100);
+
 pub struct Priced {
     pub figures: Figures,
     pub sd: f64,
@@ -24,6 +27,14 @@ pub struct Priced {
     /// How far a quantile may be off, as a share.
     pub quantile_doubt: f64,
     pub slices: Vec<Slice>,
+}
+
+/// Whether the payments are of a size that can be priced.
+pub fn is_in_range(cover: &Cover, blend: &Blend) -> bool {
+    let log_reach = blend.log_tail(cover.attachment, Side::Upper);
+    let exceeded_with = |share: f64| blend.quantile(log_reach + share.ln(), Side::Upper);
+    log_reach.exp() == 0.0
+        || (exceeded_with(RARE) > SIZES.0 && exceeded_with(0.5).min(cover.limit).min(cover.ceiling()) < SIZES.1)
 }
 
 /// The expected payment alone.

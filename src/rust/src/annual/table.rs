@@ -1,5 +1,6 @@
 //! The distribution of a year's payment as a table, between whose rows the survival function is a parabola.
 
+use super::severity::LARGEST_AMOUNT;
 use super::sums::SAME_AMOUNT;
 use crate::special::Side;
 use std::borrow::Cow;
@@ -125,6 +126,7 @@ impl Table<'_> {
             _ if !(0.0..=1.0).contains(&survival) => f64::NAN,
             _ if survival >= self.survival[0] => 0.0,
             0.0 => self.limit,
+            _ if found > 0.1 * LARGEST_AMOUNT => f64::NAN,
             _ if is_clear || (found == self.limit && self.survival[self.last() - 1] >= self.least_tail) => found,
             _ => f64::NAN,
         }
@@ -135,6 +137,9 @@ impl Table<'_> {
         let (quantile, (_, next)) = (self.quantile(survival), self.locate(survival));
         if survival == 0.0 || quantile == self.limit {
             return quantile;
+        }
+        if self.excess[0] == f64::INFINITY {
+            return f64::INFINITY;
         }
         let between = self.integral(next, (quantile, self.amount[next]), |_, survival| survival);
         (quantile + (between + self.excess[next]) / survival).clamp(0.0, self.limit)

@@ -5,7 +5,7 @@ use super::columns::Columns;
 use super::convert::{answer, Failure, Fields, Outcome};
 use super::host::controlled;
 use super::models::read_recipe;
-use crate::annual::{expected, price, Count, Cover, Priced, Slice, Table};
+use crate::annual::{expected, is_in_range, price, Count, Cover, Priced, Slice, Table};
 use crate::special::Side;
 use extendr_api::prelude::*;
 
@@ -42,6 +42,7 @@ fn read_table(fields: &Fields) -> Outcome<Table<'_>> {
 fn rust_annual(dist: Robj, terms: Robj, host: Robj) -> Robj {
     answer(|| {
         let (blend, cover) = (read_recipe(&dist)?.blend()?, read_cover(&terms)?);
+        is_in_range(&cover, &blend).then_some(()).ok_or_else(|| Failure::new("out_of_scale", &[]))?;
         let Priced { figures, sd, table, doubt, quantile_doubt, slices } =
             controlled(&host, |control| Ok(price(&cover, &blend, control)))?;
         let column = |part: fn(&Slice) -> f64| slices.iter().map(part).collect::<Vec<f64>>();
