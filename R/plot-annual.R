@@ -13,7 +13,8 @@ plot.annual_loss <- function(x, ...) {
   ends <- amount_at(c(0.995 * highest, lowest))
   middle <- amount_at(highest / 2)
   is_wide <- ends[2] > 100 * middle && middle > 0 && !any(given$xlim <= 0)
-  ends[1] <- if (is_wide) max(ends[1], middle / 100) else if (ends[1] < ends[2] / 4 || ends[1] == ends[2]) 0 else ends[1]
+  is_far_from_zero <- ends[1] > ends[2] / 4 && ends[1] < ends[2]
+  ends[1] <- if (is_wide) max(ends[1], middle / 100) else ends[1] * is_far_from_zero
   expected <- x$figures$expected
   capital <- amount_at(1 / 200)
   marks <- c(threshold = expected >= ends[1] && expected <= ends[2], filled = capital > 0 && lowest < 1 / 200)

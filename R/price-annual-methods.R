@@ -8,7 +8,8 @@ evaluate_annual <- function(year, what, arguments, lower_tail = TRUE, log = FALS
   log <- check_flag(log, "log.p")
   found <- succeed(rust_annual_measure(table, what, arguments, lower_tail, log, host))
   if (is.list(found)) {
-    warn("NaNs produced, as ", shortfall_words(table, if (what != "p") if (log) exp(arguments[[1]]) else arguments[[1]]))
+    probabilities <- if (log) exp(arguments[[1]]) else arguments[[1]]
+    warn("NaNs produced, as ", shortfall_words(table, if (what != "p") probabilities))
     return(found$with_nan)
   }
   is_faint <- function(q) found < table$least_tail & q > 0 & q < table$limit

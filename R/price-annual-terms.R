@@ -51,7 +51,7 @@ with_reinstatements <- function(terms, reinstatements) {
     )
   }
   if (terms$limit == Inf) {
-    abort("`reinstatements` restore a layer's limit, but `limit` is Inf. Give a `limit`, or leave out `reinstatements`.")
+    abort("`reinstatements` restore the limit, but `limit` is Inf. Give a `limit`, or leave out `reinstatements`.")
   }
   implied <- (length(rates) + 1) * terms$limit
   if (terms$aggregate_limit < Inf && !isTRUE(all.equal(terms$aggregate_limit / implied, 1))) {

@@ -2,16 +2,17 @@
 # The first argument is the number of samples for each row of the second table.
 suppressPackageStartupMessages(library(complnorm))
 source("bench/timing.R")
-source("tests/testthat/helper-annual.R")
+exactly <- new.env()
+sys.source("tests/testthat/helper-annual.R", exactly)
 samples <- as.integer(c(commandArgs(TRUE), 1000)[1])
 
 levels <- c(0.01, 0.05, 0.25, 0.5, 0.9, 0.99, 0.995, 0.9999, 0.99999)
 worst <- function(found, truth) max(ifelse(found == truth, 0, abs(found / truth - 1)))
 
 gamma_errors <- function(shape, frequency, dispersion) {
-  exact <- gamma_year(shape, frequency, dispersion)
+  exact <- exactly$gamma_year(shape, frequency, dispersion)
   at <- vapply(levels, exact$quantile, 0)
-  price <- function(...) annual_loss(gamma_losses(shape), frequency, dispersion, 0, Inf, ...)
+  price <- function(...) annual_loss(exactly$gamma_losses(shape), frequency, dispersion, 0, Inf, ...)
   whole <- price()
   c(
     worst(mean(price(at[4], at[9] - at[4])), exact$excess(at[4]) - exact$excess(at[9])),
@@ -22,7 +23,7 @@ gamma_errors <- function(shape, frequency, dispersion) {
 
 levy_error <- function(frequency, dispersion) {
   year <- annual_loss(composite_dist("invgamma", shape = 0.5, scale = 1), frequency, dispersion)
-  worst(quantile(year, levels), vapply(levels, levy_quantile, 0, frequency, dispersion))
+  worst(quantile(year, levels), vapply(levels, exactly$levy_quantile, 0, frequency, dispersion))
 }
 
 table_head("Losses a year", "Layer, 50% to 99.999%", "Stop loss from 99.99%", "Quantiles", "TVaR", "Quantiles, no mean")

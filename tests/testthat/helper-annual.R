@@ -23,7 +23,9 @@ gamma_year <- function(shape, frequency, dispersion = 1) {
   list(
     survival = survival,
     excess = function(x) if (x == Inf) 0 else sum(counts$p * (a * beyond(x, 1) - x * beyond(x))),
-    squared_excess = function(x) sum(counts$p * (a * (a + 1) * beyond(x, 2) - 2 * x * a * beyond(x, 1) + x^2 * beyond(x))),
+    squared_excess = function(x) {
+      sum(counts$p * (a * (a + 1) * beyond(x, 2) - 2 * x * a * beyond(x, 1) + x^2 * beyond(x)))
+    },
     quantile = function(p) {
       if (survival(0) <= 1 - p) return(0)
       exp(stats::uniroot(function(u) survival(exp(u)) - (1 - p), c(-700, 40), tol = 1e-11)$root)

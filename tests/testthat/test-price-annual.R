@@ -12,7 +12,8 @@ test_that("treaties with reinstatements have the prices of Panjer's recursion", 
 
   dist <- composite_dist("lnormpareto", 0.2, 1.3, 1.2)
   free <- annual_loss(dist, 200, 3, 10, 40)
-  expect_within(c(mean(free), as.data.frame(free)$sd, quantile(free, 0.995)), c(115.3334, 56.647, 292), c(5e-5, 5e-4, 0.05))
+  found <- c(mean(free), as.data.frame(free)$sd, quantile(free, 0.995))
+  expect_within(found, c(115.3334, 56.647, 292), c(5e-5, 5e-4, 0.05))
   paid <- as.data.frame(annual_loss(dist, 200, 3, 10, 40, 50, reinstatements = c(1, 1, 1)))
   expect_named(paid, c("expected", "lower", "upper", "sd", "premium", "rate_on_line", "p_attach", "p_exhaust"))
   expect_within(c(paid$expected, paid$premium, 40 * paid$rate_on_line), c(65.1750, 25.8347, 25.8347), 5e-5)
