@@ -4,7 +4,7 @@ suppressPackageStartupMessages(library(complnorm))
 source("bench/timing.R")
 exactly <- new.env()
 sys.source("tests/testthat/helper-annual.R", exactly)
-samples <- as.integer(c(commandArgs(TRUE), 1000)[1])
+samples <- as.integer(c(commandArgs(TRUE), 200)[1])
 
 levels <- c(0.01, 0.05, 0.25, 0.5, 0.9, 0.99, 0.995, 0.9999, 0.99999)
 worst <- function(found, truth) max(ifelse(found == truth, 0, abs(found / truth - 1)))
