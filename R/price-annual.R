@@ -135,7 +135,6 @@ accuracy_notes <- function(found) {
 # To first order the severity moves the expected payment only through the weighted cost of `found$slices`, and so
 # does the frequency. Scaling it by the ends of that cost therefore gives the delta method, bent as the terms bend it.
 expected_ends <- function(dist, terms, found) {
-  if (is.null(dist$source$data)) return(list(lower = NA_real_, upper = NA_real_))
   slices <- found$slices[c("attachment", "limit")]
   cost <- sum(found$slices$weight * evaluate_dist(dist, "layer_cost", slices))
   ends <- cost_ends(dist, slices, cost, 0.95, found$slices$weight)
