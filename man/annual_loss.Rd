@@ -87,10 +87,12 @@ The expected loss and the premium are right to a relative 1e-6, and quantiles fr
 to 1e-3, from 0.001 to 1,000,000 losses a year, and also where the mean is infinite. The masses at
 zero and at multiples of the limit are kept. Each calculation is checked against one on a coarser
 grid, and a warning says how far a figure may be off if it falls short. That happens for a cover so
-remote that rounding hides its cost.
+remote that rounding hides its cost: one that pays less than about once in a million years, or in
+100,000 at a million losses a year.
 
 \code{pcomposite()} is right to about 1e-6, and to about 1e-4 of the nearer tail. Tail probabilities
-below about 1e-9 are not resolved: their quantiles and logarithms are \code{NaN}, with a warning.
+below about 1e-9, or 1e-7 at a million losses a year, are not resolved: their quantiles and
+logarithms are \code{NaN}, with a warning.
 }
 
 \section{Interval}{
