@@ -1,0 +1,29 @@
+//! A cover's terms.
+
+use super::count::Count;
+
+pub struct Cover {
+    pub count: Count,
+    pub attachment: f64,
+    pub limit: f64,
+    pub aggregate_deductible: f64,
+    pub aggregate_limit: f64,
+    /// What each reinstatement costs, as a share of the premium.
+    pub reinstatements: Vec<f64>,
+}
+
+impl Cover {
+    pub fn has_aggregate_terms(&self) -> bool {
+        self.aggregate_deductible > 0.0 || self.aggregate_limit.is_finite()
+    }
+
+    /// The total that exhausts the cover.
+    pub fn ceiling(&self) -> f64 {
+        self.aggregate_deductible + self.aggregate_limit
+    }
+
+    /// The total at which the limit has been paid k times.
+    pub fn used_up(&self, k: usize) -> f64 {
+        self.aggregate_deductible + if k == 0 { 0.0 } else { k as f64 * self.limit }
+    }
+}
