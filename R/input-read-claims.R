@@ -67,7 +67,8 @@ with_common_ends <- function(ends) {
 onto_truncation_points <- function(claims) {
   for (points in claims[intersect(c("below", "above"), names(claims))]) {
     for (end in intersect(c("left", "right"), names(claims))) {
-      rows <- which(is_same_amount(claims[[end]], points))
+      near <- which(abs(claims[[end]] - points) <= rounding_error * points)
+      rows <- near[is_same_amount(claims[[end]][near], if (length(points) == 1) points else points[near])]
       claims[[end]][rows] <- if (length(points) == 1) points else points[rows]
     }
   }
@@ -182,7 +183,7 @@ check_consistent <- function(claims, lower_name, has_flags) {
   }
   is_exact <- left == right
   refuse_rows(
-    counts & ifelse(is_exact | right == Inf, left < below, right <= below), "x",
+    counts & left < below & (right <= below | right == Inf), "x",
     paste("loss under its", lower_name), plural = paste("losses under their", lower_name),
     "`x` must be ground-up: add the deductible to each payment, or correct the truncation point."
   )

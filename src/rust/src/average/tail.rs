@@ -88,7 +88,7 @@ impl Excesses {
     fn new(sample: &Sample, u: f64) -> Self {
         let exact = sample.exact().pairs().filter(|&(y, _)| y > u).map(|(y, weight)| (y - u, weight)).collect();
         let (mut intervals, mut windows) = (Vec::new(), Vec::new());
-        for stratum in &sample.strata {
+        for stratum in sample.strata.iter() {
             let mut weight: f64 = stratum.exact.weights[stratum.exact.y.partition_point(|&y| y <= u)..].iter().sum();
             for &Bin { range: (from, to), weight: whole } in &stratum.intervals {
                 // An interval across the threshold counts by its share beyond. A loss censored below says nothing.

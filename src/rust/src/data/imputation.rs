@@ -148,7 +148,7 @@ impl Imputation {
             });
             Imputed { direct, spread }
         };
-        let strata: Vec<Imputed> = sample.strata.into_iter().map(impute).collect();
+        let strata: Vec<Imputed> = sample.strata.iter().cloned().map(impute).collect();
         Self { blocks: blocks(&segments, &support, &strata), segments, strata, support }
     }
 

@@ -39,7 +39,11 @@ impl Prepared {
         let coarse = summary(fine.as_ref().map_or(&full, |fine| &fine.sample), Detail::Coarse);
         let amounts = (!full.intervals.is_empty()).then(|| {
             let ends = full.intervals.iter().flat_map(|bin| [bin.range.0, bin.range.1]).filter(|y| y.is_finite());
-            Weighted::from_pairs(ends.chain(full.exact().y.iter().copied()).map(|y| (y, 1.0)).collect()).y
+            // A stable sort only has to merge the exact losses in.
+            let mut all: Vec<f64> = ends.chain(full.exact().y.iter().copied()).collect();
+            all.sort_by(f64::total_cmp);
+            all.dedup();
+            all
         });
         let all = amounts.as_ref().unwrap_or(&full.exact().y);
         let mut marks = Vec::with_capacity(all.len());
@@ -75,7 +79,7 @@ impl Prepared {
 
     /// The smallest sample that gives the curvature in full. A summary only samples many strata.
     pub fn faithful(&self) -> &Sample {
-        if self.full.strata.len() > 1 {
+        if self.full.is_stratified() {
             &self.full
         } else {
             self.at(Detail::Fine)

@@ -6,7 +6,7 @@ use super::Weighted;
 use crate::composite::{Range, WHOLE_LINE};
 use crate::family::Unit;
 use crate::special::Side;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// An interval narrower than this share of its ends is a loss at its middle, as its logs would lose its width.
 const NARROW: f64 = 1e-7;
@@ -36,9 +36,26 @@ pub struct Stratum {
     pub intervals: Vec<Bin>,
 }
 
+/// Made when first asked for. A likelihood never asks, and a deductible for each loss makes a stratum of each.
+pub type Strata = Arc<LazyLock<Vec<Stratum>, Box<dyn FnOnce() -> Vec<Stratum> + Send>>>;
+
+pub(super) fn lazily(make: impl FnOnce() -> Vec<Stratum> + Send + 'static) -> Strata {
+    Arc::new(LazyLock::new(Box::new(make)))
+}
+
+/// One row of the claims, as y.
+#[derive(Clone, Copy)]
+struct Row {
+    window: Range,
+    ends: Range,
+    is_exact: bool,
+    weight: f64,
+}
+
 pub struct Sample {
     pub unit: Unit,
-    pub strata: Vec<Stratum>,
+    pub strata: Strata,
+    pub(super) window: Range,
     /// The exact losses of all strata, where there are several.
     pub(super) pooled: Option<Weighted>,
     pub intervals: Vec<Bin>,
@@ -65,7 +82,7 @@ fn order(a: &Range, b: &Range) -> std::cmp::Ordering {
 
 fn merged(mut bins: Vec<Bin>) -> Vec<Bin> {
     bins.retain(|bin| bin.weight > 0.0);
-    bins.sort_by(|a, b| order(&a.range, &b.range));
+    bins.sort_unstable_by(|a, b| order(&a.range, &b.range));
     bins.dedup_by(|next, kept| {
         let same = next.range == kept.range;
         kept.weight += if same { next.weight } else { 0.0 };
@@ -106,22 +123,31 @@ impl Claims<'_> {
         let amount = |row: usize| {
             (if self.left[row] > 0.0 { self.left[row] } else { self.ends(row).1 }, cell(self.weights, row, 1.0))
         };
-        let amounts = Weighted::from_pairs((0..self.left.len()).map(amount).filter(|(x, _)| x.is_finite()).collect());
-        Unit(if amounts.y.is_empty() { 1.0 } else { amounts.quantile(0.5) })
+        let mut amounts: Vec<(f64, f64)> = (0..self.left.len()).map(amount).filter(|(x, _)| x.is_finite()).collect();
+        Unit(match amounts.len() {
+            0 => 1.0,
+            count if self.weights.is_empty() => amounts.select_nth_unstable_by_key((count - 1) / 2, |x| x.0.to_bits()).1 .0,
+            _ => Weighted::from_pairs(amounts).quantile(0.5),
+        })
     }
 
-    fn stratum(&self, rows: impl Iterator<Item = usize>, window: Range, unit: Unit) -> Stratum {
-        let (mut exact, mut intervals) = (Vec::new(), Vec::new());
-        for row in rows {
-            let ((left, right), weight) = (self.ends(row), cell(self.weights, row, 1.0));
-            if left == right {
-                exact.push((unit.log(left), weight));
-            } else {
-                intervals.push(Bin { range: (unit.log(left).max(window.0), unit.log(right).min(window.1)), weight });
-            }
-        }
-        Stratum::new(window, Weighted::from_pairs(exact), intervals)
+    fn row(&self, row: usize, window: Range, unit: Unit) -> Row {
+        let ((left, right), weight) = (self.ends(row), cell(self.weights, row, 1.0));
+        let y = unit.log(left);
+        let ends = if left == right { (y, y) } else { (y.max(window.0), unit.log(right).min(window.1)) };
+        Row { window, ends, is_exact: left == right, weight }
     }
+}
+
+/// The rows as if they shared one window.
+fn gathered(rows: &[Row], window: Range) -> Stratum {
+    let exact = rows.iter().filter(|row| row.is_exact).map(|row| (row.ends.0, row.weight));
+    let intervals = rows.iter().filter(|row| !row.is_exact).map(|row| Bin { range: row.ends, weight: row.weight });
+    Stratum::new(window, Weighted::from_pairs(exact.collect()), intervals.collect())
+}
+
+fn widest(ranges: impl Iterator<Item = Range>) -> Range {
+    ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or(WHOLE_LINE)
 }
 
 impl Sample {
@@ -139,33 +165,42 @@ impl Sample {
             return Self::from_strata(unit, vec![Stratum::new(claims.window(0, unit), exact, Vec::new())]);
         }
         let (unit, count) = (claims.median(), claims.left.len());
-        if one_window {
-            return Self::from_strata(unit, vec![claims.stratum(0..count, claims.window(0, unit), unit)]);
+        let common = claims.window(0, unit);
+        let row = |row: usize| claims.row(row, if one_window { common } else { claims.window(row, unit) }, unit);
+        let mut rows: Vec<Row> = (0..count).map(row).filter(|row| row.weight > 0.0).collect();
+        let window = widest(rows.iter().map(|row| row.window));
+        let all = gathered(&rows, window);
+        if rows.iter().all(|row| row.window == window) {
+            return Self::from_strata(unit, vec![all]);
         }
-        let mut rows: Vec<(Range, usize)> = (0..count).map(|row| (claims.window(row, unit), row)).collect();
-        rows.sort_by(|a, b| order(&a.0, &b.0));
-        let groups = rows.chunk_by(|a, b| a.0 == b.0);
-        Self::from_strata(
-            unit,
-            groups.map(|group| claims.stratum(group.iter().map(|row| row.1), group[0].0, unit)).collect(),
-        )
+        let windows = merged(rows.iter().map(|row| Bin { range: row.window, weight: row.weight }).collect());
+        let strata = lazily(move || {
+            rows.sort_by(|a, b| order(&a.window, &b.window));
+            rows.chunk_by(|a, b| a.window == b.window).map(|group| gathered(group, group[0].window)).collect()
+        });
+        Self::from_terms(unit, strata, Some(all.exact), all.intervals, windows)
     }
 
     pub fn from_strata(unit: Unit, mut strata: Vec<Stratum>) -> Self {
         strata.retain(|stratum| stratum.window.weight > 0.0);
         let pooled =
             (strata.len() != 1).then(|| Weighted::from_pairs(strata.iter().flat_map(|s| s.exact.pairs()).collect()));
-        Self {
-            unit,
-            pooled,
-            intervals: merged(strata.iter().flat_map(|stratum| stratum.intervals.iter().copied()).collect()),
-            windows: strata.iter().map(|stratum| stratum.window).filter(|window| window.range != WHOLE_LINE).collect(),
-            total: strata.iter().map(|stratum| stratum.window.weight).sum(),
-            sum_y: strata.iter().flat_map(|stratum| stratum.exact.pairs()).map(|(y, weight)| y * weight).sum(),
-            strata,
-            imputation: OnceLock::new(),
-            range_terms: OnceLock::new(),
-        }
+        let intervals = merged(strata.iter().flat_map(|stratum| stratum.intervals.iter().copied()).collect());
+        let windows = strata.iter().map(|stratum| stratum.window).collect();
+        Self::from_terms(unit, lazily(|| strata), pooled, intervals, windows)
+    }
+
+    fn from_terms(unit: Unit, strata: Strata, pooled: Option<Weighted>, intervals: Vec<Bin>, mut windows: Vec<Bin>) -> Self {
+        let (window, total) = (widest(windows.iter().map(|bin| bin.range)), windows.iter().map(|bin| bin.weight).sum());
+        let sum_y = pooled.as_ref().unwrap_or_else(|| &strata[0].exact).pairs().map(|(y, weight)| y * weight).sum();
+        windows.retain(|window| window.range != WHOLE_LINE);
+        let (imputation, range_terms) = Default::default();
+        Self { unit, strata, window, pooled, intervals, windows, total, sum_y, imputation, range_terms }
+    }
+
+    /// Whether the losses have more than one window.
+    pub fn is_stratified(&self) -> bool {
+        self.pooled.is_some()
     }
 
     pub fn range_terms(&self) -> &RangeTerms {
@@ -201,7 +236,7 @@ impl Sample {
     /// The distinct ends of the intervals, but for those where their own window cuts them.
     pub fn edges(&self) -> Vec<f64> {
         let mut edges = Vec::new();
-        for Stratum { window, intervals, .. } in &self.strata {
+        for Stratum { window, intervals, .. } in self.strata.iter() {
             let ends = intervals.iter().flat_map(|bin| <[f64; 2]>::from(bin.range));
             edges.extend(ends.filter(|&y| y > window.range.0 && y < window.range.1));
         }
@@ -216,13 +251,12 @@ impl Sample {
 
     /// Whether any loss is known only to lie below some amount within its window.
     pub fn is_grouped(&self) -> bool {
-        self.strata.iter().any(|stratum| stratum.intervals.iter().any(|bin| bin.range.1.is_finite()))
+        self.intervals.iter().any(|bin| bin.range.1.is_finite())
     }
 
     /// The range in which any loss could have been seen.
     pub fn window(&self) -> Range {
-        let ranges = self.strata.iter().map(|stratum| stratum.window.range);
-        ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or(WHOLE_LINE)
+        self.window
     }
 
     /// The work of one evaluation, counted in exact losses.

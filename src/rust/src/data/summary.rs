@@ -1,5 +1,6 @@
 //! A small weighted sample with nearly the likelihood of a large one, for the many starts of a search.
 
+use super::sample::{lazily, Strata};
 use super::{Bin, Sample, Stratum, Weighted};
 use crate::family::Points;
 
@@ -82,6 +83,11 @@ fn thinned(strata: &[Stratum], bins: usize) -> Vec<Stratum> {
     strata.chunks(stride.max(1)).map(stand_in).collect()
 }
 
+fn alone(window: Bin, exact: Weighted, intervals: &[Bin]) -> Strata {
+    let only = Stratum { window, exact, intervals: intervals.to_vec() };
+    lazily(|| vec![only])
+}
+
 pub struct Summary {
     pub sample: Sample,
     /// Where each run of exact losses ends, in the source and here.
@@ -92,9 +98,9 @@ impl Summary {
     pub fn new(source: &Sample, bins: usize) -> Self {
         let (exact, ends) = gauss_points(source.exact(), bins);
         let intervals = mean_ranges(&source.intervals, bins / 2);
-        let (strata, pooled) = match source.strata.as_slice() {
-            [only] => (vec![Stratum { window: only.window, exact, intervals: intervals.clone() }], None),
-            several => (thinned(several, bins), Some(exact)),
+        let (strata, pooled) = match source.strata.clone() {
+            several if source.is_stratified() => (lazily(move || thinned(&several, bins)), Some(exact)),
+            only => (alone(only[0].window, exact, &intervals), None),
         };
         let (windows, imputation, range_terms) =
             (mean_ranges(&source.windows, bins / 4), Default::default(), Default::default());
@@ -135,8 +141,8 @@ impl Summary {
         }
         copy(&mut exact, copied, own.exact().y.len());
         let (strata, pooled) = match &own.pooled {
-            None => (vec![Stratum { window: own.strata[0].window, exact, intervals: own.intervals.clone() }], None),
-            Some(_) => (Vec::new(), Some(exact)),
+            None => (alone(own.strata[0].window, exact, &own.intervals), None),
+            Some(_) => (lazily(Vec::new), Some(exact)),
         };
         let (intervals, windows) = (own.intervals.clone(), own.windows.clone());
         let range_terms = own.range_terms().clone().into();

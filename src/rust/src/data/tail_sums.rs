@@ -92,7 +92,7 @@ impl Block {
 impl TailSums {
     /// Each point is a y with a weight of either sign.
     pub fn new(side: Side, mut points: Vec<(f64, f64)>) -> Self {
-        points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
         Self { side, root: Block::new(&points) }
     }
 

@@ -36,7 +36,7 @@ struct Knot {
 
 fn knots(composite: &Composite<f64>, sample: &Sample) -> Option<Vec<Knot>> {
     let mut knots = Vec::new();
-    for stratum in &sample.strata {
+    for stratum in sample.strata.iter() {
         let seen = composite.given(stratum.window.range)?;
         let median = seen.quantile(-LN_2, Side::Lower);
         let tails = |y: f64| {
@@ -127,7 +127,7 @@ impl Counts {
             largest
         };
         let (mut observed, mut expected, mut is_shared) = (vec![0.0; cells.len()], vec![0.0; cells.len()], false);
-        for stratum in &sample.strata {
+        for stratum in sample.strata.iter() {
             share(&stratum.window, &mut expected);
             // A loss on its deductible belongs to the first cell that could be seen.
             let first = cells.partition_point(|cell| cell.1 <= stratum.window.range.0);

@@ -127,7 +127,7 @@ pub const IMPROVEMENT: f64 = 0.02;
 /// Rough values cannot rank points that are closer than this.
 pub const RIVAL: f64 = 1.0;
 /// Nor can a scan rank gaps that are closer than this, as a descent towards a limit stops early.
-pub const RIVAL_GAPS: f64 = 0.05;
+pub const RIVAL_GAPS: f64 = 0.02;
 /// How many optima of a large sample are taken from its summary to all the losses.
 pub const FINISHED: usize = 3;
 

@@ -1,10 +1,10 @@
 //! Stage 4: from rough points to the optima on all the losses.
 
-use super::bfgs::Point;
+use super::bfgs::{Function, Point};
 use super::bounds::excesses;
 use super::chart::Chart;
 use super::effort::{knob, Stop, FINISHED, RIVAL, RIVAL_GAPS};
-use super::gaps::NUDGE;
+use super::gaps::{self, NUDGE};
 use super::surface::{on_summary, Surface, BARRIERS};
 use crate::data::Detail;
 use crate::special::matrix::Matrix;
@@ -58,19 +58,23 @@ fn converge(chart: &Chart, u: Vec<f64>, stop: Stop) -> Point {
     })
 }
 
-/// Lets the kinked thresholds go, as an optimum may lie within a gap.
-fn release(chart: &Chart, mut best: Point, stop: Stop) -> Point {
+/// Lets each kinked threshold into the gap on either side of its loss, if the objective falls that way.
+fn release(chart: &Chart, mut best: Point) -> Point {
     let (data, kinked) = (chart.problem.data, chart.kinked());
-    let is_on_loss = |y: f64| !data.marks_in((y - 0.5 * NUDGE, y + 0.5 * NUDGE)).is_empty();
-    for (&i, shift) in kinked.iter().flat_map(|i| [0.0, -3.0 * NUDGE, 3.0 * NUDGE].map(|shift| (i, shift))) {
+    for (&i, sign) in kinked.iter().flat_map(|i| [(i, -1.0), (i, 1.0)]) {
+        let place = gaps::place_of(data, best.u[i] * data.spread) / 2 * 2 + usize::from(sign > 0.0);
         let mut u = best.u.clone();
-        u[i] += shift / data.spread;
+        u[i] = gaps::y_at(data, place) / data.spread;
         let others: Vec<usize> = kinked.iter().copied().filter(|&other| other != i).collect();
         let moved = on_summary(chart, Detail::Fine, &u, |own| {
-            Surface::new(chart, own.sample, &others).descend(u.clone(), Stop::LAST)
+            let mut slope = [0.0];
+            let value = Surface { moving: vec![i], ..own.clone() }.value_and_gradient(&u, &mut slope);
+            let falls = value < best.value + RIVAL && slope[0] * sign < 0.0;
+            falls.then(|| Surface::new(chart, own.sample, &others).descend(u.clone(), Stop::LAST))
         });
-        if moved.value < best.value - 10.0 * Stop::LAST.gain && !is_on_loss(moved.u[i] * data.spread) {
-            best = Some(converge(chart, moved.u, stop)).filter(|new| new.value < best.value).unwrap_or(best);
+        let is_on_loss = |y: f64| !data.marks_in((y - 0.5 * NUDGE, y + 0.5 * NUDGE)).is_empty();
+        if let Some(moved) = moved.filter(|own| own.value < best.value && !is_on_loss(own.u[i] * data.spread)) {
+            best = Some(converge(chart, moved.u, Stop::EXACT)).filter(|new| new.value < best.value).unwrap_or(best);
         }
     }
     best
@@ -81,7 +85,7 @@ pub fn polish(chart: &Chart, points: &[Point]) -> Vec<Point> {
     let problem = &chart.problem;
     let is_rival = |i: usize| points[i].value < points[0].value + knob(6, RIVAL);
     let polished = problem.control.map(points.len(), problem.shares(), |i| match is_rival(i) {
-        true => release(chart, converge(chart, points[i].u.clone(), Stop::EXACT), Stop::EXACT),
+        true => release(chart, converge(chart, points[i].u.clone(), Stop::EXACT)),
         false => converge(chart, points[i].u.clone(), Stop::LISTED),
     });
     let least = polished.iter().fold(f64::INFINITY, |least, point| least.min(point.value));

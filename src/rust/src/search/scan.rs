@@ -241,11 +241,13 @@ impl Scan<'_> {
         found.into_iter().map(|i| all[i].0).collect()
     }
 
-    /// The minima, and the places that are too close to the best to be ranked.
+    /// The minima, and a few places that are too close to the best to be ranked.
     fn contenders(&self) -> Vec<Point> {
-        let (minima, limit) = (self.minima(), self.least() + RIVAL_GAPS);
-        let wanted = self.tried.iter().filter(|(place, visit)| visit.point.value < limit || minima.contains(place));
-        wanted.map(|(_, visit)| visit.point.clone()).collect()
+        let (mut places, limit) = (self.minima(), self.least() + RIVAL_GAPS);
+        let mut rivals: Vec<_> = self.tried.iter().filter(|(_, visit)| visit.point.value < limit).collect();
+        rivals.sort_by(|a, b| a.1.point.value.total_cmp(&b.1.point.value));
+        places.extend(rivals.iter().skip(1).take(self.effort.fresh_gaps).map(|rival| rival.0));
+        places.iter().map(|place| self.tried[place].point.clone()).collect()
     }
 }
 

@@ -33,7 +33,7 @@ pub struct Surface<'a> {
 pub fn on_summary<R>(chart: &Chart, detail: Detail, u: &[f64], work: impl FnOnce(&Surface) -> R) -> R {
     let (data, kinked) = (chart.problem.data, chart.kinked());
     // The divergence needs each stratum and the estimate that spreads intervals, which a cut leaves out.
-    let can_cut = chart.problem.tuning == 0.0 || (data.full.strata.len() == 1 && data.full.intervals.is_empty());
+    let can_cut = chart.problem.tuning == 0.0 || (!data.full.is_stratified() && data.full.intervals.is_empty());
     let cut = (!kinked.is_empty() && can_cut).then(|| {
         let mut thresholds: Vec<f64> = kinked.iter().map(|&i| u[i] * data.spread).collect();
         thresholds.sort_by(f64::total_cmp);
