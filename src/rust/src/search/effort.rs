@@ -58,6 +58,9 @@ impl Effort {
         ..Self::GLOBAL
     };
 
+    /// For a smaller model whose optima are only starts.
+    pub const CONTAINED: Self = Self { most_starts: 8, ..Self::REFIT };
+
     /// Downhill from the seeds alone.
     pub const LOCAL: Self = Self { start_multiple: 0, first_gaps: 0, scans: 4, ..Self::REFIT };
 

@@ -72,7 +72,7 @@ fn rough_detail(chart: &Chart, effort: Effort) -> Detail {
 
 fn rough_optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<Point> {
     let fit = |smaller: &Chart| {
-        let found = rough_optima(smaller, Effort::GLOBAL, &[]);
+        let found = rough_optima(smaller, Effort::CONTAINED, &[]);
         found.iter().take(Effort::REFIT.contenders).filter_map(|point| smaller.composite(&point.u)).collect()
     };
     let proposed = |occasion: Occasion, best: &[f64]| propose(&Context { chart, effort, best, fit }, occasion);

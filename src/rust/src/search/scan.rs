@@ -19,6 +19,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const SMOOTH_DIP: (f64, f64) = (0.15, 2.0);
 /// About how many parameters can bend towards an excess of losses.
 const BENDING: f64 = 3.0;
+/// A piece with fewer distinct losses than this can gain up to this much by fitting their accidents.
+const FEW_LOSSES: (usize, f64) = (40, 5.0);
 /// The stretches halved at once. Fewer would leave a thread idle.
 const LEAST_WAVE: usize = 6;
 /// Neighbours with a coordinate further apart than this may lie in different valleys.
@@ -165,7 +167,8 @@ impl Scan<'_> {
             let smaller_side = 0.5 * to.min(2 * data.marks().len() - from) as f64 * data.size() / data.marks().len() as f64;
             let roughness = |visit: &Visit| visit.roughness.0 + 0.5 * visit.roughness.1 * width;
             let bending = BENDING * lead * lead / smaller_side * if shortest == 2 { 1.0 } else { (width / data.spread).min(1.0) };
-            let dip = (SMOOTH_DIP.0 * weight.sqrt()).min(SMOOTH_DIP.1) + lead * roughness(a).max(roughness(b)) + bending;
+            let overfit = (FEW_LOSSES.1 * (1.0 - (from.min(2 * data.marks().len() - to) / 2) as f64 / FEW_LOSSES.0 as f64)).max(0.0);
+            let dip = (SMOOTH_DIP.0 * weight.sqrt()).min(SMOOTH_DIP.1) + lead * roughness(a).max(roughness(b)) + bending + overfit;
             let better = if a.point.value < b.point.value { (from, a.point.value) } else { (to, b.point.value) };
             let hope = better.1 - self.effort.caution * knob(10, 1.0) * dip;
             if hope < least {
@@ -176,7 +179,12 @@ impl Scan<'_> {
         let need = |own: &(f64, f64, usize, usize)| own.0 / (own.0 + least - own.1);
         open.sort_by(|a, b| need(a).total_cmp(&need(b)));
         open.truncate(LEAST_WAVE.max(open.len() / 4));
-        open.into_iter().map(|(.., middle, from)| self.moved(&self.tried[&from].point, middle)).collect()
+        let starts = |(.., middle, from): (f64, f64, usize, usize)| {
+            let (point, is_few) = (&self.tried[&from].point, middle.min(2 * data.marks().len() - middle) < 2 * FEW_LOSSES.0);
+            let drawn = is_few.then(|| chart.composite(&point.u)).flatten().map(|base| self.drawn(&base, middle));
+            drawn.into_iter().flatten().chain([self.moved(point, middle)])
+        };
+        open.into_iter().flat_map(starts).collect()
     }
 
     /// Each point at the neighbouring places whose own points lie in another valley.

@@ -37,7 +37,7 @@ pub struct Context<'a> {
 
 type Proposer = fn(&Context) -> Vec<Start>;
 
-pub const KINDS: [(&str, Occasion, Proposer); 11] = [
+pub const KINDS: [(&str, Occasion, Proposer); 10] = [
     ("spread thresholds", Occasion::First, spread),
     ("scattered shapes", Occasion::First, scattered),
     ("stricter joins", Occasion::Second, stricter_joins),
@@ -47,7 +47,6 @@ pub const KINDS: [(&str, Occasion, Proposer); 11] = [
     ("cluster of losses", Occasion::Second, clusters),
     ("back from limits", Occasion::Again, back_from_limits),
     ("one shape moved", Occasion::Again, shapes_moved),
-    ("shapes redrawn", Occasion::Again, shapes_redrawn),
     ("one part moved", Occasion::Again, parts_moved),
 ];
 
@@ -344,15 +343,6 @@ fn shapes_moved(context: &Context) -> Vec<Start> {
         targets.map(|target| replaced(best, i, target).into())
     };
     surface(context.chart).moving.into_iter().filter(|&i| knob(9, 0.0) < 2.0 || !context.chart.kinked().is_empty() || (best[i] - plain[i]).abs() > SHAPE_MOVE).flat_map(moves).collect()
-}
-
-/// Other starts rarely fall in the very gap of a kinked threshold.
-fn shapes_redrawn(Context { chart, best, .. }: &Context) -> Vec<Start> {
-    let Some(base) = chart.composite(best).filter(|_| !chart.kinked().is_empty()) else { return Vec::new() };
-    let (layout, mut stream) = (layout_of(chart, &base), Stream::new(0, 0));
-    let drawn = |i: usize| guess(chart, &layout, USUAL, || i.min(1 + i % 3) as f64 * stream.normal()).into();
-    let count = (knob(18, 1.0) as usize + 2 * partnered_shapes(chart).len()) * chart.free.len();
-    (0..count).map(drawn).chain(at_limits(chart, &plain(chart, &layout))).collect()
 }
 
 /// Each part of a mixture in turn takes one slice of the losses, while the others stay.
