@@ -54,7 +54,7 @@ as.data.frame.annual_loss <- function(x, row.names = NULL, optional = FALSE, ...
 
 # A remote cover pays nothing at the short ones.
 return_periods <- function(p_attach) {
-  if (p_attach > 0.04 || p_attach == 0) c(2, 10, 25, 100, 200, 1000) else c(50, 100, 200, 1000, 1e4, 1e5)
+  if (p_attach > 0.04 || p_attach == 0) c(2, 10, 25, 100, 200, 1000) else c(100, 200, 1000, 1e4, 1e5)
 }
 
 #' @export

@@ -22,7 +22,7 @@
 #' 100,000 at a million losses a year.
 #'
 #' `pcomposite()` is right to about 1e-6, and to about 1e-4 of the nearer tail. Tail probabilities
-#' below about 1e-9, or 1e-7 at a million losses a year, are not resolved: their quantiles and
+#' below about 1e-9, or 1e-8 at a million losses a year, are not resolved: their quantiles and
 #' logarithms are `NaN`, with a warning.
 #'
 #' @section Interval:

@@ -100,7 +100,8 @@ test_that("actuar's recursion agrees", {
   )
   year <- annual_loss(dist, 12, 2.5, 2, 10, 15, 60)
   expect_relative(mean(year), sum(diff(total) * pmin(pmax(knots(total) - 15, 0), 60)), 1e-6)
-  expect_within(actuar::VaR(year, c(0.1, 0.5, 0.9)), pmin(actuar::VaR(total, c(0.1, 0.5, 0.9)) - 15, 60), step)
+  levels <- c(0.5, 0.7, 0.9, 0.99)
+  expect_within(actuar::VaR(year, levels), pmin(pmax(actuar::VaR(total, levels) - 15, 0), 60), step)
   expect_equal(actuar::CTE(year, 0.9, names = FALSE), tvar(year, 0.9))
 })
 
