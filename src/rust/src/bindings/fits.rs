@@ -92,7 +92,6 @@ fn rust_fit(models: Robj, data: Robj, tuning: f64, fixed: Robj, start: Robj, sea
             let shares = models.iter().all(Model::is_thread_safe);
             Ok(if models.len() == 1 { vec![one(0)] } else { control.steps(models.len(), shares, one) })
         })?;
-        if std::env::var("KC").is_ok() { eprintln!("{:?}", crate::search::effort::COUNTS.iter().map(|c| c.swap(0, std::sync::atomic::Ordering::Relaxed)).collect::<Vec<_>>()); } // TEMP
         Ok(List::from_values(
             fits.into_iter().map(|fit| fit.map_or_else(Failure::into_list, describe)).collect::<Vec<_>>(),
         )

@@ -16,7 +16,9 @@ impl Model {
             Role::Family(piece, index) => (piece, index),
         };
         match (&composite.pieces[piece].law, &self.families[piece]) {
-            (Law::BuiltIn(Anchored { root: Root::Lognormal(root), location, .. }), _) if self.ties[piece] == Tie::Czeledin => {
+            (Law::BuiltIn(Anchored { root: Root::Lognormal(root), location, .. }), _)
+                if self.ties[piece] == Tie::Czeledin =>
+            {
                 let variance = root.sigma * root.sigma;
                 let log_mean = *location + variance * 0.5;
                 [log_mean, log_mean + variance.log_sub(T::constant(0.0)) * 0.5][index]

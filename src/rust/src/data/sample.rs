@@ -126,7 +126,9 @@ impl Claims<'_> {
         let mut amounts: Vec<(f64, f64)> = (0..self.left.len()).map(amount).filter(|(x, _)| x.is_finite()).collect();
         Unit(match amounts.len() {
             0 => 1.0,
-            count if self.weights.is_empty() => amounts.select_nth_unstable_by_key((count - 1) / 2, |x| x.0.to_bits()).1 .0,
+            count if self.weights.is_empty() => {
+                amounts.select_nth_unstable_by_key((count - 1) / 2, |x| x.0.to_bits()).1 .0
+            }
             _ => Weighted::from_pairs(amounts).quantile(0.5),
         })
     }
@@ -190,7 +192,13 @@ impl Sample {
         Self::from_terms(unit, lazily(|| strata), pooled, intervals, windows)
     }
 
-    fn from_terms(unit: Unit, strata: Strata, pooled: Option<Weighted>, intervals: Vec<Bin>, mut windows: Vec<Bin>) -> Self {
+    fn from_terms(
+        unit: Unit,
+        strata: Strata,
+        pooled: Option<Weighted>,
+        intervals: Vec<Bin>,
+        mut windows: Vec<Bin>,
+    ) -> Self {
         let (window, total) = (widest(windows.iter().map(|bin| bin.range)), windows.iter().map(|bin| bin.weight).sum());
         let sum_y = pooled.as_ref().unwrap_or_else(|| &strata[0].exact).pairs().map(|(y, weight)| y * weight).sum();
         windows.retain(|window| window.range != WHOLE_LINE);
@@ -215,7 +223,10 @@ impl Sample {
                     _ => closed.push(bin),
                 }
             }
-            RangeTerms { open: Arc::new([TailSums::new(Side::Lower, below), TailSums::new(Side::Upper, above)]), closed }
+            RangeTerms {
+                open: Arc::new([TailSums::new(Side::Lower, below), TailSums::new(Side::Upper, above)]),
+                closed,
+            }
         })
     }
 

@@ -173,7 +173,8 @@ mod tests {
         let cuts = [-0.3, 0.101, 0.102, 7.0, 99.0];
         let cut = Summary::new(&source, 32).cut(&source, &cuts);
         for (edge, power) in cuts.into_iter().flat_map(|edge| (0..4).map(move |power| (edge, power))) {
-            let moment = |own: &Sample| own.exact().pairs().filter(|p| p.0 <= edge).map(|(y, w)| w * y.powi(power)).sum();
+            let moment =
+                |own: &Sample| own.exact().pairs().filter(|p| p.0 <= edge).map(|(y, w)| w * y.powi(power)).sum();
             assert_close(moment(&cut), moment(&source), 1e-11);
         }
     }

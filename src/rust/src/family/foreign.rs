@@ -68,7 +68,9 @@ impl<T: Real> Foreign<T> {
             let (found, step) = Some(moved(1.0)).filter(|up| up.0[0].is_finite()).unwrap_or_else(|| moved(-1.0));
             plain.parameters[i] = parameter.value();
             // A step that rounds to nothing finds the parameter at its bound.
-            (0..N).filter(|_| step != 0.0).for_each(|k| result[k] = result[k] + parameter.map(0.0, (found[k] - centre[k]) / step));
+            (0..N)
+                .filter(|_| step != 0.0)
+                .for_each(|k| result[k] = result[k] + parameter.map(0.0, (found[k] - centre[k]) / step));
         }
         result
     }

@@ -59,7 +59,8 @@ impl<'a> Profile<'a> {
         let chart = Chart::new(problem);
         let seeds: Vec<Composite<f64>> = from.iter().map(|&seed| seed.clone()).collect();
         let best = |effort: Effort| {
-            let mut found = search::optima(&chart, effort, &seeds).into_iter().filter_map(|point| Fitted::at(&chart, point.u));
+            let mut found =
+                search::optima(&chart, effort, &seeds).into_iter().filter_map(|point| Fitted::at(&chart, point.u));
             // Parts that have changed places are the same fit under other names.
             found.find(|own| self.order(&own.composite) == self.order(&self.fitted.composite))
         };
@@ -118,7 +119,8 @@ impl<'a> Profile<'a> {
         let is_confined = |j: usize, sign: f64| {
             let (own, least) = (&pieces[j + usize::from(sign > 0.0)], problem.least_distinct(true));
             let held = problem.data.marks_in((own.lower, own.upper)).len();
-            let is_searched = problem.model.is_kinked_at(j) && self.fitted.chart.coordinate_of(Role::Threshold(j)).is_some();
+            let is_searched =
+                problem.model.is_kinked_at(j) && self.fitted.chart.coordinate_of(Role::Threshold(j)).is_some();
             is_searched && least > 0 && held <= least
         };
         match role {

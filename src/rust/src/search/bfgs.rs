@@ -138,7 +138,8 @@ impl Bfgs<'_> {
         let (stretch, inverse) = (1.0 + dot(change, &mapped) / curvature, curvature.recip());
         for i in 0..step.len() {
             for j in 0..step.len() {
-                self.metric[(i, j)] += (stretch * step[i] * step[j] - step[i] * mapped[j] - mapped[i] * step[j]) * inverse;
+                self.metric[(i, j)] +=
+                    (stretch * step[i] * step[j] - step[i] * mapped[j] - mapped[i] * step[j]) * inverse;
             }
         }
     }
@@ -149,7 +150,12 @@ fn scaled_identity(size: usize, scale: f64) -> Matrix {
 }
 
 /// `goes_on` sees the coordinates and the value before each step.
-pub fn minimise(function: &dyn Function, start: Point, stop: Stop, mut goes_on: impl FnMut(&[f64], f64) -> bool) -> Point {
+pub fn minimise(
+    function: &dyn Function,
+    start: Point,
+    stop: Stop,
+    mut goes_on: impl FnMut(&[f64], f64) -> bool,
+) -> Point {
     let size = function.moving().len();
     let mut gradient = vec![0.0; size];
     let here = Probe { value: function.value_and_gradient(&start.u, &mut gradient), u: start.u, gradient };
@@ -157,11 +163,13 @@ pub fn minimise(function: &dyn Function, start: Point, stop: Stop, mut goes_on: 
         return here.u.into();
     }
     let metric = start.metric.filter(|metric| metric.size() == size);
-    let blind = || scaled_identity(size, function.typical_curvature().max(dot(&here.gradient, &here.gradient).sqrt()).recip());
+    let blind =
+        || scaled_identity(size, function.typical_curvature().max(dot(&here.gradient, &here.gradient).sqrt()).recip());
     let mut solver = Bfgs {
         function,
         is_blind: metric.is_none(),
-        last_gain: if metric.is_none() || stop.steps == 100 { f64::INFINITY } else { 0.0 },
+        // A rough descent's metric is too poor to tell, without a step, that little is left.
+        last_gain: if metric.is_none() || stop.gain >= Stop::ROUGH.gain { f64::INFINITY } else { 0.0 },
         metric: metric.unwrap_or_else(blind),
         trial: here.clone(),
         spare: here.clone(),

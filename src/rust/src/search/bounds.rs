@@ -15,9 +15,9 @@ const SHAPE: f64 = 16.1;
 /// log 1e4, for how much narrower than the data a piece may be.
 const SHARPNESS: f64 = 9.2;
 /// Leaves a scale representable for losses from 1e-100 to 1e100.
-const LOCATION: f64 = 480.0;
-/// Ties can pull a location hard, and at 1.5 times its bound a scale would underflow.
-const FIRMNESS: f64 = 8.0;
+const LOCATION: f64 = 450.0;
+/// Ties can pull a location far past that. So the log of a scale has a second bound, this many times as firm.
+const UNDERFLOW: (f64, f64) = (650.0, 40.0);
 /// Beyond e^20, one plus the odds keeps too few digits of the one.
 const ODDS: f64 = 20.0;
 /// A solved scale is recovered from a slope gap of e^−24 to five digits.
@@ -67,7 +67,7 @@ pub fn excesses<T: Real>(
             bound(-x + least);
         }
     };
-    let narrow = -data.spread.ln();
+    let (narrow, log_unit) = (-data.spread.ln(), composite.unit.0.ln());
     let (first, last) =
         (data.marks().first().map_or(0.0, |y| y / data.spread), data.marks().last().map_or(0.0, |y| y / data.spread));
     // That many spreads beyond very wide data, a threshold would overflow.
@@ -98,7 +98,7 @@ pub fn excesses<T: Real>(
             .iter()
             .position(|p| p.kind.sets_location() && matches!(p.role, Role::Family(owner, _) if owner == j));
         if !location.is_some_and(|i| chart.problem.fixed[i].is_some()) {
-            keep_in_reach(law, narrow, &mut keep);
+            keep_in_reach(law, narrow, log_unit, &mut keep);
         }
         if let (Tie::Czeledin, Root::Lognormal(root)) = (model.ties[j], law.root) {
             keep(root.sigma.ln(), -narrow - SHAPE, f64::INFINITY);
@@ -146,23 +146,25 @@ pub fn is_far_foreign(chart: &Chart, coordinate: usize, u: f64) -> bool {
     u.abs() > TOWARDS_LIMIT && matches!(chart.parameter(coordinate).kind, Kind::Bounded { .. })
 }
 
-fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, keep: &mut impl FnMut(T, f64, f64)) {
+fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, log_unit: f64, keep: &mut impl FnMut(T, f64, f64)) {
     let mut keep_log = |x: T, most: f64, firmness: f64| {
         if x.value().abs() > most {
             keep((x.abs() / most).ln() * firmness, 0.0, 0.0);
         }
     };
+    if matches!(law.root, Root::TrGamma(_) | Root::TrBeta(_)) {
+        keep_log(law.location, LOCATION, 1.0);
+        keep_log(law.location + log_unit, UNDERFLOW.0, UNDERFLOW.1);
+    }
     match law.root {
         Root::Lognormal(root) => keep_log(law.z / root.sigma, NORMAL_SCORE, 1.0),
         Root::TrGamma(root) => {
             let s = root.power * law.z;
-            keep_log(law.location, LOCATION, FIRMNESS);
             keep_log(s.exp() - root.alpha * s, if root.alpha.is_one() { DEPTH } else { f64::INFINITY }, 1.0);
             keep(s, -ODDS - SHAPE * f64::from(!root.alpha.is_one()), SHAPE + 2.0 + 2.0 * narrow.max(0.0));
         }
         Root::TrBeta(root) => {
             let s = root.power * law.z;
-            keep_log(law.location, LOCATION, FIRMNESS);
             let may_be_deep = (root.alpha.value() + root.tau.value()) * (s.value().abs() + 1.0) > DEPTH;
             if may_be_deep && (root.alpha.is_one() || root.tau.is_one()) {
                 keep_log(root.alpha * s.softplus() + root.tau * (-s).softplus(), DEPTH, 1.0);

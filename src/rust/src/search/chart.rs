@@ -140,7 +140,8 @@ impl<'a> Chart<'a> {
     pub fn coordinates(&self, composite: &Composite<f64>) -> Vec<f64> {
         let mut values = self.problem.model.disassemble(composite, &self.frame());
         for mean in self.czeledin_means() {
-            let ((meanlog, sdlog), spread) = (lognormal_from_moments(values[mean], values[mean + 1]), self.problem.data.spread);
+            let ((meanlog, sdlog), spread) =
+                (lognormal_from_moments(values[mean], values[mean + 1]), self.problem.data.spread);
             let z = values[mean + 2] - meanlog;
             (values[mean], values[mean + 1]) = (z / sdlog * spread, (lognormal_hazard(z, sdlog) * spread).ln());
         }

@@ -19,7 +19,8 @@ pub fn distinct(chart: &Chart, mut points: Vec<Point>, tolerance: f64) -> Vec<Po
         drop_noise(chart, &mut points);
     }
     let (thresholds, marks, spread) = (chart.thresholds(), chart.problem.data.marks(), chart.problem.data.spread);
-    let (first, last) = (marks[0] / spread - 0.5 * SAME_THRESHOLD, marks[marks.len() - 1] / spread + 0.5 * SAME_THRESHOLD);
+    let (first, last) =
+        (marks[0] / spread - 0.5 * SAME_THRESHOLD, marks[marks.len() - 1] / spread + 0.5 * SAME_THRESHOLD);
     let mut kept: Vec<Point> = Vec::new();
     for point in points {
         let repeats = |other: &Point| {

@@ -5,7 +5,7 @@
 
 use super::bfgs::Point;
 use super::chart::Chart;
-use super::effort::{knob, Stop, FIRST_WAVE, ROUGH_LOSSES, SAME_THRESHOLD, TOWARDS_LIMIT};
+use super::effort::{Stop, FIRST_WAVE, ROUGH_LOSSES, SAME_SHAPE, SAME_THRESHOLD, TOWARDS_LIMIT};
 use super::starts::Start;
 use super::surface::{on_summary, Surface};
 use crate::data::Detail;
@@ -26,8 +26,10 @@ impl<'a> Descents<'a> {
         let (thresholds, kinked) = (chart.thresholds(), chart.kinked());
         let radius = |i: usize| match () {
             () if kinked.contains(&i) => 0.0,
-            () if thresholds.contains(&i) || chart.is_position(chart.free[i]) && !chart.is_recoded(chart.free[i]) => knob(0, SAME_THRESHOLD),
-            () => knob(1, 0.5),
+            () if thresholds.contains(&i) || chart.is_position(chart.free[i]) && !chart.is_recoded(chart.free[i]) => {
+                SAME_THRESHOLD
+            }
+            () => SAME_SHAPE,
         };
         Self { chart, detail, radii: (0..chart.free.len()).map(radius).collect(), thresholds, passed: Vec::new() }
     }
@@ -47,47 +49,52 @@ impl<'a> Descents<'a> {
                 self.passed.extend(path);
                 found.extend(end);
             }
-            size = (size as f64 * knob(16, 2.0)) as usize;
+            size *= 2;
         }
         found
     }
 
     fn settle(&self, surface: &Surface, start: &Start) -> Point {
-        let Some((stop, also)) = start.settle else { return Point { value: surface.value(&start.u), ..start.u.clone().into() } };
-        super::effort::STAGE.set(1); // TEMP
+        let Some((stop, also)) = start.settle else {
+            return Point { value: surface.value(&start.u), ..start.u.clone().into() };
+        };
         let held = surface.holding(&self.thresholds).holding(also.as_slice());
-        let point = held.descend(start.u.clone(), Stop { steps: if stop.steps == 8 { knob(15, 8.0) as usize } else { stop.steps }, ..stop });
-        Point { metric: point.metric.filter(|_| knob(14, 1.0) > 0.0).map(|metric| widened(&metric, &held.moving, surface)), ..point }
+        let point = held.descend(start.u.clone(), stop);
+        Point { metric: point.metric.map(|metric| widened(&metric, &held.moving, surface)), ..point }
     }
 
     /// The path of a descent, and its end unless it joined another.
     fn release(&self, surface: &Surface, start: &Point) -> (Vec<f64>, Option<Point>) {
-        super::effort::STAGE.set(2); // TEMP
-        let limit = knob(4, TOWARDS_LIMIT);
         let mut path = Vec::new();
         let mut is_new = |u: &[f64], value: f64| {
             let start = path.len();
             path.push(value);
-            path.extend(u.iter().zip(&self.radii).map(|(&u, &radius)| if radius > 0.3 { u.clamp(-limit, limit) } else { u }));
+            path.extend(u.iter().zip(&self.radii).map(|(&u, &radius)| {
+                if radius == SAME_SHAPE {
+                    u.clamp(-TOWARDS_LIMIT, TOWARDS_LIMIT)
+                } else {
+                    u
+                }
+            }));
             !self.has_passed(&path[start..])
         };
         if !start.value.is_finite() || !is_new(&start.u, start.value) {
             return (Vec::new(), None);
         }
-        let gain = Stop::ROUGH.gain * (1.0 + self.chart.problem.data.size() / ROUGH_LOSSES) * knob(3, 1.0);
+        let gain = Stop::ROUGH.gain * (1.0 + self.chart.problem.data.size() / ROUGH_LOSSES);
         let mut is_own = true;
         let end = surface.descend_while(start.clone(), Stop { gain, ..Stop::ROUGH }, |u, value| {
             is_own = is_new(u, value);
             is_own
         });
-        super::effort::STAGE.set(0); // TEMP
         (path, is_own.then_some(end))
     }
 
     fn has_passed(&self, row: &[f64]) -> bool {
-        let is_near = |known: &[f64]| known[1..].iter().zip(&row[1..]).zip(&self.radii).all(|((a, b), radius)| (a - b).abs() <= *radius);
-        let most = knob(2, 1e9);
-        self.passed.chunks_exact(row.len()).any(|known| known[0] <= row[0] && row[0] - known[0] < most && is_near(known))
+        let is_near = |known: &[f64]| {
+            known[1..].iter().zip(&row[1..]).zip(&self.radii).all(|((a, b), radius)| (a - b).abs() <= *radius)
+        };
+        self.passed.chunks_exact(row.len()).any(|known| known[0] <= row[0] && is_near(known))
     }
 }
 
@@ -96,7 +103,6 @@ fn widened(metric: &Matrix, learnt: &[usize], surface: &Surface) -> Matrix {
     let place = |i: usize| learnt.iter().position(|&own| own == surface.moving[i]);
     Matrix::from_fn(surface.moving.len(), |i, j| match (place(i), place(j)) {
         (Some(i), Some(j)) => metric[(i, j)],
-        _ => f64::from(i == j) * knob(14, 1.0) / surface.chart.problem.data.size(),
+        _ => f64::from(i == j) / surface.chart.problem.data.size(),
     })
 }
-

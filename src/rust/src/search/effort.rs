@@ -4,8 +4,8 @@
 pub struct Effort {
     /// Multiples of the starts that a model of its size needs.
     pub start_multiple: usize,
-    /// A cap on them, per square of the number of thresholds.
-    pub most_starts: usize,
+    /// A cap on them: a constant, and a multiple of the squared number of thresholds.
+    pub most_starts: (usize, usize),
     /// How often to start afresh around the best point, as long as that improves it.
     pub rounds: usize,
     /// How many distinct points are polished, and up to twice as many at other thresholds.
@@ -31,7 +31,7 @@ pub struct Effort {
 impl Effort {
     pub const GLOBAL: Self = Self {
         start_multiple: 1,
-        most_starts: 400,
+        most_starts: (400, 0),
         rounds: 3,
         contenders: 8,
         reach: (10.0, 2.0),
@@ -46,7 +46,7 @@ impl Effort {
 
     /// The seeds and a few fresh starts, for data like those which gave the seeds.
     pub const REFIT: Self = Self {
-        most_starts: 4,
+        most_starts: (2, 4),
         rounds: 0,
         contenders: 3,
         reach: (1.0, 0.0),
@@ -59,7 +59,7 @@ impl Effort {
     };
 
     /// For a smaller model whose optima are only starts.
-    pub const CONTAINED: Self = Self { most_starts: 8, ..Self::REFIT };
+    pub const CONTAINED: Self = Self { most_starts: (2, 8), ..Self::REFIT };
 
     /// Downhill from the seeds alone.
     pub const LOCAL: Self = Self { start_multiple: 0, first_gaps: 0, scans: 4, ..Self::REFIT };
@@ -67,7 +67,7 @@ impl Effort {
     /// A yardstick for `GLOBAL`.
     pub const EXHAUSTIVE: Self = Self {
         start_multiple: 30,
-        most_starts: 12_000,
+        most_starts: (12_000, 0),
         contenders: 60,
         reach: (f64::INFINITY, 0.0),
         first_gaps: 400,
@@ -98,11 +98,11 @@ pub struct Stop {
 
 impl Stop {
     /// Brings the shapes into line with a start's thresholds, so that each start explores its own part of the data.
-    pub const SHAPES: Self = Self { gain: 0.3, steps: 8 };
+    pub const SHAPES: Self = Self { gain: 0.3, steps: 5 };
     /// The same with a shape held near a limit, where the others have further to go.
     pub const AT_LIMIT: Self = Self { gain: 0.1, steps: 15 };
     /// Tells valleys apart. The gain grows by its own size for each `ROUGH_LOSSES`, as a summary's error does.
-    pub const ROUGH: Self = Self { gain: 3e-4, steps: 100 };
+    pub const ROUGH: Self = Self { gain: 8e-4, steps: 100 };
     /// Ranks gaps to well within `RIVAL_GAPS`.
     pub const GAP: Self = Self { gain: 5e-4, steps: 60 };
     /// Brings rough stops in one valley together.
@@ -116,13 +116,15 @@ impl Stop {
 }
 
 pub const ROUGH_LOSSES: f64 = 1e4;
-/// Descents run in waves, the first of this size and each then three times larger, and learn from earlier waves.
+/// Descents run in waves, the first of this size and each then twice as large, and learn from earlier waves.
 pub const FIRST_WAVE: usize = 4;
 /// Rough values this close are one, and so are polished ones that are this close.
 pub const SAME_ROUGH: f64 = 0.05;
 pub const SAME_POLISHED: f64 = 0.01;
 /// Thresholds this close, in spreads of the losses, lie in one valley.
 pub const SAME_THRESHOLD: f64 = 0.1;
+/// So do other coordinates that are this close.
+pub const SAME_SHAPE: f64 = 0.7;
 /// Beyond this a coordinate is on its way to a limit, and how far it has got says little.
 pub const TOWARDS_LIMIT: f64 = 4.0;
 /// A gain that counts as a better optimum, and not as the same one reached more closely.
@@ -133,12 +135,3 @@ pub const RIVAL: f64 = 1.0;
 pub const RIVAL_GAPS: f64 = 0.02;
 /// How many optima of a large sample are taken from its summary to all the losses.
 pub const FINISHED: usize = 3;
-
-pub fn knob(i: usize, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..20).map(|i| std::env::var(format!("K{i}")).ok().and_then(|text| text.parse().ok())).collect()
-    });
-    KNOBS[i].unwrap_or(default)
-}
-pub static COUNTS: [std::sync::atomic::AtomicUsize; 8] = [const { std::sync::atomic::AtomicUsize::new(0) }; 8];
-thread_local! { pub static STAGE: std::cell::Cell<usize> = const { std::cell::Cell::new(0) }; }

@@ -43,7 +43,8 @@ fn portion(data: &Prepared, (from, to): Range, widths: Widths) -> Portion {
     let inside = || data.sketch.pairs().filter(|&(y, _)| y > from && y <= to);
     let weight: f64 = inside().map(|(_, weight)| weight).sum();
     let mean = inside().map(|(y, weight)| weight * y).sum::<f64>() / weight;
-    let deviation = (inside().map(|(y, weight)| weight * (y - mean).powi(2)).sum::<f64>() / weight).sqrt() / data.spread;
+    let deviation =
+        (inside().map(|(y, weight)| weight * (y - mean).powi(2)).sum::<f64>() / weight).sqrt() / data.spread;
     let deviation = if deviation > 0.0 { deviation.max(LEAST_DEVIATION) } else { widths.cliff.unwrap_or(EMPTY_WIDTH) };
     Portion {
         is_empty: weight == 0.0,
@@ -112,7 +113,9 @@ pub fn guess(chart: &Chart, layout: &[Range], widths: Widths, mut noise: impl Fn
                 return [score, (lognormal_hazard(score * width, width) * data.spread).ln()][index] + noise();
             }
             _ if model.ties[piece] == Tie::Czeledin => own.mean + 0.5 * width * width + [0.0, width.ln()][index],
-            _ if kind.sets_location() && !chart.is_recoded(i) => return chart.encode(i, own.mean + 0.3 * width * noise()),
+            _ if kind.sets_location() && !chart.is_recoded(i) => {
+                return chart.encode(i, own.mean + 0.3 * width * noise())
+            }
             // A coded slope: rising at a low threshold, and falling at a high one.
             _ if kind.sets_location() && !is_first && model.is_smooth_at(piece - 1) => {
                 1.0 - 3.0 * share(part.start..piece) / share(part)

@@ -3,7 +3,7 @@
 use super::bfgs::{Function, Point};
 use super::bounds::excesses;
 use super::chart::Chart;
-use super::effort::{knob, Stop, FINISHED, RIVAL, RIVAL_GAPS};
+use super::effort::{Stop, FINISHED, RIVAL, RIVAL_GAPS};
 use super::gaps::{self, NUDGE};
 use super::surface::{on_summary, Surface, BARRIERS};
 use crate::data::Detail;
@@ -11,6 +11,8 @@ use crate::special::matrix::Matrix;
 
 /// BFGS can mistake a flat valley for an optimum, so it starts again from the true curvature, at most this often.
 const RESTARTS: usize = 6;
+/// And only while the last gained this many times the tolerance, or at least this much.
+const RESTART_GAIN: (f64, f64) = (1e3, 1e-4);
 /// There is no need where every variance is below the first of these, and no coordinate moved by the second.
 const FIRM: (f64, f64) = (1.0, 0.05);
 
@@ -22,7 +24,9 @@ fn metric(chart: &Chart, detail: Detail, u: &[f64], barrier: f64) -> Option<Matr
 pub fn settle(chart: &Chart, detail: Detail, points: &[Point]) -> Vec<Point> {
     let settled = |i: usize| {
         let u = points[i].u.clone();
-        on_summary(chart, detail, &u, |own| own.descend(Point { metric: own.metric(&u), ..u.clone().into() }, Stop::SETTLED))
+        on_summary(chart, detail, &u, |own| {
+            own.descend(Point { metric: own.metric(&u), ..u.clone().into() }, Stop::SETTLED)
+        })
     };
     chart.problem.control.map(points.len(), chart.problem.shares(), settled)
 }
@@ -42,7 +46,7 @@ fn converge(chart: &Chart, u: Vec<f64>, stop: Stop) -> Point {
                 let stayed = next.u.iter().zip(&point.u).all(|(new, old)| (new - old).abs() < FIRM.1);
                 let gain = point.value - next.value;
                 point = next;
-                if (is_firm && stayed) || !(gain > (1e3 * stop.gain).min(1e-4)) {
+                if (is_firm && stayed) || !(gain > (RESTART_GAIN.0 * stop.gain).min(RESTART_GAIN.1)) {
                     break;
                 }
             }
@@ -83,7 +87,7 @@ fn release(chart: &Chart, mut best: Point) -> Point {
 /// `points` come best first. Those far behind are only listed, which takes fewer digits.
 pub fn polish(chart: &Chart, points: &[Point]) -> Vec<Point> {
     let problem = &chart.problem;
-    let is_rival = |i: usize| points[i].value < points[0].value + knob(6, RIVAL);
+    let is_rival = |i: usize| points[i].value < points[0].value + RIVAL;
     let polished = problem.control.map(points.len(), problem.shares(), |i| match is_rival(i) {
         true => release(chart, converge(chart, points[i].u.clone(), Stop::EXACT)),
         false => converge(chart, points[i].u.clone(), Stop::LISTED),
@@ -101,10 +105,9 @@ pub fn finish(chart: &Chart, points: Vec<Point>) -> Vec<Point> {
     let barrier = BARRIERS[BARRIERS.len() - 1];
     let full = Surface { barrier: Some(barrier), ..Surface::new(chart, &chart.problem.data.full, &chart.kinked()) };
     let least = points.first().map_or(0.0, |best| best.value);
-    let finished = |(rank, Point { u, value, .. }): (usize, Point)| match rank < FINISHED && value < least + 2.0 * RIVAL {
-        true => {
-            full.descend(Point { metric: metric(chart, Detail::Fine, &u, barrier), ..u.into() }, Stop::LAST)
-        }
+    let finished = |(rank, Point { u, value, .. }): (usize, Point)| match rank < FINISHED && value < least + 2.0 * RIVAL
+    {
+        true => full.descend(Point { metric: metric(chart, Detail::Fine, &u, barrier), ..u.into() }, Stop::LAST),
         false => Point { value: full.value(&u), ..u.into() },
     };
     points.into_iter().enumerate().map(finished).collect()

@@ -1,12 +1,13 @@
 //! The descent across gaps, for thresholds whose joins are not smooth.
 //!
 //! The objective has a kink or a jump wherever such a threshold passes a loss. So the threshold is held at the end
-//! of a gap while the rest descends. The stretch between two places tried is halved as long as the losses within it
-//! are uneven enough to hide something better.
+//! of a gap while the rest descends. The stretch between two places tried is halved as long as it may hide
+//! something better.
 
 use super::bfgs::Point;
 use super::chart::Chart;
-use super::effort::{knob, Effort, Stop, IMPROVEMENT, RIVAL, RIVAL_GAPS, TOWARDS_LIMIT};
+use super::dip::{leaves_few_losses, Roughness, Stretch};
+use super::effort::{Effort, Stop, IMPROVEMENT, RIVAL, RIVAL_GAPS, TOWARDS_LIMIT};
 use super::gaps;
 use super::guess::{guess, layout_of, partnered_shapes, USUAL};
 use super::surface::on_summary;
@@ -15,12 +16,8 @@ use crate::data::resample::Stream;
 use crate::data::Detail;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// How far a smooth profile may dip over a stretch: per √loss in it, and at most.
-const SMOOTH_DIP: (f64, f64) = (0.15, 2.0);
-/// About how many parameters can bend towards an excess of losses.
-const BENDING: f64 = 3.0;
-/// A piece with fewer distinct losses than this can gain up to this much by fitting their accidents.
-const FEW_LOSSES: (usize, f64) = (40, 5.0);
+/// Scattered starts at a new place, for each shape of a family that has several.
+const DRAWS_PER_SHAPE: usize = 2;
 /// The stretches halved at once. Fewer would leave a thread idle.
 const LEAST_WAVE: usize = 6;
 /// Neighbours with a coordinate further apart than this may lie in different valleys.
@@ -31,10 +28,9 @@ pub type Afresh<'a> = &'a (dyn Fn(&Point) -> Vec<Point> + Sync);
 
 struct Visit {
     point: Point,
-    /// The size of the jump in the log density at the threshold, and of that in its slope.
-    roughness: (f64, f64),
-    /// The next place tried, and the weight and unevenness of the losses on the way there.
-    onward: Option<(usize, f64, f64)>,
+    roughness: Roughness,
+    /// The way to the next place tried.
+    onward: Option<Stretch>,
     /// The neighbours that have been tried from this point.
     offered: Vec<usize>,
     is_afresh: bool,
@@ -56,7 +52,6 @@ fn place(chart: &Chart, point: &Point, coordinate: usize) -> usize {
 }
 
 fn descend(chart: &Chart, start: Point) -> Point {
-    super::effort::STAGE.set(3); // TEMP
     // A large sample's medium summary is made from its fine one, and so cannot be cut at a loss.
     let detail = if chart.problem.data.is_large() { Detail::Fine } else { Detail::Medium };
     on_summary(chart, detail, &start.u.clone(), |surface| surface.descend(start, Stop::GAP))
@@ -78,32 +73,25 @@ impl Scan<'_> {
         let (chart, mut stream) = (self.chart, Stream::new(1, place));
         let (mut layout, y) = (layout_of(chart, base), gaps::y_at(chart.problem.data, place));
         (layout[self.join].1, layout[self.join + 1].0) = (y, y);
-        let count = self.draws * (1 + knob(12, 2.0) as usize * partnered_shapes(chart).len());
+        let count = self.draws * (1 + DRAWS_PER_SHAPE * partnered_shapes(chart).len());
         (0..count).map(|i| guess(chart, &layout, USUAL, || i.min(2) as f64 * stream.normal()).into()).collect()
-    }
-
-    fn roughness(&self, u: &[f64]) -> (f64, f64) {
-        let Some(composite) = self.chart.composite(u) else { return (0.0, 0.0) };
-        let y = composite.pieces[self.join].upper;
-        let [left, right] = [self.join, self.join + 1].map(|j| &composite.pieces[j]);
-        let heights = [left, right].map(|piece| piece.height + piece.law.rise(y));
-        let influence = (self.chart.problem.tuning * (heights[0].max(heights[1]) - y)).exp().max(1.0);
-        let kink = left.law.slope(y).value - right.law.slope(y).value;
-        (influence * (heights[0] - heights[1]).abs(), influence * kink.abs())
     }
 
     fn visit(&mut self, starts: Vec<Point>) {
         let (chart, problem) = (self.chart, &self.chart.problem);
         let found = problem.control.map(starts.len(), problem.shares(), |i| {
             let point = descend(chart, starts[i].clone());
-            (self.roughness(&point.u), point)
+            (Roughness::new(chart, &point.u, self.join), point)
         });
         for (roughness, point) in found {
             let place = place(chart, &point, self.coordinate);
             match self.tried.get_mut(&place) {
                 Some(known) if !(point.value < known.point.value) => {}
                 Some(known) if point.value > known.point.value - IMPROVEMENT => known.point = point,
-                _ => drop(self.tried.insert(place, Visit { point, roughness, onward: None, offered: Vec::new(), is_afresh: false })),
+                _ => drop(
+                    self.tried
+                        .insert(place, Visit { point, roughness, onward: None, offered: Vec::new(), is_afresh: false }),
+                ),
             }
         }
     }
@@ -117,9 +105,11 @@ impl Scan<'_> {
         let highest = self.join + 1 + (self.join + 1..).take_while(is_smooth).count();
         let allowed = gaps::allowed(chart, (base.pieces[lowest].lower, base.pieces[highest].upper));
         let (first, last, here) = (*allowed.start(), *allowed.end(), place(chart, start, self.coordinate));
-        let mut places: BTreeSet<usize> = [2, 8, 32].iter().flat_map(|&step| [here.saturating_sub(step), here + step]).collect();
+        let mut places: BTreeSet<usize> =
+            [2, 8, 32].iter().flat_map(|&step| [here.saturating_sub(step), here + step]).collect();
         if count > 0 {
-            let count = if last - first < self.effort.every_gap && self.draws > 0 { (last - first).max(1) } else { count };
+            let count =
+                if last - first < self.effort.every_gap && self.draws > 0 { (last - first).max(1) } else { count };
             places.extend((0..=count).map(|i| first + (last - first) * i / count));
             let steps = (0..).map(|i| 1 << (2 * i)).take_while(|&step| step < (last - first) / count);
             places.extend(steps.flat_map(|step| [first + step, last - step]));
@@ -132,57 +122,30 @@ impl Scan<'_> {
         places.range(allowed).flat_map(from_nearest).collect()
     }
 
-    /// The weight of the losses between two places, and the most by which it runs ahead of or behind an even spread.
-    fn unevenness(chart: &Chart, from: usize, to: usize) -> (f64, f64) {
-        let (data, exact) = (chart.problem.data, chart.problem.data.full.exact());
-        let range = (gaps::y_at(data, from), gaps::y_at(data, to));
-        let span = exact.span(range, false);
-        let own = exact.points().slice(span.0, span.1);
-        let (total, scale): (f64, f64) = (own.weights.iter().sum(), data.size() / data.full.total);
-        let (mut passed, mut most, pace) = (0.0, 0.0f64, total / (range.1 - range.0));
-        for (y, weight) in own.y.iter().zip(own.weights) {
-            let lead = passed - pace * (y - range.0);
-            most = most.max(-lead).max(lead + weight);
-            passed += weight;
-        }
-        // Grouped losses count as the average mark.
-        let marks = 0.5 * (to - from) as f64 * data.size() / data.marks().len() as f64;
-        ((total * scale).max(marks), if total > 0.0 { most * scale } else { marks })
-    }
-
     /// The middles of the stretches that may hide the most.
     fn halvings(&mut self) -> Vec<Point> {
-        let (chart, data, least) = (self.chart, self.chart.problem.data, self.least());
+        let (chart, least, join) = (self.chart, self.least(), self.chart.problem.model.joins[self.join]);
         // Without a jump, the two sides of a loss are the same.
-        let shortest = if chart.problem.model.joins[self.join] == Join::Free { 2 } else { 3 };
+        let shortest = if join == Join::Free { 2 } else { 3 };
         let (mut open, mut visits) = (Vec::new(), self.tried.iter_mut().peekable());
         while let (Some((&from, a)), Some((&to, b))) = (visits.next(), visits.peek()) {
-            if to - from < shortest {
-                continue;
-            }
-            let known = a.onward.filter(|onward| onward.0 == to).map(|onward| (onward.1, onward.2));
-            let (weight, lead) = known.unwrap_or_else(|| Self::unevenness(chart, from, to));
-            a.onward = Some((to, weight, lead));
-            let width = gaps::y_at(data, to) - gaps::y_at(data, from);
-            let smaller_side = 0.5 * to.min(2 * data.marks().len() - from) as f64 * data.size() / data.marks().len() as f64;
-            let roughness = |visit: &Visit| visit.roughness.0 + 0.5 * visit.roughness.1 * width;
-            let bending = BENDING * lead * lead / smaller_side * if shortest == 2 { 1.0 } else { (width / data.spread).min(1.0) };
-            let overfit = (FEW_LOSSES.1 * (1.0 - (from.min(2 * data.marks().len() - to) / 2) as f64 / FEW_LOSSES.0 as f64)).max(0.0);
-            let dip = (SMOOTH_DIP.0 * weight.sqrt()).min(SMOOTH_DIP.1) + lead * roughness(a).max(roughness(b)) + bending + overfit;
-            let better = if a.point.value < b.point.value { (from, a.point.value) } else { (to, b.point.value) };
-            let hope = better.1 - self.effort.caution * knob(10, 1.0) * dip;
-            if hope < least {
-                open.push((better.1 - least, hope, (from + to) / 2, better.0));
+            if to - from >= shortest {
+                let known = a.onward.filter(|known| known.to == to);
+                let stretch = a.onward.insert(known.unwrap_or_else(|| Stretch::new(chart, join, from, to)));
+                let (better, value) =
+                    if a.point.value < b.point.value { (from, a.point.value) } else { (to, b.point.value) };
+                // The share of its dip that the stretch would need to hold a new best.
+                let need = (value - least) / (self.effort.caution * stretch.dip([a.roughness, b.roughness]));
+                open.extend((need < 1.0).then_some((need, (from + to) / 2, better)));
             }
         }
-        // The less of its dip that a stretch needs, the sooner it is tried.
-        let need = |own: &(f64, f64, usize, usize)| own.0 / (own.0 + least - own.1);
-        open.sort_by(|a, b| need(a).total_cmp(&need(b)));
+        open.sort_by(|a, b| a.0.total_cmp(&b.0));
         open.truncate(LEAST_WAVE.max(open.len() / 4));
-        let starts = |(.., middle, from): (f64, f64, usize, usize)| {
-            let (point, is_few) = (&self.tried[&from].point, middle.min(2 * data.marks().len() - middle) < 2 * FEW_LOSSES.0);
-            let drawn = is_few.then(|| chart.composite(&point.u)).flatten().map(|base| self.drawn(&base, middle));
-            drawn.into_iter().flatten().chain([self.moved(point, middle)])
+        let scan = &*self;
+        let starts = |(_, middle, better): (f64, usize, usize)| {
+            let point = &scan.tried[&better].point;
+            let base = leaves_few_losses(chart, middle).then(|| chart.composite(&point.u)).flatten();
+            base.into_iter().flat_map(move |base| scan.drawn(&base, middle)).chain([scan.moved(point, middle)])
         };
         open.into_iter().flat_map(starts).collect()
     }
@@ -194,7 +157,7 @@ impl Scan<'_> {
         let is_new = |((_, own), (to, other)): &((&usize, &Visit), (&usize, &Visit))| {
             let apart = |i: usize| {
                 let [a, b] = [own, other].map(|visit| visit.point.u[i].clamp(-TOWARDS_LIMIT, TOWARDS_LIMIT));
-                i != self.coordinate && (a - b).abs() > knob(11, OTHER_VALLEY)
+                i != self.coordinate && (a - b).abs() > OTHER_VALLEY
             };
             own.point.value < limit && !own.offered.contains(to) && (0..own.point.u.len()).any(apart)
         };
@@ -239,10 +202,15 @@ impl Scan<'_> {
     fn minima(&self) -> Vec<usize> {
         let all: Vec<(usize, f64)> = self.tried.iter().map(|(&place, visit)| (place, visit.point.value)).collect();
         let is_parted = |value: f64, onward: &mut dyn Iterator<Item = &(usize, f64)>| {
-            onward.map(|other| other.1).find(|&other| other < value || other > value + RIVAL).map_or(true, |other| other > value)
+            onward
+                .map(|other| other.1)
+                .find(|&other| other < value || other > value + RIVAL)
+                .map_or(true, |other| other > value)
         };
         let stands_alone = |&i: &usize| {
-            all[i].1.is_finite() && is_parted(all[i].1, &mut all[..i].iter().rev()) && is_parted(all[i].1, &mut all[i + 1..].iter())
+            all[i].1.is_finite()
+                && is_parted(all[i].1, &mut all[..i].iter().rev())
+                && is_parted(all[i].1, &mut all[i + 1..].iter())
         };
         let mut found: Vec<usize> = (0..all.len()).filter(stands_alone).collect();
         found.sort_by(|&i, &j| all[i].1.total_cmp(&all[j].1));
@@ -268,7 +236,7 @@ pub fn across_gaps(chart: &Chart, effort: Effort, rough: &[Point], afresh: Afres
         kinked.iter().map(|&i| (i != coordinate).then(|| place(chart, point, i))).collect()
     };
     let mut scanned = BTreeMap::new();
-    for _ in 0..(effort.scans as f64 * knob(13, 1.0)) as usize {
+    for _ in 0..effort.scans {
         found.retain(|point| point.value.is_finite());
         found.sort_by(|a, b| a.value.total_cmp(&b.value));
         let mut lines = found.iter().flat_map(|point| kinked.iter().map(move |&i| (point, i)));
@@ -277,7 +245,14 @@ pub fn across_gaps(chart: &Chart, effort: Effort, rough: &[Point], afresh: Afres
         };
         let Some((start, coordinate)) = lines.find(is_open).map(|(point, i)| (point.clone(), i)) else { break };
         let (key, is_best) = (line(&start, coordinate), start.value <= found[0].value);
-        let mut scan = Scan { chart, effort, coordinate, join: chart.parameter(coordinate).role.piece(), draws: usize::from(is_best && effort.fresh_gaps > 0), tried: BTreeMap::new() };
+        let mut scan = Scan {
+            chart,
+            effort,
+            coordinate,
+            join: chart.parameter(coordinate).role.piece(),
+            draws: usize::from(is_best && effort.fresh_gaps > 0),
+            tried: BTreeMap::new(),
+        };
         let on_line;
         (on_line, found) = found.into_iter().partition(|point| line(point, coordinate) == key);
         scan.visit(on_line);

@@ -1,14 +1,12 @@
 //! Stage 1: the kinds of start. `bench/run search` counts the optima that are lost without each.
 
 use super::chart::Chart;
-use super::effort::{knob, Effort, Stop};
+use super::draw::{lay_out_evenly, numbered, surface, y_at, GRID};
+use super::effort::{Effort, Stop};
 use super::gaps;
-use super::guess::{guess, layout_of, partnered_shapes, plain, Layout, Widths, USUAL};
+use super::guess::{guess, layout_of, partnered_shapes, plain, Widths, USUAL};
 use super::problem::Problem;
-use super::surface::Surface;
-use crate::composite::{Anchored, Composite, Family, Join, Law, Model, Pieces, Range, Role, Tie, WHOLE_LINE};
-use crate::data::resample::Stream;
-use crate::data::{Detail, Prepared};
+use crate::composite::{Anchored, Composite, Family, Join, Law, Model, Role, Tie, WHOLE_LINE};
 use crate::special::Side;
 
 pub struct Start {
@@ -50,16 +48,12 @@ pub const KINDS: [(&str, Occasion, Proposer); 10] = [
     ("one part moved", Occasion::Again, parts_moved),
 ];
 
-/// Where one threshold starts, as probabilities, in an order that spreads any first few. Two lie beyond the data.
-const GRID: [f64; 16] = [0.5, 0.1, 0.85, 0.26, 0.02, 0.97, 0.7, 0.37, 0.05, 1.1, 0.17, 0.92, 0.005, 0.62, 0.99, -0.1];
+/// Scattered starts for each parameter beyond the fourth, where there is one threshold.
+const SCATTERED_PER_SHAPE: usize = 7;
 /// Each call to a foreign family costs as much as dozens of steps, so it gets this many times fewer starts.
 const FOREIGN_THRIFT: usize = 2;
-/// Draws of one start before it is given up as infeasible. The later half leave the grid.
-const ATTEMPTS: u32 = 40;
-/// Losses with a smaller spread are narrower than a family without a shape can be.
-const NARROW_DATA: f64 = 0.01;
 /// The coordinates of a shape near its upper and lower limit, and how many thresholds each is tried at.
-const LIMITS: ([f64; 2], usize) = ([6.0, -5.0], 6);
+const LIMITS: ([f64; 2], usize) = ([6.0, -5.0], 4);
 /// The shares of the losses in a thin piece: beside the best point's other pieces, and beside one fitted alone.
 const THIN_SHARES: [f64; 2] = [0.002, 0.025];
 const THIN_SHARES_BESIDE_ONE: [f64; 3] = [0.004, 0.015, 0.05];
@@ -92,10 +86,6 @@ pub fn from_seed(chart: &Chart, seed: &Composite<f64>) -> Start {
     Start { u, settle: None }
 }
 
-fn surface<'a>(chart: &'a Chart) -> Surface<'a> {
-    Surface::new(chart, chart.problem.data.at(Detail::Coarse), &chart.thresholds())
-}
-
 /// The estimated thresholds, and the borders between the parts of a mixture.
 fn cut_count(chart: &Chart) -> usize {
     chart.thresholds().len() + chart.problem.model.twins.len() - 1
@@ -110,12 +100,12 @@ fn counts(Context { chart, effort, .. }: &Context) -> (usize, usize) {
         _ if chart.problem.model.ties == [Tie::Cooray; 2] => 2,
         (0, _) => 2 * free,
         (1, ..=3) => GRID.len(),
-        (1, _) => knob(17, 16.0) as usize + ((free - 4).clamp(1, 5) as f64 * knob(7, 16.0)) as usize,
+        (1, _) => GRID.len() + (free - 4).clamp(1, 5) * SCATTERED_PER_SHAPE,
         _ => cuts * free * free,
     };
     let needed = if chart.problem.model.is_thread_safe() || cuts == 0 { needed } else { needed / FOREIGN_THRIFT };
-    let all = (needed * effort.start_multiple).min(2 + effort.most_starts * if effort.rounds > 0 { 1 } else { cuts * cuts });
-    (all.min(if cuts == 0 { 1 } else { GRID.len().min(needed * 5 / 6).max(2) }), all)
+    let all = (needed * effort.start_multiple).min(effort.most_starts.0 + effort.most_starts.1 * cuts * cuts);
+    (all.min(if cuts == 0 { 1 } else { GRID.len() }), all)
 }
 
 fn spread(context: &Context) -> Vec<Start> {
@@ -126,86 +116,6 @@ fn scattered(context: &Context) -> Vec<Start> {
     let (plain, all) = counts(context);
     let start = |number: usize| numbered(context.chart, number, (1 + number / GRID.len() % 3) as f64);
     (plain..all).filter_map(start).map(Start::from).collect()
-}
-
-/// The y with this probability below it. Outside [0, 1] it lies beyond the data.
-fn y_at(data: &Prepared, p: f64) -> f64 {
-    data.sketch.quantile(p.clamp(0.0, 1.0)) + 10.0 * data.spread * (p - p.clamp(0.0, 1.0))
-}
-
-/// The layout of one part on the losses between two probabilities, with its thresholds at rising shares of them.
-fn lay_out(chart: &Chart, part: Pieces, (from, to): Range, shares: &mut impl Iterator<Item = f64>) -> Layout {
-    let Problem { model, data, fixed, .. } = &chart.problem;
-    let mut edges = vec![if from > 0.0 { y_at(data, from) } else { f64::NEG_INFINITY }];
-    let mut last_kink = f64::NEG_INFINITY;
-    for j in part.start..part.end - 1 {
-        let y = model.position(Role::Threshold(j)).and_then(|i| fixed[i]).unwrap_or_else(|| {
-            let y = y_at(data, from + (to - from) * shares.next().unwrap_or(0.5));
-            if model.is_kinked_at(j) {
-                gaps::nearest(chart, y, (last_kink, f64::INFINITY))
-            } else {
-                y
-            }
-        });
-        last_kink = if model.is_kinked_at(j) { y } else { last_kink };
-        edges.push(y);
-    }
-    edges.push(if to < 1.0 { y_at(data, to) } else { f64::INFINITY });
-    edges.windows(2).map(|pair| (pair[0], pair[1])).collect()
-}
-
-/// The layout in which every part spans all the losses.
-pub fn side_by_side(chart: &Chart) -> Layout {
-    let whole = |part: Pieces| lay_out(chart, part.clone(), (0.0, 1.0), &mut (1..).map(|j| j as f64 / part.len() as f64));
-    chart.problem.model.parts().flat_map(whole).collect()
-}
-
-/// `count` rising probabilities. One alone follows the grid, and several favour the ends.
-fn draw_shares(count: usize, number: Option<usize>, stream: &mut Stream) -> Vec<f64> {
-    let mut shares: Vec<f64> = match (count, number) {
-        (1, Some(number)) => {
-            let (p, jitter) = (GRID[number % GRID.len()], if number < GRID.len() { 0.0 } else { stream.uniform() - 0.5 });
-            vec![p + 0.4 * jitter * p.min(1.0 - p).abs()]
-        }
-        _ => (0..count).map(|_| (stream.uniform() * std::f64::consts::FRAC_PI_2).sin().powi(2)).collect(),
-    };
-    shares.sort_by(f64::total_cmp);
-    shares
-}
-
-/// The parts of a mixture share out the losses in any order, and in two starts of three one of them spans them all.
-fn draw_layout(chart: &Chart, number: usize, on_grid: bool, stream: &mut Stream) -> Layout {
-    let (model, on_grid) = (chart.problem.model, on_grid.then_some(number));
-    let borders = draw_shares(model.twins.len() - 1, on_grid, stream).into_iter().map(|p| p.clamp(0.01, 0.99));
-    let borders: Vec<f64> = [0.0].into_iter().chain(borders).chain([1.0]).collect();
-    let mut ranges: Vec<Range> = borders.windows(2).map(|pair| (pair[0], pair[1])).collect();
-    if model.is_mixture() {
-        let mut pick = |count: usize| (stream.uniform() * count as f64) as usize;
-        if number % 3 > 0 {
-            let widest = pick(ranges.len());
-            ranges[widest] = (0.0, 1.0);
-        }
-        (1..ranges.len()).for_each(|i| ranges.swap(i, pick(i + 1)));
-    }
-    let own = |(part, range): (Pieces, Range)| {
-        let count = part.clone().filter(|&j| chart.coordinate_of(Role::Threshold(j)).is_some()).count();
-        let shares = draw_shares(count, on_grid.filter(|_| !model.is_mixture()), stream);
-        lay_out(chart, part, range, &mut shares.into_iter())
-    };
-    model.parts().zip(ranges).flat_map(own).collect()
-}
-
-/// The feasible start with this number, its shapes scattered by about `scatter`.
-pub fn numbered(chart: &Chart, number: usize, scatter: f64) -> Option<Vec<f64>> {
-    let (surface, mut stream) = (surface(chart), Stream::new(0, number));
-    // Some families cannot be narrow, and then their neighbours must not start so.
-    let least = f64::from(chart.problem.data.spread < NARROW_DATA && number % 4 == 3);
-    (0..ATTEMPTS).find_map(|attempt| {
-        let layout = draw_layout(chart, number, attempt < ATTEMPTS / 2, &mut stream);
-        let scatter = scatter + 0.3 * f64::from(attempt).sqrt();
-        let noise = || if scatter > 0.0 { scatter * stream.normal() } else { 0.0 };
-        Some(guess(chart, &layout, Widths { least, ..USUAL }, noise)).filter(|u| surface.value(u).is_finite())
-    })
 }
 
 /// The optima of the model with each kinked join one step stricter, which this model contains.
@@ -233,7 +143,7 @@ fn at_limits(chart: &Chart, u: &[f64]) -> Vec<Start> {
 }
 
 fn shapes_at_limits(Context { chart, .. }: &Context) -> Vec<Start> {
-    let count = if partnered_shapes(chart).is_empty() { 0 } else { knob(8, 6.0) as usize };
+    let count = if partnered_shapes(chart).is_empty() { 0 } else { LIMITS.1 };
     (0..count).filter_map(|number| numbered(chart, number, 0.0)).flat_map(|u| at_limits(chart, &u)).collect()
 }
 
@@ -342,7 +252,10 @@ fn shapes_moved(context: &Context) -> Vec<Start> {
         };
         targets.map(|target| replaced(best, i, target).into())
     };
-    surface(context.chart).moving.into_iter().filter(|&i| knob(9, 0.0) < 2.0 || !context.chart.kinked().is_empty() || (best[i] - plain[i]).abs() > SHAPE_MOVE).flat_map(moves).collect()
+    // With one smooth threshold, other starts have already moved every shape that is not near a limit.
+    let is_simple = context.chart.kinked().is_empty() && cut_count(context.chart) == 1;
+    let is_wanted = |&i: &usize| !is_simple || (best[i] - plain[i]).abs() > SHAPE_MOVE;
+    surface(context.chart).moving.into_iter().filter(is_wanted).flat_map(moves).collect()
 }
 
 /// Each part of a mixture in turn takes one slice of the losses, while the others stay.
@@ -353,10 +266,11 @@ fn parts_moved(Context { chart, best, .. }: &Context) -> Vec<Start> {
     for part in model.parts() {
         for (slice, count) in PART_SLICES.into_iter().flat_map(|count| (0..count).map(move |slice| (slice, count))) {
             let range = (slice as f64 / count as f64, (slice + 1) as f64 / count as f64);
-            let own = lay_out(chart, part.clone(), range, &mut (1..).map(|j| j as f64 / part.len() as f64));
+            let own = lay_out_evenly(chart, part.clone(), range);
             let fresh = plain(chart, &[&layout[..part.start], &own, &layout[part.end..]].concat());
             let is_fresh = |role: Role| matches!(role, Role::Share(_)) || part.contains(&role.piece());
-            let u: Vec<f64> = (0..best.len()).map(|i| if is_fresh(chart.parameter(i).role) { fresh[i] } else { best[i] }).collect();
+            let u: Vec<f64> =
+                (0..best.len()).map(|i| if is_fresh(chart.parameter(i).role) { fresh[i] } else { best[i] }).collect();
             starts.push(Start { u, settle: None });
         }
     }

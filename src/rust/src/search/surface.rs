@@ -57,10 +57,10 @@ impl<'a> Surface<'a> {
     }
 
     fn at<T: Real>(&self, u: &[T]) -> Option<T> {
-        super::effort::COUNTS[super::effort::STAGE.get()].fetch_add(1, std::sync::atomic::Ordering::Relaxed); // TEMP
         let problem = &self.chart.problem;
         let composite = self.chart.composite(u)?;
-        let penalty = self.barrier.map_or(Some(T::constant(0.0)), |barrier| penalty(self.chart, u, &composite, barrier))?;
+        let penalty =
+            self.barrier.map_or(Some(T::constant(0.0)), |barrier| penalty(self.chart, u, &composite, barrier))?;
         let sum = objective::total(&composite, self.sample, problem.tuning, problem.control);
         let value = sum * (problem.data.size() / self.sample.total) + penalty;
         value.value().is_finite().then_some(value)

@@ -50,7 +50,8 @@ mod tests {
 
     #[test]
     fn slopes_are_found_at_any_scale_and_beside_kinks() {
-        let slope = |f: &dyn Fn(f64) -> f64| value_and_right_slope(|points| points.iter_mut().for_each(|h| *h = f(*h))).1;
+        let slope =
+            |f: &dyn Fn(f64) -> f64| value_and_right_slope(|points| points.iter_mut().for_each(|h| *h = f(*h))).1;
         assert_close(slope(&|h| (3.0 * h).sin()), 3.0, 1e-12);
         assert_close(slope(&|h| -(1e7 * h + 1.0).cosh().ln()), -1e7 * 1f64.tanh(), 1e-8);
         assert_close(slope(&|h| -2.0 * h.abs().ln_1p()), -2.0, 1e-10);
