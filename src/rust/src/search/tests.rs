@@ -1,3 +1,4 @@
+use super::bfgs::Function;
 use super::{optima, starts, Chart, Effort, Problem, Surface};
 use crate::composite::{Family, Join, Model};
 use crate::data::{Claims, Prepared, Sample};
@@ -27,7 +28,7 @@ fn data(censored: bool) -> Prepared {
 
 fn for_each_chart(check: impl Fn(&Chart)) {
     let control = Control::new(1, None);
-    for (data, tuning) in [(data(true), 0.0), (data(false), 0.3)] {
+    for (data, tuning) in [(data(true), 0.0), (data(false), 0.3), (data(true), 0.3)] {
         for model in &models() {
             let fixed = vec![None; model.parameters.len()];
             check(&Chart::new(Problem { model, data: &data, tuning, fixed, control: &control }));
@@ -36,7 +37,7 @@ fn for_each_chart(check: impl Fn(&Chart)) {
 }
 
 fn some_start(surface: &Surface) -> Vec<f64> {
-    let mut u = (0..16).find_map(|number| starts::numbered(surface, number)).unwrap();
+    let mut u = (0..16).find_map(|number| starts::numbered(surface.chart, number, 0.0)).unwrap();
     // There is no gradient with a threshold on a loss, or with two pieces' decay rates tied.
     u.iter_mut().zip(1..).for_each(|(u, i)| *u += 1e-3 * f64::from(i));
     u
