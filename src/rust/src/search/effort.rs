@@ -58,6 +58,9 @@ impl Effort {
         ..Self::GLOBAL
     };
 
+    /// For a smaller model whose optima are only starts.
+    pub const CONTAINED: Self = Self { most_starts: 8, ..Self::REFIT };
+
     /// Downhill from the seeds alone.
     pub const LOCAL: Self = Self { start_multiple: 0, first_gaps: 0, scans: 4, ..Self::REFIT };
 
@@ -127,7 +130,7 @@ pub const IMPROVEMENT: f64 = 0.02;
 /// Rough values cannot rank points that are closer than this.
 pub const RIVAL: f64 = 1.0;
 /// Nor can a scan rank gaps that are closer than this, as a descent towards a limit stops early.
-pub const RIVAL_GAPS: f64 = 0.05;
+pub const RIVAL_GAPS: f64 = 0.02;
 /// How many optima of a large sample are taken from its summary to all the losses.
 pub const FINISHED: usize = 3;
 
