@@ -18,5 +18,7 @@ pub mod inference;
 
 pub mod average;
 
+pub mod regression;
+
 #[cfg(not(test))]
 mod bindings;

@@ -15,6 +15,7 @@ mod fits;
 mod guard;
 mod host;
 mod models;
+mod regressions;
 
 use extendr_api::prelude::*;
 
@@ -26,4 +27,5 @@ extendr_module! {
     use fits;
     use host;
     use models;
+    use regressions;
 }

@@ -1,0 +1,88 @@
+//! The distribution at the origin of the predictors. This is the only file here that uses `search`.
+
+use super::Regression;
+use crate::composite::{Composite, Frame, Model};
+use crate::data::Prepared;
+use crate::family::Unit;
+use crate::search::{self, Chart, Effort, Problem};
+use crate::special::Real;
+
+/// The strength of the barrier before an infeasible edge. It costs the likelihood about as much.
+const BARRIER: f64 = 1e-5;
+/// A barrier entered this far holds a parameter as a wall does.
+const DEEP: f64 = 3.0;
+
+pub trait Baseline: Sync {
+    fn size(&self) -> usize;
+    fn composite<T: Real>(&self, u: &[T]) -> Option<Composite<T>>;
+    /// The frame of plain working values.
+    fn frame(&self) -> Frame<'static>;
+}
+
+/// The working values themselves as coordinates.
+pub struct Plain<'a>(pub &'a Model);
+
+impl Baseline for Plain<'_> {
+    fn size(&self) -> usize {
+        self.0.parameters.len()
+    }
+
+    fn composite<T: Real>(&self, u: &[T]) -> Option<Composite<T>> {
+        self.0.assemble(u, &self.frame()).ok()
+    }
+
+    fn frame(&self) -> Frame<'static> {
+        Frame::plain(Unit(1.0))
+    }
+}
+
+/// The search's coordinates, for the losses as some coefficients rescale them.
+pub struct Charted<'a>(Chart<'a>);
+
+impl Baseline for Charted<'_> {
+    fn size(&self) -> usize {
+        self.0.free.len()
+    }
+
+    fn composite<T: Real>(&self, u: &[T]) -> Option<Composite<T>> {
+        self.0.composite(u)
+    }
+
+    fn frame(&self) -> Frame<'static> {
+        let Frame { unit, window, spread, .. } = self.0.frame();
+        Frame { unit, window, spread, recoded: &[] }
+    }
+}
+
+impl<'a> Charted<'a> {
+    pub fn new(regression: &Regression<'a>, data: &'a Prepared) -> Self {
+        let Regression { model, control, .. } = *regression;
+        let given = model.parameters.iter().zip(regression.fixed);
+        let fixed = given.map(|(p, &value)| (!value.is_nan()).then(|| p.kind.working(value, data.full.unit))).collect();
+        Self(Chart::new(Problem { model, data, tuning: 0.0, fixed, control }))
+    }
+
+    pub fn has_enough_data(&self) -> bool {
+        self.0.has_enough_data()
+    }
+
+    /// The optima for the rescaled losses, best first. With a seed, few other starts are tried.
+    pub fn optima(&self, seed: Option<&Composite<f64>>) -> Vec<Vec<f64>> {
+        let (effort, seeds) = seed.map_or((Effort::Global, &[][..]), |seed| (Effort::Refit, std::slice::from_ref(seed)));
+        search::optima(&self.0, effort, seeds).into_iter().map(|point| point.u).collect()
+    }
+
+    pub fn coordinates(&self, composite: &Composite<f64>) -> Vec<f64> {
+        self.0.coordinates(composite)
+    }
+
+    /// The penalty that keeps parameters short of their limits, and how far each wall is overstepped.
+    pub fn walls<T: Real>(&self, u: &[T]) -> Option<(T, Vec<T>)> {
+        let (mut walls, mut barriers) = (Vec::new(), Vec::new());
+        search::excesses(&self.0, u, &self.composite(u)?, |x| walls.push(x), |x| barriers.push(x));
+        let squares = |all: &[T]| all.iter().fold(T::constant(0.0), |sum, &x| sum + x * x);
+        let penalty = squares(&walls) + squares(&barriers) * BARRIER;
+        walls.extend(barriers.into_iter().filter(|depth| depth.value() > DEEP));
+        Some((penalty, walls))
+    }
+}

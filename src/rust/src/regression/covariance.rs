@@ -1,0 +1,170 @@
+//! The estimates as the user reads them, and their uncertainty.
+//!
+//! As in a fit without covariates, directions that are flat or press on a wall are held, and the estimates that move
+//! along them get no variance.
+
+use super::baseline::Baseline;
+use super::likelihood::{jacobian, Curvature};
+use super::newton::Objective;
+use super::sweep::Swept;
+use super::Link;
+use crate::special::matrix::{dot, Matrix};
+use crate::special::{Dual, Real};
+
+/// Less curvature than this is a standard error above 20 in a log parameter.
+const FLAT: f64 = 2.5e-3;
+/// An estimate is undetermined if a unit step in a held direction changes its log, or its effect, by more than this.
+const DRIFT: f64 = 0.03;
+/// A Hessian this many times the scores' estimate of it comes from rows that sit on a sharp bend.
+const SHARP: f64 = 3.0;
+/// A step short enough for a straight line, in standard errors and in the descent's units.
+const STEP: (f64, f64) = (0.05, 1e-3);
+/// Central differences are accurate over a step this many times that of forward ones.
+const CENTRAL: f64 = 10.0;
+
+pub struct Covariance {
+    /// Over the model's parameters and the coefficients, with NaN for those that are undetermined.
+    pub matrix: Matrix,
+    pub is_at_limit: bool,
+    /// The log-likelihood that a further Newton step would promise.
+    pub shortfall: f64,
+    /// For the delta method: the estimates a short step each way along independent directions of their error, and
+    /// how many times the difference is a standard error.
+    pub deviations: Vec<([Vec<f64>; 2], f64)>,
+}
+
+impl Objective<'_> {
+    /// The model's working values at a row of zeros.
+    fn working<T: Real>(&self, u: &[T], at_zero: &[T]) -> Option<Vec<T>> {
+        let (regression, composite) = (self.likelihood.regression, self.likelihood.baseline.composite(u)?);
+        let model = regression.model;
+        let values: Vec<T> = model.parameters.iter().map(|parameter| model.read(&composite, parameter.role)).collect();
+        Some(regression.moved(&values, at_zero))
+    }
+
+    /// The model's parameters at a row of zeros, in the user's units, and then the coefficients.
+    pub fn estimates(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let (regression, baseline) = (self.likelihood.regression, self.likelihood.baseline);
+        let (u, coefficients) = point.split_at(baseline.size());
+        let working = self.working(u, &regression.at_zero(coefficients))?;
+        let public = |(i, value): (usize, f64)| match regression.fixed[i] {
+            fixed if fixed.is_nan() => regression.model.parameters[i].kind.public(value, baseline.frame().unit),
+            fixed => fixed,
+        };
+        Some(working.into_iter().enumerate().map(public).chain(coefficients.iter().copied()).collect())
+    }
+
+    /// The gradient, and the Hessian where it can be trusted or else its expectation, estimated from scores.
+    fn information(&self, point: &[f64], is_at_wall: bool) -> Option<(Vec<f64>, Matrix)> {
+        let (gradient, expected) = self.derivatives(point, Curvature::Scores)?;
+        let trace = |matrix: &Matrix| (self.likelihood.baseline.size()..point.len()).map(|i| matrix[(i, i)]).sum::<f64>();
+        let is_plain = self.likelihood.regression.model.joins.is_empty();
+        let is_sound = |hessian: &Matrix| {
+            let raised = Matrix::from_fn(point.len(), |i, j| hessian[(i, j)] + f64::from(i == j) * FLAT);
+            (is_plain || trace(hessian) <= SHARP * trace(&expected))
+                && Swept::solve(raised, &gradient, || self.likelihood.regression.control.stopped()).is_some()
+        };
+        let observed = (!is_at_wall && !self.is_kinked())
+            .then(|| self.derivatives(point, Curvature::Central(CENTRAL * self.difference())))
+            .flatten()
+            .map(|(_, hessian)| hessian)
+            .filter(is_sound);
+        Some((gradient, observed.unwrap_or(expected)))
+    }
+
+    pub fn covariance(&self, point: &[f64]) -> Option<Covariance> {
+        let (regression, baseline) = (self.likelihood.regression, self.likelihood.baseline);
+        let (u, coefficients) = point.split_at(baseline.size());
+        let normals = jacobian(u, |u| Some(baseline.walls(u)?.1))?;
+        let (gradient, information) = self.information(point, !normals.is_empty())?;
+        let Directions { errors, flat, held } = Directions::new(information, &normals, || regression.control.stopped())?;
+        let shortfall = errors.iter().map(|error| 0.5 * dot(error, &gradient).powi(2)).sum();
+
+        // Each estimate's change along a direction: on a scale without units, and in the user's.
+        let local = [u, &regression.at_zero(coefficients)].concat();
+        let values = self.working(u, &local[u.len()..])?;
+        let slopes = jacobian(&local, |local| self.working(&local[..u.len()], &local[u.len()..]))?;
+        let spreads: Vec<f64> = regression.predictors.iter().flat_map(|own| own.spreads.iter().copied()).collect();
+        let changes = |direction: &Vec<f64>| {
+            let change = self.advance(&vec![0.0; point.len()], direction, 1.0);
+            let local = [&change[..u.len()], &regression.at_zero(&change[u.len()..])].concat();
+            let own = regression.model.parameters.iter().enumerate().map(|(i, parameter)| {
+                let change = if regression.fixed[i].is_nan() { dot(&slopes[i], &local) } else { 0.0 };
+                let rate = parameter.kind.public(Dual::<1>::variable(values[i], 0), baseline.frame().unit).gradient[0];
+                (change / if Link::of(parameter.kind) == Link::Log { values[i] } else { 1.0 }, change * rate)
+            });
+            own.chain(change[u.len()..].iter().zip(&spreads).map(|(change, spread)| (change * spread, *change))).unzip()
+        };
+        let (size, scale) = (values.len() + coefficients.len(), regression.weight_scale());
+        let (mut matrix, mut drifts) = (Matrix::zeros(size), vec![false; size]);
+        errors.iter().map(changes).for_each(|(_, public): (Vec<f64>, Vec<f64>)| matrix.add_outer(scale, &public));
+        for (free, _) in flat.iter().chain(&held).map(changes) {
+            drifts.iter_mut().zip(free).for_each(|(drifts, change)| *drifts |= !(change.abs() <= DRIFT));
+        }
+
+        // A price that changes along a flat direction is as good as unknown, and its interval should say so.
+        let unknown = flat.iter().map(|direction| (direction, FLAT.recip()));
+        let deviation = |(direction, variance): (&Vec<f64>, f64)| {
+            let error = (variance * scale).sqrt();
+            let share = (STEP.0 * error).min(STEP.1 / length(direction));
+            let sides = [share, -share].map(|share| self.estimates(&self.advance(point, direction, share)));
+            let steps = sides.iter().flatten().count() as f64;
+            let [up, down] = sides.map(|side| side.or_else(|| self.estimates(point)));
+            (steps > 0.0).then_some(([up?, down?], error / (steps * share)))
+        };
+        Some(Covariance {
+            matrix: Matrix::from_fn(size, |i, j| if drifts[i] || drifts[j] { f64::NAN } else { matrix[(i, j)] }),
+            is_at_limit: !flat.is_empty() || !held.is_empty(),
+            shortfall,
+            deviations: errors.iter().map(|error| (error, 1.0)).chain(unknown).filter_map(deviation).collect(),
+        })
+    }
+}
+
+fn length(vector: &[f64]) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+fn of_length_one(vector: &[f64]) -> Vec<f64> {
+    let length = length(vector);
+    vector.iter().map(|x| x / length).collect()
+}
+
+struct Directions {
+    /// Independent errors of one standard deviation.
+    errors: Vec<Vec<f64>>,
+    flat: Vec<Vec<f64>>,
+    /// The ways in which the estimates would go through the walls.
+    held: Vec<Vec<f64>>,
+}
+
+impl Directions {
+    fn new(information: Matrix, normals: &[Vec<f64>], stopped: impl Fn() -> bool) -> Option<Self> {
+        let (size, mut swept, mut errors) = (information.size(), Swept::new(information), Vec::new());
+        let open = |swept: &Swept| (0..size).filter(|&k| !swept.is_swept[k]).collect::<Vec<usize>>();
+        // Taking the largest pivot first leaves the flat directions to the last.
+        while let Some(k) = open(&swept).into_iter().max_by(|&a, &b| swept.pivot(a).total_cmp(&swept.pivot(b))) {
+            if !(swept.pivot(k) > FLAT) {
+                break;
+            }
+            errors.push((!stopped()).then(|| swept.take(k))?);
+        }
+        let flat: Vec<Vec<f64>> = open(&swept).into_iter().map(|k| of_length_one(&swept.direction(k))).collect();
+        let mut held = Vec::new();
+        for normal in normals.iter().map(|normal| of_length_one(normal)) {
+            let crossings: Vec<f64> = errors.iter().map(|error| dot(error, &normal)).collect();
+            // A wall across a flat direction holds nothing more, and nor does one beside another.
+            if flat.iter().any(|flat| dot(flat, &normal).abs() > 0.01) || !(length(&crossings) > 1e-9) {
+                continue;
+            }
+            let shares = of_length_one(&crossings);
+            let through: Vec<f64> =
+                (0..size).map(|j| errors.iter().zip(&shares).map(|(error, share)| error[j] * share).sum()).collect();
+            for (error, share) in errors.iter_mut().zip(&shares) {
+                error.iter_mut().zip(&through).for_each(|(x, through)| *x -= share * through);
+            }
+            held.push(of_length_one(&through));
+        }
+        Some(Self { errors, flat, held })
+    }
+}

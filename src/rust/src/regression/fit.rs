@@ -1,0 +1,163 @@
+//! The global fit. Coefficients rescale the losses, the plain search finds the optima for those, and each descends
+//! jointly with the coefficients. That repeats from the best until nothing is gained.
+
+use super::baseline::{Baseline, Charted};
+use super::newton::Objective;
+use super::{Covariance, Regression};
+use crate::data::Prepared;
+use std::sync::Arc;
+
+/// Up to this many rows, descents are cheap enough to follow optima that are far behind.
+const FEW_ROWS: usize = 20_000;
+/// The optima followed in one round, with few rows and with many.
+const FOLLOWED: [usize; 2] = [5, 2];
+/// An optimum may gain this much log-likelihood on the best as the coefficients adjust, and one more for each of them.
+const CATCH_UP: f64 = 3.0;
+/// Optima closer than this in log-likelihood are the same.
+const SAME: f64 = 1e-3;
+const MOST_ROUNDS: usize = 6;
+
+#[derive(Clone, Copy)]
+pub enum Failure {
+    TooFewDistinct,
+    NoOptimum,
+}
+
+pub struct Estimate {
+    /// The model's parameters at a row of zeros, in the user's units, and then the coefficients.
+    pub values: Vec<f64>,
+    pub nll: f64,
+    pub covariance: Option<Covariance>,
+}
+
+struct Optimum {
+    /// The rescaled losses whose chart the point is in.
+    data: Arc<Prepared>,
+    point: Vec<f64>,
+    /// The likelihood's value, scaled as the objective is.
+    value: f64,
+}
+
+fn better(best: Option<Optimum>, other: Option<Optimum>) -> Option<Optimum> {
+    best.into_iter().chain(other).reduce(|best, other| if other.value < best.value { other } else { best })
+}
+
+impl Regression<'_> {
+    fn coefficients<'b>(&self, point: &'b [f64]) -> &'b [f64] {
+        &point[point.len() - self.coefficient_count()..]
+    }
+
+    fn has_few_rows(&self) -> bool {
+        self.rows.count() <= FEW_ROWS && self.model.is_thread_safe()
+    }
+
+    fn least_squares(&self) -> Vec<f64> {
+        let rows = self.rows;
+        let weighted: Vec<f64> = (0..rows.count()).map(|i| rows.weight(i) / rows.total * rows.rough_log(i)).collect();
+        self.predictors[0].least_squares(&weighted)
+    }
+
+    /// One round from these coefficients. `seed` is the model's parameters at a row of zeros. `is_wanted` judges a
+    /// start by its value and that of the round's best start.
+    fn round(
+        &self,
+        coefficients: &[f64],
+        seed: Option<&[f64]>,
+        is_wanted: impl Fn(f64, f64) -> bool,
+    ) -> Result<Option<Optimum>, Failure> {
+        let Some(sample) = self.rows.rescaled(&self.predictors[0].values(coefficients, 0..self.rows.count())) else {
+            return Ok(None);
+        };
+        let data = Arc::new(Prepared::new(sample));
+        let baseline = Charted::new(self, &data);
+        baseline.has_enough_data().then_some(()).ok_or(Failure::TooFewDistinct)?;
+        let seed = seed.and_then(|public| {
+            let (frame, back) = (baseline.frame(), self.at_zero(coefficients).iter().map(|x| -x).collect::<Vec<f64>>());
+            self.model.assemble(&self.moved(&self.model.working(public, frame.unit).ok()?, &back), &frame).ok()
+        });
+        let objective = Objective::new(*self, &baseline);
+        let at = |point: Vec<f64>| {
+            let value = self.weight_scale() * objective.likelihood.value(&point);
+            value.is_finite().then(|| Optimum { data: Arc::clone(&data), point, value })
+        };
+        let own = seed.iter().map(|seed| baseline.coordinates(seed));
+        let mut starts: Vec<Optimum> =
+            own.chain(baseline.optima(seed.as_ref())).filter_map(|u| at([&u, coefficients].concat())).collect();
+        let least = starts.iter().fold(f64::INFINITY, |least, start| least.min(start.value));
+        starts.retain(|start| is_wanted(start.value, least));
+        starts.truncate(FOLLOWED[usize::from(!self.has_few_rows())]);
+        if !coefficients.is_empty() {
+            let descend = |i: usize| at(Objective::new(*self, &baseline).descend(starts[i].point.clone()));
+            starts = self.control.map(starts.len(), self.has_few_rows(), descend).into_iter().flatten().collect();
+        }
+        Ok(starts.into_iter().map(Some).fold(None, better))
+    }
+
+    fn reach(&self) -> f64 {
+        CATCH_UP + self.coefficient_count() as f64
+    }
+
+    fn first_round(&self, coefficients: &[f64]) -> Result<Option<Optimum>, Failure> {
+        self.round(coefficients, None, |value, least| self.has_few_rows() || value < least + self.reach())
+    }
+
+    fn refined(&self, mut best: Optimum) -> Optimum {
+        for _ in 0..MOST_ROUNDS {
+            let is_rival = |value: f64, _| (value - best.value).abs() > SAME && value < best.value + self.reach();
+            match self.round(self.coefficients(&best.point), None, is_rival) {
+                Ok(Some(found)) if found.value < best.value - SAME => best = found,
+                _ => break,
+            }
+        }
+        best
+    }
+
+    fn with_common_shapes(&self) -> Result<Optimum, Failure> {
+        let best = self.first_round(&self.least_squares())?;
+        if self.coefficient_count() == 0 {
+            return best.ok_or(Failure::NoOptimum);
+        }
+        // Truncation misleads least squares. This start also keeps the fit from being worse than one with no columns.
+        let bar = best.as_ref().map_or(f64::INFINITY, |best| best.value);
+        let is_wanted = |value: f64, least: f64| value == least && (self.has_few_rows() || value < bar);
+        let flat = self.round(&vec![0.0; self.coefficient_count()], None, is_wanted).unwrap_or_default();
+        Ok(self.refined(better(best, flat).ok_or(Failure::NoOptimum)?))
+    }
+
+    fn global(&self) -> Result<Optimum, Failure> {
+        let common = self.without_shapes();
+        let mut best = common.with_common_shapes()?;
+        let added = self.coefficient_count() - common.coefficient_count();
+        if added == 0 {
+            return Ok(best);
+        }
+        best.point.extend(vec![0.0; added]);
+        let others = self.round(self.coefficients(&best.point), None, |value, _| (value - best.value).abs() > SAME);
+        let baseline = Charted::new(self, &best.data);
+        let point = Objective::new(*self, &baseline).descend(best.point.clone());
+        let value = self.weight_scale() * Objective::new(*self, &baseline).likelihood.value(&point);
+        let own = Optimum { data: Arc::clone(&best.data), point, value };
+        Ok(self.refined(better(Some(own), others.unwrap_or_default()).ok_or(Failure::NoOptimum)?))
+    }
+
+    fn report(&self, best: &Optimum, with_covariance: bool) -> Option<Estimate> {
+        let baseline = Charted::new(self, &best.data);
+        let objective = Objective::new(*self, &baseline);
+        Some(Estimate {
+            values: objective.estimates(&best.point)?,
+            nll: best.value / self.weight_scale() + self.rows.sum_logs,
+            covariance: with_covariance.then(|| objective.covariance(&best.point)).flatten(),
+        })
+    }
+
+    pub fn fit(&self) -> Result<Estimate, Failure> {
+        self.report(&self.global()?, true).ok_or(Failure::NoOptimum)
+    }
+
+    /// From the estimates for data like these, with a few other starts and no covariance.
+    pub fn refit(&self, start: &[f64]) -> Result<Estimate, Failure> {
+        let (values, coefficients) = start.split_at(self.model.parameters.len());
+        let found = self.round(coefficients, Some(values), |value, least| value < least + self.reach())?;
+        self.report(&found.map_or_else(|| self.global(), Ok)?, false).ok_or(Failure::NoOptimum)
+    }
+}

@@ -1,0 +1,277 @@
+//! The negative log-likelihood of the rows, and its derivatives.
+//!
+//! A row depends only on the local variables: the baseline's coordinates, and the value of each predictor.
+//! Dual numbers give its gradient in those, and differences of that its Hessian. The columns enter last, as XᵀWX.
+
+use super::baseline::{Baseline, Plain};
+use super::design::{long_dot, product, symmetric};
+use super::rows::{blocks, sum_blocks, Row};
+use super::Regression;
+use crate::composite::{Composite, Join, Piece, Range, WHOLE_LINE};
+use crate::family::table::Kind;
+use crate::family::Unit;
+use crate::special::matrix::Matrix;
+use crate::special::{Dual, Real};
+use std::ops;
+
+const DIRECTIONS: usize = 8;
+pub type Tangent = Dual<DIRECTIONS>;
+
+/// How second derivatives are found.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Curvature {
+    /// Differences of the gradient over this step.
+    Forward(f64),
+    Central(f64),
+    /// Outer products of the rows' scores, which a kink does not disturb.
+    Scores,
+}
+
+pub struct Likelihood<'a, B> {
+    pub regression: Regression<'a>,
+    pub baseline: &'a B,
+    /// The distance from a continuous join over which its kink is rounded off; zero for none.
+    pub rounding: f64,
+}
+
+/// The baseline at some values of the local variables.
+struct Probe<T> {
+    composite: Composite<T>,
+    values: Vec<T>,
+    /// Added to each predictor.
+    nudges: Vec<T>,
+}
+
+/// Some rows with their predictors, ordered so that those with the same shapes are neighbours.
+struct Block {
+    rows: ops::Range<usize>,
+    predictors: Vec<Vec<f64>>,
+    order: Vec<usize>,
+}
+
+/// The variables with their derivatives, in as many groups of directions as that takes.
+pub fn tangents(at: &[f64]) -> impl Iterator<Item = Vec<Tangent>> + '_ {
+    (0..at.len().div_ceil(DIRECTIONS)).map(move |group| {
+        let seeded = |(i, &x): (usize, &f64)| match i / DIRECTIONS == group {
+            true => Dual::variable(x, i % DIRECTIONS),
+            false => Dual::constant(x),
+        };
+        at.iter().enumerate().map(seeded).collect()
+    })
+}
+
+/// The gradient of each of the results of `f`.
+pub fn jacobian(at: &[f64], f: impl Fn(&[Tangent]) -> Option<Vec<Tangent>>) -> Option<Vec<Vec<f64>>> {
+    let groups: Vec<Vec<Tangent>> = tangents(at).map(|variables| f(&variables)).collect::<Option<_>>()?;
+    let gradient = |i: usize| groups.iter().flat_map(|group| group[i].gradient).take(at.len()).collect();
+    Some((0..groups.first().map_or(0, Vec::len)).map(gradient).collect())
+}
+
+impl<B: Baseline> Likelihood<'_, B> {
+    fn local(&self, point: &[f64]) -> Vec<f64> {
+        [&point[..self.baseline.size()], &vec![0.0; self.regression.predictors.len()]].concat()
+    }
+
+    fn probe<T: Real>(&self, local: &[T]) -> Option<Probe<T>> {
+        let ((u, nudges), model) = (local.split_at(self.baseline.size()), self.regression.model);
+        let composite = self.baseline.composite(u)?;
+        let values = model.parameters.iter().map(|parameter| model.read(&composite, parameter.role)).collect();
+        Some(Probe { composite, values, nudges: nudges.to_vec() })
+    }
+
+    fn probes(&self, local: &[f64]) -> Option<Vec<Probe<Tangent>>> {
+        tangents(local).map(|variables| self.probe(&variables)).collect()
+    }
+
+    fn block(&self, point: &[f64], rows: ops::Range<usize>) -> Block {
+        let split = self.regression.split(&point[self.baseline.size()..]);
+        let predictors: Vec<Vec<f64>> = split.map(|(predictor, own)| predictor.values(own, rows.clone())).collect();
+        let counts = |i: &usize| self.regression.rows.weight(rows.start + i) > 0.0;
+        let mut order: Vec<usize> = (0..rows.len()).filter(counts).collect();
+        predictors[1..].iter().for_each(|values| order.sort_by(|&a, &b| values[a].total_cmp(&values[b])));
+        Block { rows, predictors, order }
+    }
+
+    /// The distribution of row i of a block, where shapes vary.
+    fn reshaped<T: Real>(&self, probe: &Probe<T>, block: &Block, i: usize) -> Option<Composite<T>> {
+        let (regression, model) = (&self.regression, self.regression.model);
+        let mut by: Vec<T> = probe.nudges.iter().zip(&block.predictors).map(|(&nudge, own)| nudge + own[i]).collect();
+        by[0] = T::constant(0.0);
+        let values = regression.moved(&probe.values, &by);
+        let is_regular = |&shape: &usize| {
+            let (kind, value) = (model.parameters[shape].kind, values[shape].value());
+            kind.admits(value) && (kind != Kind::Index || value > -1.0)
+        };
+        regression.shapes.iter().all(is_regular).then_some(())?;
+        model.assemble(&values, &self.baseline.frame()).ok()
+    }
+
+    /// Hands over each row's negative log-likelihood, without its weight.
+    fn terms<T: Real>(&self, probe: &Probe<T>, block: &Block, mut take: impl FnMut(usize, T)) -> Option<()> {
+        let (shapes, log_unit) = (&block.predictors[1..], probe.composite.unit.0.ln());
+        for run in block.order.chunk_by(|&a, &b| shapes.iter().all(|values| values[a] == values[b])) {
+            let own = if shapes.is_empty() { None } else { Some(self.reshaped(probe, block, run[0])?) };
+            let composite = own.as_ref().unwrap_or(&probe.composite);
+            let kinks = self.kinks(composite);
+            for &i in run {
+                let shift = block.predictors[0][i] + probe.nudges[0].value() + log_unit;
+                let row = self.regression.rows.row(block.rows.start + i, shift);
+                let term = -log_likelihood(composite, &row, probe.nudges[0], &kinks);
+                term.value().is_finite().then(|| take(i, term))?;
+            }
+        }
+        Some(())
+    }
+
+    fn kinks<T: Real>(&self, composite: &Composite<T>) -> Vec<Kink<T>> {
+        let joins = self.regression.model.joins.iter().zip(composite.pieces.windows(2));
+        let kink = |pair: &[Piece<T>]| {
+            let at = pair[0].upper;
+            Kink { at, turn: pair[1].law.slope(at).value - pair[0].law.slope(at).value, width: self.rounding }
+        };
+        joins.filter(|(&join, _)| join == Join::Continuous && self.rounding > 0.0).map(|(_, pair)| kink(pair)).collect()
+    }
+
+    fn sum(&self, width: usize, add: impl Fn(ops::Range<usize>, &mut [f64]) -> Option<()> + Sync) -> Option<Vec<f64>> {
+        let Regression { rows, model, control, .. } = self.regression;
+        sum_blocks(rows.count(), width, model.is_thread_safe(), control, add)
+    }
+
+    /// Of the log losses, so that it does not depend on their unit. Infinite where there is no distribution.
+    pub fn value(&self, point: &[f64]) -> f64 {
+        let sums = self.probe(&self.local(point)).and_then(|probe| {
+            self.sum(1, |rows, sum| {
+                let (first, mut own) = (rows.start, 0.0);
+                let add = |i: usize, term: f64| own += self.regression.rows.weight(first + i) * term;
+                self.terms(&probe, &self.block(point, rows), add)?;
+                sum[0] += own;
+                Some(())
+            })
+        });
+        sums.map_or(f64::INFINITY, |sums| sums[0])
+    }
+
+    /// For each local variable, the derivative of each row's term.
+    fn slopes(&self, probes: &[Probe<Tangent>], block: &Block) -> Option<Vec<Vec<f64>>> {
+        let mut slopes = vec![vec![0.0; block.rows.len()]; self.baseline.size() + block.predictors.len()];
+        for (probe, group) in probes.iter().zip(slopes.chunks_mut(DIRECTIONS)) {
+            let store = |i: usize, term: Tangent| group.iter_mut().zip(term.gradient).for_each(|(own, x)| own[i] = x);
+            self.terms(probe, block, store)?;
+        }
+        Some(slopes)
+    }
+
+    /// For each element of a point, its local variable and that variable's derivative in it.
+    fn columns(&self, rows: ops::Range<usize>) -> Vec<(usize, Vec<f64>)> {
+        let size = self.baseline.size();
+        let mut columns: Vec<_> = (0..size).map(|local| (local, vec![1.0; rows.len()])).collect();
+        for (j, predictor) in self.regression.predictors.iter().enumerate() {
+            columns.extend(predictor.block(rows.clone()).into_iter().map(|column| (size + j, column)));
+        }
+        columns
+    }
+
+    /// The gradient and the Hessian.
+    pub fn derivatives(&self, point: &[f64], curvature: Curvature) -> Option<(Vec<f64>, Matrix)> {
+        let (local, size) = (self.local(point), point.len());
+        let (centre, steps) = match curvature {
+            Curvature::Forward(step) => (self.probes(&local)?, vec![step]),
+            Curvature::Central(step) => (self.probes(&local)?, vec![step, -step]),
+            Curvature::Scores => (self.probes(&local)?, vec![]),
+        };
+        // The coordinates and the shapes have no unit, but the scale's step must suit the spread of the losses.
+        let unit = |d: usize| if d == self.baseline.size() { self.baseline.frame().spread } else { 1.0 };
+        let beside = |d: usize, step: f64| {
+            let mut moved = local.clone();
+            moved[d] += step * unit(d);
+            self.probes(&moved)
+        };
+        let sides: Vec<Vec<_>> =
+            (0..local.len()).map(|d| steps.iter().map(|&step| beside(d, step)).collect()).collect::<Option<_>>()?;
+        let sums = self.sum(size * (size + 1), |rows, sums| {
+            let (gradient, hessian) = sums.split_at_mut(size);
+            let weights: Vec<f64> = rows.clone().map(|i| self.regression.rows.weight(i)).collect();
+            let (block, columns) = (self.block(point, rows.clone()), self.columns(rows));
+            let slopes = self.slopes(&centre, &block)?;
+            let second = |d: usize| -> Option<Vec<Vec<f64>>> {
+                let Some(up) = sides[d].first() else {
+                    return Some(slopes.iter().map(|other| product(other, &slopes[d])).collect());
+                };
+                let down = if let Some(down) = sides[d].get(1) { &self.slopes(down, &block)? } else { &slopes };
+                let per_step = (steps[0] * steps.len() as f64 * unit(d)).recip();
+                let change = |(up, down): (&Vec<f64>, &Vec<f64>)| {
+                    up.iter().zip(down).map(|(up, down)| (up - down) * per_step).collect()
+                };
+                Some(self.slopes(up, &block)?.iter().zip(down).map(change).collect())
+            };
+            let seconds: Vec<_> = (0..local.len()).map(second).collect::<Option<_>>()?;
+            for (i, (d, column)) in columns.iter().enumerate() {
+                let weighted = product(column, &weights);
+                gradient[i] += long_dot(&weighted, &slopes[*d]);
+                let bent: Vec<Vec<f64>> = seconds[*d][..=*d].iter().map(|second| product(second, &weighted)).collect();
+                for (j, (e, other)) in columns[..=i].iter().enumerate() {
+                    hessian[i * size + j] += long_dot(&bent[*e], other);
+                }
+            }
+            Some(())
+        })?;
+        sums.iter().all(|sum| sum.is_finite()).then(|| (sums[..size].to_vec(), symmetric(size, &sums[size..])))
+    }
+}
+
+/// Where the slope of the log density changes by `turn`.
+struct Kink<T> {
+    at: T,
+    turn: T,
+    width: f64,
+}
+
+/// `scale` lends its derivatives alone: the row is already shifted by its value.
+fn log_likelihood<T: Real>(composite: &Composite<T>, row: &Row, scale: T, kinks: &[Kink<T>]) -> T {
+    let log_probability = |range: Range| {
+        let log_mass = composite.log_probability(range);
+        let edge = |y: f64| match T::TRACKED && y.is_finite() {
+            true => (composite.log_density(y).value() - log_mass.value()).exp(),
+            false => 0.0,
+        };
+        log_mass + scale.map(0.0, edge(range.0) - edge(range.1))
+    };
+    let seen = if row.ends.0 == row.ends.1 {
+        let y = scale.map(row.ends.0, -1.0);
+        let own = composite.pieces_at(row.ends.0).map(|piece| piece.height + piece.law.rise(y));
+        let log_density = own.reduce(T::log_add).unwrap_or(T::constant(f64::NEG_INFINITY));
+        // Huber's parabola in place of each corner.
+        kinks.iter().filter(|kink| (row.ends.0 - kink.at.value()).abs() < kink.width).fold(log_density, |sum, kink| {
+            let side = if row.ends.0 > kink.at.value() { -1.0 } else { 1.0 };
+            let depth = (y - kink.at) * side + kink.width;
+            sum + kink.turn * depth * depth / (4.0 * kink.width)
+        })
+    } else {
+        log_probability(row.ends)
+    };
+    if row.window == WHOLE_LINE {
+        seen
+    } else {
+        seen - log_probability(row.window)
+    }
+}
+
+/// Each row's weighted score for each estimate, a column at a time. The predictors must have their origin at zero.
+pub fn scores(regression: Regression, estimates: &[f64]) -> Option<Vec<f64>> {
+    let (model, count, unit) = (regression.model, regression.rows.count(), Unit(1.0));
+    let (public, coefficients) = estimates.split_at(model.parameters.len());
+    let point = [&model.working(public, unit).ok()?, coefficients].concat();
+    let likelihood = Likelihood { regression, baseline: &Plain(model), rounding: 0.0 };
+    let (probes, mut scores) = (likelihood.probes(&likelihood.local(&point))?, vec![0.0; count * point.len()]);
+    for rows in blocks(count).take_while(|_| !regression.control.stopped()) {
+        let slopes = likelihood.slopes(&probes, &likelihood.block(&point, rows.clone()))?;
+        for (j, (local, column)) in likelihood.columns(rows.clone()).into_iter().enumerate() {
+            let working = Dual::<1>::variable(point[j], 0);
+            let rate = model.parameters.get(j).map_or(1.0, |parameter| parameter.kind.public(working, unit).gradient[0]);
+            for (i, row) in rows.clone().enumerate() {
+                scores[j * count + row] = -regression.rows.weight(row) * slopes[local][i] * column[i] / rate;
+            }
+        }
+    }
+    Some(scores)
+}

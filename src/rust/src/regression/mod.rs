@@ -1,0 +1,20 @@
+//! Rating factors: a row's loss is exp(x′β + offset) times a draw from the model, whose shapes may vary too.
+//!
+//! A point is the model's coordinates, then the coefficients of each predictor in turn.
+
+mod baseline;
+mod covariance;
+mod design;
+mod fit;
+mod likelihood;
+mod newton;
+mod problem;
+mod rows;
+mod sweep;
+
+pub use covariance::Covariance;
+pub use design::Predictor;
+pub use fit::{Estimate, Failure};
+pub use likelihood::scores;
+pub use problem::{Link, Regression};
+pub use rows::Rows;
