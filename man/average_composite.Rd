@@ -18,7 +18,8 @@ average_composite(
 \arguments{
 \item{x}{Ground-up losses: positive numbers. Or a data frame with columns \code{left} and \code{right} for
 interval-censored or grouped losses, as \code{fitdistrplus::fitdistcens()} takes: equal ends mark an
-exact loss, and \code{NA} an open end.}
+exact loss, and \code{NA} an open end. Or an \code{actuar::grouped.data()}, or a \code{survival::Surv()} of any kind of
+censoring, whose entry times are truncation points. Amounts a rounding error apart count as equal.}
 
 \item{weights}{Frequencies, one for each loss.}
 
@@ -45,9 +46,9 @@ the small losses have no say in the tail.
 The result is the average of up to five composites, with equal weights. Each follows the losses
 themselves up to its threshold, and a fitted tail beyond.
 \itemize{
-\item \strong{Thresholds.} Of \eqn{n} losses, the lowest threshold leaves \eqn{\min(n/5, 9\sqrt{n})}{min(n / 5,
-  9 sqrt(n))} beyond it, or up to half of a small sample to reach 40. Each further one leaves half
-as many, down to 10.
+\item \strong{Thresholds.} Of \eqn{n} losses, the lowest threshold leaves \eqn{\min(n/4, 12\sqrt{n})}{min(n / 4,
+  12 sqrt(n))} beyond it, or up to half of a small sample to reach 40. Each further one leaves half
+as many, down to 10. A threshold is left out if the larger losses clearly refute its tail.
 \item \strong{Atoms.} A tied amount that stands out gets its own probability, as with \code{atoms = "auto"} in
 \code{\link[=fit_composite]{fit_composite()}}.
 \item \strong{Body.} Narrow bands have the probability and the mean of the product-limit estimate, and
@@ -60,8 +61,8 @@ posterior mean of its shape, bent to remove the upward bias which that leaves in
 
 \section{Prior}{
 
-The generalised Pareto's shape is normal, with mean 0.5 and standard deviation 0.3; or, with
-probability 0.1, the tail is simply Pareto. The log of the scale is flat. Under \code{truncated_above}
+The generalised Pareto's shape is Student's t with 5 degrees of freedom, centre 0.6 and scale 0.2;
+or, with probability 0.25, the tail is simply Pareto. The log of the scale is flat. Under \code{truncated_above}
 the Pareto index at the threshold is gamma with shape 2 and rate 1. The prior suits insured losses.
 It matters little within the range of the data, and more for a layer beyond it.
 

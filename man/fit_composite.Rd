@@ -27,7 +27,8 @@ fit_composite(
 \arguments{
 \item{x}{Ground-up losses: positive numbers. Or a data frame with columns \code{left} and \code{right} for
 interval-censored or grouped losses, as \code{fitdistrplus::fitdistcens()} takes: equal ends mark an
-exact loss, and \code{NA} an open end.}
+exact loss, and \code{NA} an open end. Or an \code{actuar::grouped.data()}, or a \code{survival::Surv()} of any kind of
+censoring, whose entry times are truncation points. Amounts a rounding error apart count as equal.}
 
 \item{model}{A \code{\link[=composite]{composite()}} model, or the stem of a named family.}
 

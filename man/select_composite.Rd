@@ -24,7 +24,8 @@ compare_fits(..., criterion = "BIC")
 \arguments{
 \item{x}{Ground-up losses: positive numbers. Or a data frame with columns \code{left} and \code{right} for
 interval-censored or grouped losses, as \code{fitdistrplus::fitdistcens()} takes: equal ends mark an
-exact loss, and \code{NA} an open end.}
+exact loss, and \code{NA} an open end. Or an \code{actuar::grouped.data()}, or a \code{survival::Surv()} of any kind of
+censoring, whose entry times are truncation points. Amounts a rounding error apart count as equal.}
 
 \item{head, tail}{Names of built-in families; see \code{\link[=composite]{composite()}}. \code{tail} may also be a list that
 holds results of \code{\link[=piece]{piece()}}.}

@@ -25,8 +25,6 @@ enum Measure {
     Moment,
     LimitedMoment,
     LayerCost,
-    /// The same, given that the loss exceeds the third argument.
-    LayerCostAbove,
     MeanExcess,
     TailValue,
 }
@@ -49,7 +47,6 @@ impl Measure {
             "moment" => Self::Moment,
             "limited_moment" => Self::LimitedMoment,
             "layer_cost" => Self::LayerCost,
-            "layer_cost_above" => Self::LayerCostAbove,
             "mean_excess" => Self::MeanExcess,
             "tvar" => Self::TailValue,
             _ => return Err(Failure::damaged()),
@@ -58,7 +55,7 @@ impl Measure {
 
     fn arity(self) -> usize {
         match self {
-            Self::Within(_) | Self::LayerCostAbove => 3,
+            Self::Within(_) => 3,
             Self::LimitedMoment | Self::LayerCost => 2,
             _ => 1,
         }
@@ -71,7 +68,6 @@ impl Measure {
             Self::Moment => blend.limited_moment(f64::INFINITY, x[0]),
             Self::LimitedMoment => blend.limited_moment(x[0], x[1]),
             Self::LayerCost => blend.layer_cost(x[0], x[1]),
-            Self::LayerCostAbove => blend.given((x[2], f64::INFINITY)).map_or(f64::NAN, |seen| seen.layer_cost(x[0], x[1])),
             Self::MeanExcess => blend.mean_excess(x[0]),
             Self::TailValue => blend.tail_value(x[0]),
         }

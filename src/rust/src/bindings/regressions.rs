@@ -27,7 +27,6 @@ fn read_predictor<'a>(
 /// `problem` lists `model`, `data`, `offset`, `fixed`, `predictors`, and the positions of the varying `shapes`.
 fn with_regression<T>(
     problem: &Robj,
-    may_centre: bool,
     host: &Robj,
     work: impl FnOnce(Regression) -> Outcome<T>,
 ) -> Outcome<T> {
@@ -52,9 +51,9 @@ fn with_regression<T>(
         }
     };
     controlled(host, |control| {
-        let read = |(j, own)| read_predictor(own, rows.count(), rows.weights(), may_centre && can_absorb(j), control);
+        let read = |(j, own)| read_predictor(own, rows.count(), rows.weights(), can_absorb(j), control);
         let predictors: Vec<Predictor> = described.iter().enumerate().map(read).collect::<Outcome<_>>()?;
-        if may_centre && predictors.iter().any(|predictor| predictor.aliased.contains(&true)) {
+        if predictors.iter().any(|predictor| predictor.aliased.contains(&true)) {
             return Err(Failure::new("aliased", &[]));
         }
         work(Regression { model: &model, rows: &rows, fixed, predictors: &predictors, shapes: &shapes, control })
@@ -86,23 +85,18 @@ fn rust_regress(problem: Robj, start: Robj, host: Robj) -> Robj {
     answer(|| {
         let start = numbers(&start)?;
         let fit = |problem: Regression| if start.is_empty() { problem.fit() } else { problem.refit(start) }.map_err(failure);
-        with_regression(&problem, true, &host, fit).map(describe)
+        with_regression(&problem, &host, fit).map(describe)
     })
 }
 
+/// The mean and spread of a predictor's columns in the rows with weight, and how the aliased ones follow from others.
 #[extendr]
-fn rust_row_scores(problem: Robj, estimates: Vec<f64>, host: Robj) -> Robj {
-    let scores = |problem: Regression| regression::scores(problem, &estimates).ok_or_else(Failure::damaged);
-    answer(|| Ok(with_regression(&problem, false, &host, scores)?.into()))
-}
-
-/// Whether each of a predictor's columns is constant or a combination of earlier ones, in the rows with weight.
-#[extendr]
-fn rust_aliased(predictor: Robj, count: f64, weights: Robj, host: Robj) -> Robj {
+fn rust_columns(predictor: Robj, count: f64, weights: Robj, host: Robj) -> Robj {
     answer(|| {
         let (fields, weights) = (Fields::new(&predictor)?, numbers(&weights)?);
-        let aliased = |control: &Control| Ok(read_predictor(&fields, count as usize, weights, true, control)?.aliased);
-        Ok(controlled(&host, aliased)?.into())
+        let Predictor { means, spreads, aliased, relations, .. } =
+            controlled(&host, |control| read_predictor(&fields, count as usize, weights, true, control))?;
+        Ok(list!(means = means, spreads = spreads, aliased = aliased, relations = relations.concat()).into())
     })
 }
 
@@ -123,7 +117,6 @@ fn rust_links(model: Robj) -> Robj {
 extendr_module! {
     mod regressions;
     fn rust_regress;
-    fn rust_row_scores;
-    fn rust_aliased;
+    fn rust_columns;
     fn rust_links;
 }

@@ -1,9 +1,8 @@
 //! The distribution at the origin of the predictors. This is the only file here that uses `search`.
 
 use super::Regression;
-use crate::composite::{Composite, Frame, Model};
+use crate::composite::{Composite, Frame};
 use crate::data::Prepared;
-use crate::family::Unit;
 use crate::search::{self, Chart, Effort, Problem};
 use crate::special::Real;
 
@@ -12,49 +11,24 @@ const BARRIER: f64 = 1e-5;
 /// A barrier entered this far holds a parameter as a wall does.
 const DEEP: f64 = 3.0;
 
-pub trait Baseline: Sync {
-    fn size(&self) -> usize;
-    fn composite<T: Real>(&self, u: &[T]) -> Option<Composite<T>>;
-    /// The frame of plain working values.
-    fn frame(&self) -> Frame<'static>;
-}
-
-/// The working values themselves as coordinates.
-pub struct Plain<'a>(pub &'a Model);
-
-impl Baseline for Plain<'_> {
-    fn size(&self) -> usize {
-        self.0.parameters.len()
-    }
-
-    fn composite<T: Real>(&self, u: &[T]) -> Option<Composite<T>> {
-        self.0.assemble(u, &self.frame()).ok()
-    }
-
-    fn frame(&self) -> Frame<'static> {
-        Frame::plain(Unit(1.0))
-    }
-}
-
 /// The search's coordinates, for the losses as some coefficients rescale them.
-pub struct Charted<'a>(Chart<'a>);
+pub struct Baseline<'a>(Chart<'a>);
 
-impl Baseline for Charted<'_> {
-    fn size(&self) -> usize {
+impl<'a> Baseline<'a> {
+    pub fn size(&self) -> usize {
         self.0.free.len()
     }
 
-    fn composite<T: Real>(&self, u: &[T]) -> Option<Composite<T>> {
+    pub fn composite<T: Real>(&self, u: &[T]) -> Option<Composite<T>> {
         self.0.composite(u)
     }
 
-    fn frame(&self) -> Frame<'static> {
+    /// The frame of plain working values.
+    pub fn frame(&self) -> Frame<'static> {
         let Frame { unit, window, spread, .. } = self.0.frame();
         Frame { unit, window, spread, recoded: &[] }
     }
-}
 
-impl<'a> Charted<'a> {
     pub fn new(regression: &Regression<'a>, data: &'a Prepared) -> Self {
         let Regression { model, control, .. } = *regression;
         let given = model.parameters.iter().zip(regression.fixed);

@@ -3,7 +3,6 @@
 //! As in a fit without covariates, directions that are flat or press on a wall are held, and the estimates that move
 //! along them get no variance.
 
-use super::baseline::Baseline;
 use super::likelihood::{jacobian, Curvature};
 use super::newton::Objective;
 use super::sweep::Swept;

@@ -13,7 +13,7 @@ const CONSTANT: f64 = 1e-14;
 
 pub struct Predictor<'a> {
     columns: Vec<&'a [f64]>,
-    means: Vec<f64>,
+    pub means: Vec<f64>,
     /// The row at which the predictor is zero.
     pub origin: Vec<f64>,
     /// Coefficients that give uncorrelated predictors of variance one.
@@ -22,6 +22,8 @@ pub struct Predictor<'a> {
     pub spreads: Vec<f64>,
     /// Whether each column is constant or a combination of earlier ones.
     pub aliased: Vec<bool>,
+    /// For each aliased column, coefficients under which the predictor is the same in every row.
+    pub relations: Vec<Vec<f64>>,
 }
 
 /// Separate sums let the compiler use vector instructions.
@@ -62,11 +64,13 @@ impl<'a> Predictor<'a> {
             }
             Some(())
         })?;
-        let (mut swept, mut basis) = (Swept::new(symmetric(size, &sums)), Vec::new());
+        let (mut swept, mut basis, mut relations) = (Swept::new(symmetric(size, &sums)), Vec::new(), Vec::new());
         let variance = |k: usize| sums[k * size + k];
         for (k, mean) in means.iter().enumerate() {
             if swept.pivot(k) > (ALIASED * variance(k)).max(CONSTANT * mean * mean) && !control.stopped() {
                 basis.push(swept.take(k));
+            } else {
+                relations.push(swept.direction(k));
             }
         }
         Some(Self {
@@ -76,6 +80,7 @@ impl<'a> Predictor<'a> {
             columns,
             means,
             basis,
+            relations,
         })
     }
 

@@ -1,7 +1,7 @@
 //! The global fit. Coefficients rescale the losses, the plain search finds the optima for those, and each descends
 //! jointly with the coefficients. That repeats from the best until nothing is gained.
 
-use super::baseline::{Baseline, Charted};
+use super::baseline::Baseline;
 use super::newton::Objective;
 use super::{Covariance, Regression};
 use crate::data::Prepared;
@@ -69,7 +69,7 @@ impl Regression<'_> {
             return Ok(None);
         };
         let data = Arc::new(Prepared::new(sample));
-        let baseline = Charted::new(self, &data);
+        let baseline = Baseline::new(self, &data);
         baseline.has_enough_data().then_some(()).ok_or(Failure::TooFewDistinct)?;
         let seed = seed.and_then(|public| {
             let (frame, back) = (baseline.frame(), self.at_zero(coefficients).iter().map(|x| -x).collect::<Vec<f64>>());
@@ -133,7 +133,7 @@ impl Regression<'_> {
         }
         best.point.extend(vec![0.0; added]);
         let others = self.round(self.coefficients(&best.point), None, |value, _| (value - best.value).abs() > SAME);
-        let baseline = Charted::new(self, &best.data);
+        let baseline = Baseline::new(self, &best.data);
         let point = Objective::new(*self, &baseline).descend(best.point.clone());
         let value = self.weight_scale() * Objective::new(*self, &baseline).likelihood.value(&point);
         let own = Optimum { data: Arc::clone(&best.data), point, value };
@@ -141,7 +141,7 @@ impl Regression<'_> {
     }
 
     fn report(&self, best: &Optimum, with_covariance: bool) -> Option<Estimate> {
-        let baseline = Charted::new(self, &best.data);
+        let baseline = Baseline::new(self, &best.data);
         let objective = Objective::new(*self, &baseline);
         Some(Estimate {
             values: objective.estimates(&best.point)?,

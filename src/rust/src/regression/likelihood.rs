@@ -3,13 +3,12 @@
 //! A row depends only on the local variables: the baseline's coordinates, and the value of each predictor.
 //! Dual numbers give its gradient in those, and differences of that its Hessian. The columns enter last, as XᵀWX.
 
-use super::baseline::{Baseline, Plain};
+use super::baseline::Baseline;
 use super::design::{long_dot, product, symmetric};
-use super::rows::{blocks, sum_blocks, Row};
+use super::rows::{sum_blocks, Row};
 use super::Regression;
 use crate::composite::{Composite, Join, Piece, Range, WHOLE_LINE};
 use crate::family::table::Kind;
-use crate::family::Unit;
 use crate::special::matrix::Matrix;
 use crate::special::{Dual, Real};
 use std::ops;
@@ -27,9 +26,9 @@ pub enum Curvature {
     Scores,
 }
 
-pub struct Likelihood<'a, B> {
+pub struct Likelihood<'a> {
     pub regression: Regression<'a>,
-    pub baseline: &'a B,
+    pub baseline: &'a Baseline<'a>,
     /// The distance from a continuous join over which its kink is rounded off; zero for none.
     pub rounding: f64,
 }
@@ -67,7 +66,7 @@ pub fn jacobian(at: &[f64], f: impl Fn(&[Tangent]) -> Option<Vec<Tangent>>) -> O
     Some((0..groups.first().map_or(0, Vec::len)).map(gradient).collect())
 }
 
-impl<B: Baseline> Likelihood<'_, B> {
+impl Likelihood<'_> {
     fn local(&self, point: &[f64]) -> Vec<f64> {
         [&point[..self.baseline.size()], &vec![0.0; self.regression.predictors.len()]].concat()
     }
@@ -254,24 +253,4 @@ fn log_likelihood<T: Real>(composite: &Composite<T>, row: &Row, scale: T, kinks:
     } else {
         seen - log_probability(row.window)
     }
-}
-
-/// Each row's weighted score for each estimate, a column at a time. The predictors must have their origin at zero.
-pub fn scores(regression: Regression, estimates: &[f64]) -> Option<Vec<f64>> {
-    let (model, count, unit) = (regression.model, regression.rows.count(), Unit(1.0));
-    let (public, coefficients) = estimates.split_at(model.parameters.len());
-    let point = [&model.working(public, unit).ok()?, coefficients].concat();
-    let likelihood = Likelihood { regression, baseline: &Plain(model), rounding: 0.0 };
-    let (probes, mut scores) = (likelihood.probes(&likelihood.local(&point))?, vec![0.0; count * point.len()]);
-    for rows in blocks(count).take_while(|_| !regression.control.stopped()) {
-        let slopes = likelihood.slopes(&probes, &likelihood.block(&point, rows.clone()))?;
-        for (j, (local, column)) in likelihood.columns(rows.clone()).into_iter().enumerate() {
-            let working = Dual::<1>::variable(point[j], 0);
-            let rate = model.parameters.get(j).map_or(1.0, |parameter| parameter.kind.public(working, unit).gradient[0]);
-            for (i, row) in rows.clone().enumerate() {
-                scores[j * count + row] = -regression.rows.weight(row) * slopes[local][i] * column[i] / rate;
-            }
-        }
-    }
-    Some(scores)
 }

@@ -15,6 +15,5 @@ mod sweep;
 pub use covariance::Covariance;
 pub use design::Predictor;
 pub use fit::{Estimate, Failure};
-pub use likelihood::scores;
 pub use problem::{Link, Regression};
 pub use rows::Rows;

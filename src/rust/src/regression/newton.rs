@@ -1,6 +1,6 @@
 //! The joint descent of the baseline and the coefficients, by damped Newton steps.
 
-use super::baseline::{Baseline, Charted};
+use super::baseline::Baseline;
 use super::likelihood::{jacobian, Curvature, Likelihood};
 use super::sweep::Swept;
 use super::Regression;
@@ -25,13 +25,13 @@ const LEAST_ROUNDING: f64 = 1e-7;
 
 /// The likelihood with its walls, in steps along which the predictors are orthonormal.
 pub struct Objective<'a> {
-    pub likelihood: Likelihood<'a, Charted<'a>>,
+    pub likelihood: Likelihood<'a>,
     /// Row i is the change in the point for a unit step in direction i.
     basis: Matrix,
 }
 
 impl<'a> Objective<'a> {
-    pub fn new(regression: Regression<'a>, baseline: &'a Charted<'a>) -> Self {
+    pub fn new(regression: Regression<'a>, baseline: &'a Baseline<'a>) -> Self {
         let (mut basis, mut first) =
             (Matrix::identity(baseline.size() + regression.coefficient_count()), baseline.size());
         for predictor in regression.predictors {

@@ -53,10 +53,6 @@ pub fn sum_blocks(
     })
 }
 
-pub fn blocks(count: usize) -> impl Iterator<Item = ops::Range<usize>> {
-    (0..count).step_by(BLOCK).map(move |from| from..count.min(from + BLOCK))
-}
-
 impl<'a> Rows<'a> {
     pub fn new(claims: Claims<'a>, offset: &'a [f64]) -> Self {
         let logs = [claims.left, claims.right, claims.below, claims.above]

@@ -1,0 +1,161 @@
+#' Test the terms of a fit with rating factors
+#'
+#' Likelihood-ratio tests, each from a global fit of the smaller model.
+#'
+#' With one fit, `anova()` adds its terms in order, those of `shapes` last. With several it tests each against
+#' the one before, which is valid only if one of the two contains the other. `drop1()` and `add1()` change one term of
+#' the formula at a time, and keep `shapes`. `anova()` and `drop1()` use the rows that the fit kept. `add1()` seeks
+#' `data` again, and stops if a new term would change the rows.
+#'
+#' @param object,fit A fit from [regress_composite()].
+#' @param ... For `anova()`, more fits of the same losses.
+#' @param scope The terms to drop or add, as labels or as a formula.
+#' @param test `"Chisq"`, or its synonym `"LRT"`, or `"none"`.
+#' @param k The penalty for each parameter in the AIC.
+#' @param scale Not used.
+#' @return A table of class `anova`. `extractAIC()` gives the number of parameters and the AIC.
+#' @examples
+#' set.seed(1)
+#' claims <- data.frame(age = runif(500, 20, 70), region = sample(c("north", "south", "west"), 500, TRUE))
+#' claims$loss <- rlnormpareto(500, 0.8, 1.6, 5000) * 1.01^claims$age
+#' fit <- regress_composite(loss ~ age + region, claims)
+#' anova(fit)
+#' drop1(fit, test = "Chisq")
+#' formula(step(fit, trace = 0))
+#' @export
+anova.composite_regression <- function(object, ..., test = c("Chisq", "LRT", "none")) {
+  has_test <- check_choice(test, c("Chisq", "LRT", "none"), "test") != "none"
+  fits <- list(check_format(object, "object"), ...)
+  found <- if (length(fits) == 1) sequence_of_terms(object) else sequence_of_fits(fits)
+  table <- data.frame(Parameters = found$k, NLL = found$nll, Df = c(NA, diff(found$k)), row.names = found$rows)
+  if (has_test) table <- cbind(table, ratio_tests(c(NA, -diff(found$nll)), table$Df))
+  anova_table(table, c("Likelihood-ratio tests\n", found$heading))
+}
+
+anova_table <- function(table, heading) structure(table, heading = heading, class = c("anova", "data.frame"))
+
+# Two searches may differ by this much in log-likelihood at the same optimum.
+search_noise <- 0.01
+
+# From the log-likelihood that is gained with each change in the number of parameters.
+ratio_tests <- function(gain, change) {
+  statistic <- ifelse(change == 0, NA, 2 * gain * sign(change))
+  if (any(statistic < -2 * search_noise, na.rm = TRUE)) {
+    warn(
+      "A model fits worse than a smaller one, so its test has no p-value. Either it does not contain the smaller, or ",
+      "the search missed its best optimum."
+    )
+  }
+  statistic <- ifelse(statistic < -2 * search_noise, NA_real_, pmax(statistic, 0))
+  data.frame(LRT = statistic, "Pr(>Chi)" = stats::pchisq(statistic, abs(change), lower.tail = FALSE), check.names = FALSE)
+}
+
+# The `k` and `nll` of the fit with only these terms of each predictor.
+with_terms <- function(fit, design, kept) {
+  facts <- function(x, own, terms) column_facts(x, own$columns[own$assign %in% terms], fit$data$weights)
+  facts <- Map(facts, design$matrices, fit$predictors, kept)
+  k <- sum(is.na(fit$fixed)) + column_count(facts)
+  c(k = k, nll = if (k == fit$k) fit$nll else succeed_regression(estimate_regression(fit, design, facts), fit)$nll)
+}
+
+term_labels <- function(fit) lapply(fit$predictors, function(own) attr(own$terms, "term.labels"))
+
+sequence_of_terms <- function(fit) {
+  labels <- term_labels(fit)
+  before <- cumsum(lengths(labels)) - lengths(labels)
+  design <- design_of(fit)
+  first <- function(count) with_terms(fit, design, lapply(pmax(count - before, 0), seq_len))
+  found <- do.call(rbind, stepwise(0:sum(lengths(labels)), first))
+  prefixes <- vapply(fit$predictors, function(own) if (nzchar(own$shape)) paste0(own$shape, ":") else "", "")
+  list(
+    k = found[, "k"], nll = found[, "nll"], rows = c("NULL", paste0(rep(prefixes, lengths(labels)), unlist(labels))),
+    heading = paste0("Model: ", regression_label(fit), "\nTerms added in order, first to last\n")
+  )
+}
+
+sequence_of_fits <- function(fits) {
+  for (i in seq_along(fits)) {
+    if (!is_regression(fits[[i]])) abort("`...` must hold fits from regress_composite(), not ", describe(fits[[i]]), ".")
+    if (!same_claims(fits[[i]]$data, fits[[1]]$data)) {
+      abort(
+        "Fit ", i, " is of different data from fit 1, so their likelihoods do not compare. If a variable has missing ",
+        "values, fit both to the complete rows."
+      )
+    }
+  }
+  if (!all(mapply(are_nested, fits[-1], fits[-length(fits)]))) {
+    warn(
+      "The fits differ in `model`, or neither holds all the columns of the other, so the p-values may not hold. ",
+      "Rank such fits with compare_fits()."
+    )
+  }
+  list(
+    k = vapply(fits, `[[`, 0, "k"), nll = vapply(fits, `[[`, 0, "nll"), rows = seq_along(fits),
+    heading = paste0("Model ", seq_along(fits), ": ", vapply(fits, regression_label, ""), collapse = "\n")
+  )
+}
+
+# Whether the smaller fit's columns, and its difference in offset, are combinations of the larger's.
+are_nested <- function(one, other) {
+  if (one$k < other$k) return(are_nested(other, one))
+  if (model_label(one$model) != model_label(other$model)) return(FALSE)
+  if (!identical(row.names(one$frame), row.names(other$frame))) return(TRUE)
+  large <- design_of(one)
+  small <- design_of(other)
+  small$matrices[[1]] <- cbind(small$matrices[[1]], small$offset - large$offset)
+  shapes <- function(fit) vapply(fit$predictors, `[[`, "", "shape")
+  is_within <- function(x, place) {
+    own <- if (is.na(place)) x[, 1, drop = FALSE] else large$matrices[[place]]
+    facts <- column_facts(cbind(own, x), seq_len(ncol(own) + ncol(x)), one$data$weights)
+    all(facts$aliased[-seq_len(ncol(own))])
+  }
+  all(mapply(is_within, small$matrices, match(shapes(other), shapes(one))))
+}
+
+# The table of drop1() and add1(), from the `k` and `nll` that each of `scope` leads to.
+single_term_table <- function(fit, scope, changed, test, k, title) {
+  has_test <- check_choice(test, c("none", "Chisq", "LRT"), "test") != "none"
+  if (!is_number(k) || k < 0) abort("`k` must be one number, zero or more, not ", describe(k), ".")
+  found <- do.call(rbind, c(list(c(k = fit$k, nll = fit$nll)), stepwise(scope, changed)))
+  change <- replace(found[, "k"] - fit$k, 1, NA)
+  table <- data.frame(Df = abs(change), AIC = 2 * found[, "nll"] + k * found[, "k"], row.names = c("<none>", scope))
+  if (has_test) table <- cbind(table, ratio_tests(fit$nll - unname(found[, "nll"]), unname(change)))
+  anova_table(table, c(title, paste0("\nModel: ", regression_label(fit))))
+}
+
+#' @rdname anova.composite_regression
+#' @export
+drop1.composite_regression <- function(object, scope, test = c("none", "Chisq", "LRT"), k = 2, ...) {
+  labels <- term_labels(check_format(object, "object"))
+  if (missing(scope)) scope <- stats::drop.scope(object$terms)
+  if (!is.character(scope)) scope <- attr(stats::terms(stats::update.formula(object$terms, scope)), "term.labels")
+  unknown <- setdiff(scope, labels[[1]])
+  if (length(unknown) > 0) abort("`scope` has ", ticked(unknown), ", which is not a term of the formula.")
+  design <- design_of(object)
+  without <- function(term) with_terms(object, design, replace(lapply(labels, seq_along), 1, list(which(labels[[1]] != term))))
+  single_term_table(object, scope, without, test, k, "Single term deletions")
+}
+
+#' @rdname anova.composite_regression
+#' @export
+add1.composite_regression <- function(object, scope, test = c("none", "Chisq", "LRT"), k = 2, ...) {
+  formula <- stats::formula(check_format(object, "object")$terms)
+  env <- environment(formula) <- users_environment(object)
+  if (missing(scope)) scope <- character()
+  if (!is.character(scope)) scope <- stats::add.scope(object$terms, stats::update.formula(formula, scope))
+  if (length(scope) == 0) abort("`scope` has no term to add. Name some, as in ~ . + region.")
+  with_term <- function(term) {
+    call <- object$call
+    call$formula <- stats::update.formula(formula, paste("~ . +", term))
+    larger <- eval(call, env)
+    if (!same_claims(larger$data, object$data)) {
+      abort("Adding `", term, "` changes the rows that are fitted. Remove its missing values, and keep `data` as it was.")
+    }
+    c(k = larger$k, nll = larger$nll)
+  }
+  single_term_table(object, scope, with_term, test, k, "Single term additions")
+}
+
+#' @rdname anova.composite_regression
+#' @export
+extractAIC.composite_regression <- function(fit, scale = 0, k = 2, ...) c(fit$k, 2 * check_format(fit, "fit")$nll + k * fit$k)

@@ -1,0 +1,79 @@
+# A formula's environment is all of its maker's workspace, which saveRDS() would write out. A fit keeps only the
+# constants and functions that its formula names, and seeks anything else where it is being used.
+
+# Where the user's own code defines `name`, or NULL if only a package does.
+home_of <- function(name, env) {
+  while (!identical(env, emptyenv()) && !isNamespace(env)) {
+    if (exists(name, env, inherits = FALSE)) return(env)
+    if (identical(env, globalenv())) break
+    env <- parent.env(env)
+  }
+}
+
+# Copies of what the user has defined under these `names`. A function takes along only what it names in turn.
+kept_environment <- function(names, env, copied = new.env()) {
+  kept <- new.env(parent = if (isNamespace(topenv(env))) topenv(env) else globalenv())
+  for (name in setdiff(names, "...")) {
+    home <- home_of(name, env)
+    if (is.null(home)) next
+    key <- paste(format.default(home), name)
+    if (!exists(key, copied)) copy_into(copied, key, tryCatch(home[[name]], error = function(e) NULL))
+    assign(name, copied[[key]], kept)
+  }
+  kept
+}
+
+copy_into <- function(copied, key, value) {
+  if (!identical(typeof(value), "closure") || isNamespace(environment(value))) return(assign(key, value, copied))
+  home <- environment(value)
+  value <- utils::removeSource(value)
+  # Functions may call each other, so this one is listed before its environment is filled.
+  environment(value) <- new.env(parent = topenv(home))
+  assign(key, value, copied)
+  named <- c(all.names(body(value)), unlist(lapply(formals(value), all.names)))
+  found <- kept_environment(setdiff(named, names(formals(value))), home, copied)
+  list2env(as.list(found, all.names = TRUE), environment(value))
+}
+
+# Turns ns(age) into splines::ns(age), so that a fresh R need not attach the package.
+with_package_names <- function(code, env) {
+  if (!is.call(code)) return(code)
+  for (i in seq_along(code)) if (is.call(code[[i]])) code[[i]] <- with_package_names(code[[i]], env)
+  name <- if (is.name(code[[1]])) as.character(code[[1]])
+  f <- if (!is.null(name)) get0(name, env, mode = "function")
+  home <- if (is.function(f)) environment(f)
+  if (isNamespace(home) && !isBaseNamespace(home) && identical(get0(name, home), f) && name %in% getNamespaceExports(home)) {
+    code[[1]] <- call("::", as.name(getNamespaceName(home)), code[[1]])
+  }
+  code
+}
+
+# The terms of a model frame, able to stand alone. `variables` have a value for each row, and are left to `newdata`.
+kept_terms <- function(terms, variables) {
+  env <- environment(terms)
+  named <- setdiff(c(all.names(attr(terms, "variables")), all.names(attr(terms, "predvars"))), variables)
+  attr(terms, "predvars") <- with_package_names(attr(terms, "predvars"), env)
+  environment(terms) <- kept_environment(named, env)
+  terms
+}
+
+# do.call() and update() put formulas into a call, each with its environment.
+kept_call <- function(call) {
+  bare <- function(part) {
+    if (inherits(part, "formula")) return(as.call(lapply(seq_along(part), function(i) unclass(part)[[i]])))
+    if (is.list(part) && !is.object(part)) as.call(c(quote(list), lapply(part, bare))) else part
+  }
+  if (is.function(call[[1]])) call[[1]] <- quote(complnorm::regress_composite)
+  for (name in intersect(c("formula", "shapes"), names(call))) call[name] <- list(bare(call[[name]]))
+  call
+}
+
+# These packages refit a model on the user's behalf.
+refitting_packages <- c("base", "methods", "stats", "stats4", "MASS", "lmtest", "sandwich")
+
+# For a method: what the fit kept, and behind that the frame from which the user called.
+users_environment <- function(fit) {
+  depth <- 2
+  while (environmentName(topenv(parent.frame(depth))) %in% refitting_packages) depth <- depth + 1
+  list2env(as.list(environment(fit$terms), all.names = TRUE), parent = parent.frame(depth))
+}
