@@ -18,7 +18,8 @@
 #' [saveRDS()] open in every later release.
 #'
 #' @useDynLib complnorm, .registration = TRUE
-#' @importFrom stats AIC BIC coef confint logLik nobs quantile residuals simulate update vcov
+#' @importFrom stats AIC BIC coef confint logLik nobs predict quantile residuals simulate update vcov
+#' @importFrom stats add1 anova drop1 extractAIC fitted formula model.frame model.matrix weights
 #' @keywords internal
 "_PACKAGE"
 

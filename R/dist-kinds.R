@@ -4,7 +4,7 @@ as_dist <- function(dist, name = "dist") {
   if (!has_class(dist, "composite_dist")) {
     abort(
       "`", name, "` must come from composite_dist(), fit_composite() or average_composite(), not be ",
-      describe(dist), "."
+      describe(dist), ".", if (is_regression(dist)) " For a row's own, use predict() with type = \"distribution\"."
     )
   }
   check_format(dist, name)

@@ -51,6 +51,14 @@ failure_text <- function(failure, model) {
       counted(failure$numbers[2], "distinct value"), ". A tail needs at least 10 losses, at 6 distinct values or in 3 ",
       "closed bands. Use more data, or finer bands.", if (at < failure$numbers[2]) " Weights must count losses."
     ),
+    too_few_rescaled = paste(
+      "Once the columns have rescaled them, the losses in `x` have too few distinct values for this model.",
+      "Drop terms, or use a model with fewer parameters."
+    ),
+    no_regression = paste(
+      "The search found no parameters and coefficients at which every loss in `x` is possible.",
+      "Check any `fixed` values, centre the columns that lie far from zero, or try another model."
+    ),
     empty_window = "The distribution has no losses in that range. Choose a wider one.",
     no_influence = "The influence is undefined, as the objective has no gradient at this fit.",
     damaged = "This object has been altered and cannot be used. Make it again with complnorm.",

@@ -11,13 +11,14 @@
 #' [set.seed()] and not on the number of threads. Replicates that cannot be fitted are counted,
 #' reported in a warning, and left out.
 #'
-#' @param fit A fit. Any weights must be whole numbers.
+#' @param fit A fit, with or without [rating factors][regress_composite]. Any weights must be whole numbers.
 #' @param times The number of replicates, at most one million.
 #' @param type `"nonparametric"` or `"parametric"`.
 #' @param object,x A bootstrap.
 #' @inheritParams confint.composite_fit
 #' @param statistic A function of a distribution that gives one or more numbers, such as
-#'   `function(dist) tvar(dist, 0.99)`. The default gives the parameters.
+#'   `function(dist) tvar(dist, 0.99)`. The default gives the parameters. With rating factors it is a
+#'   function of the fit, for use with `coef()` and [predict()][predict.composite_regression].
 #' @param ... For `plot()`, graphical parameters.
 #' @return A `composite_bootstrap`, whose `estimates` is a matrix with a row for each successful
 #'   replicate, and whose `failed` is the number of the others. `confint()` gives a matrix.
@@ -30,20 +31,22 @@
 #' plot(boot)
 #' @export
 bootstrap_composite <- function(fit, times = 1000, type = c("nonparametric", "parametric")) {
-  refuse_recipe(as_fit(fit), "A bootstrap")
+  refuse_recipe(as_any_fit(fit), "A bootstrap")
   times <- check_count(times, "times", 1, 1e6)
   type <- check_choice(type, c("nonparametric", "parametric"), "type")
+  found <- (if (is_regression(fit)) bootstrap_regression else bootstrap_fit)(fit, times, type)
+  structure(c(list(format = format_version, fit = fit, type = type, times = times), found), class = "composite_bootstrap")
+}
+
+bootstrap_fit <- function(fit, times, type) {
   found <- refit(fit, times, simulates = type == "parametric")
   estimates <- matrix(found$values, ncol = length(fit$fixed), byrow = TRUE)
   colnames(estimates) <- fit$model$parameters
   is_fixed <- !is.na(fit$fixed)
   estimates[, is_fixed] <- rep(fit$fixed[is_fixed], each = nrow(estimates))
-  boot <- list(
-    format = format_version, fit = fit, type = type, times = times, estimates = estimates,
-    failed = sum(found$failures > 0)
-  )
+  boot <- list(estimates = estimates, failed = sum(found$failures > 0))
   if (!is.null(fit$atoms)) boot$atoms <- resampled_atoms(fit, nrow(estimates))
-  structure(boot, class = "composite_bootstrap")
+  boot
 }
 
 # Each replicate's estimates or, given the `edges` of cells, its goodness-of-fit statistics.
@@ -54,16 +57,19 @@ refit <- function(fit, times, simulates, edges = numeric()) {
   }
   found <- rust_bootstrap(engine_fit(fit), times, simulates, rust_uniforms(2), edges, host)
   found <- succeed(found, fit$model)
-  counts <- tabulate(found$failures, 2)
-  if (sum(counts) == 0) return(found)
-  causes <- paste(whole_number(counts), c("had too few distinct values", "had no optimum"))
+  report_failed_replicates(tabulate(found$failures, 2), c("had too few distinct values", "had no optimum"), times)
+  found
+}
+
+report_failed_replicates <- function(counts, causes, times) {
+  if (sum(counts) == 0) return(invisible())
+  causes <- paste(whole_number(counts), causes)
   report <- paste0(
     whole_number(sum(counts)), " of ", counted(times, "replicate"), " failed: ",
     enumerate(causes[counts > 0]), "."
   )
   if (sum(counts) == times) abort(report, " Use more data, or a model with fewer parameters.")
   warn(report, " They are left out, so the result may understate the uncertainty.")
-  found
 }
 
 # The statistic at the fit, and a matrix of it with a row for each replicate.
@@ -76,9 +82,13 @@ replicated <- function(boot, statistic, parm = NULL) {
     if (!is.function(statistic)) {
       abort("`statistic` must be a function of a distribution, not ", describe(statistic), ".")
     }
-    estimate <- statistic(with_estimates(fit))
+    estimate <- statistic(if (is_regression(fit)) fit else with_estimates(fit))
     at_row <- function(row) {
-      value <- statistic(with_estimates(fit, boot$estimates[row, ], boot$atoms[row, ]))
+      value <- statistic(if (is_regression(fit)) {
+        replace(fit, "coefficients", list(boot$estimates[row, ]))
+      } else {
+        with_estimates(fit, boot$estimates[row, ], boot$atoms[row, ])
+      })
       if (!is.numeric(value) || length(value) != max(length(estimate), 1) || anyNA(value)) {
         abort("`statistic` must give the same count of numbers, with no NA, for each replicate.")
       }
@@ -94,7 +104,7 @@ replicated <- function(boot, statistic, parm = NULL) {
 }
 
 percentile_ends <- function(values, level) {
-  ends <- t(apply(values, 2, quantile, (1 + c(-level, level)) / 2, names = FALSE))
+  ends <- t(apply(values, 2, quantile, (1 + c(-level, level)) / 2, names = FALSE, na.rm = TRUE))
   colnames(ends) <- end_labels(level)
   ends
 }

@@ -85,13 +85,19 @@ BIC.composite_fit <- function(object, ...) {
 #' @export
 residuals.composite_fit <- function(object, type = c("quantile", "cox-snell", "uniform"), ...) {
   check_no_dots(...)
-  type <- check_choice(type, c("quantile", "cox-snell", "uniform"), "type")
   claims <- as_fit(object, "object")$data
+  residuals_from(claims, type, function(lower) {
+    within_truncation(object, "p", claims$left, truncation_points(claims), lower, log = TRUE)
+  })
+}
+
+# `log_tail` gives the log of each loss's lower or upper tail, within its truncation points.
+residuals_from <- function(claims, type, log_tail) {
+  type <- check_choice(type, c("quantile", "cox-snell", "uniform"), "type")
   if (is_grouped(claims)) {
     abort("Grouped or interval-censored losses have no residuals. Use plot() to check the fit.")
   }
   points <- truncation_points(claims)
-  log_tail <- function(lower) within_truncation(object, "p", claims$left, points, lower, log = TRUE)
   lower <- log_tail(TRUE)
   upper <- log_tail(FALSE)
   on_floor <- claims$left == points$below & lower == -Inf
@@ -134,6 +140,11 @@ simulate.composite_fit <- function(object, nsim = 1, seed = NULL, ...) {
   points <- lapply(truncation_points(claims), function(points) {
     if (length(points) > 1 && !is.null(claims$weights)) rep(points, claims$weights) else points
   })
+  simulated(seed, function() matrix(within_truncation(object, "q", rust_uniforms(count * nsim), points), count))
+}
+
+# The matrix that `draw` gives under this seed, as simulate() returns it.
+simulated <- function(seed, draw) {
   if (!exists(".Random.seed", globalenv())) stats::runif(1)
   state <- get(".Random.seed", globalenv())
   if (!is.null(seed)) {
@@ -142,8 +153,8 @@ simulate.composite_fit <- function(object, nsim = 1, seed = NULL, ...) {
     set.seed(check_count(seed, "seed", -.Machine$integer.max, .Machine$integer.max))
     state <- structure(seed, kind = as.list(RNGkind()))
   }
-  drawn <- matrix(within_truncation(object, "q", rust_uniforms(count * nsim), points), count)
-  colnames(drawn) <- paste0("sim_", seq_len(nsim))
+  drawn <- draw()
+  colnames(drawn) <- paste0("sim_", seq_len(ncol(drawn)))
   structure(as.data.frame(drawn), seed = state)
 }
 
@@ -198,8 +209,10 @@ tidy.composite_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # 
 
 #' @rdname composite_fit-methods
 #' @exportS3Method generics::glance
-glance.composite_fit <- function(x, ...) { # nolint: object_name.
-  found <- criteria(as_fit(x, "x")$nll, x$k, nobs(x))
+glance.composite_fit <- function(x, ...) glance_at(as_fit(x, "x")) # nolint: object_name.
+
+glance_at <- function(x) {
+  found <- criteria(x$nll, x$k, nobs(x))
   if (x$method != "mle") found[] <- NA_real_
   data.frame(
     model = model_label(x$model), method = x$method, logLik = -x$nll, AIC = found$AIC,

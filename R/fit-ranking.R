@@ -21,9 +21,14 @@ ranked <- function(class, columns, criterion) {
   columns <- lapply(columns, `[`, rows)
   theta <- vapply(columns$fit, function(fit) if (length(thresholds(fit)) > 0) max(thresholds(fit)) else NA_real_, 0)
   fitted <- Find(Negate(is.null), columns$fit)
+  # With rating factors each row has its own threshold and distribution.
+  has_rows <- vapply(columns$fit, is_regression, NA)
+  theta[has_rows] <- NA
+  in_tail <- if (is.null(fitted)) theta else count_beyond(fitted$data, theta)
+  in_tail[has_rows] <- vapply(columns$fit[has_rows], count_in_row_tails, 0)
   columns <- c(columns, list(
     delta = columns[[criterion]] - columns[[criterion]][1], theta = theta,
-    in_tail = if (is.null(fitted)) theta else count_beyond(fitted$data, theta), same_as = same_rows(columns$fit, columns$nll)
+    in_tail = in_tail, same_as = same_rows(columns$fit, replace(columns$nll, has_rows, NA))
   ))
   new_table(c(class, "composite_ranking"), columns, criterion = criterion)
 }

@@ -125,7 +125,7 @@ compare_fits <- function(..., criterion = "BIC") {
   fits <- list(...)
   if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) fits <- fits[[1]]
   if (length(fits) == 0) abort("`...` is empty. Pass the fits to compare.")
-  labels <- vapply(fits, function(fit) model_label(as_fit(fit, "...")$model), "", USE.NAMES = FALSE)
+  labels <- vapply(fits, function(fit) fit_label(as_any_fit(fit, "...")), "", USE.NAMES = FALSE)
   if (!is.null(names(fits))) labels <- ifelse(nzchar(names(fits)), names(fits), labels)
   same_atoms <- function(fit) isTRUE(all.equal(fit$data$atoms, fits[[1]]$data$atoms, tolerance = known$rounding_noise))
   if (!all(vapply(fits, same_atoms, NA))) {

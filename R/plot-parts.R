@@ -107,12 +107,12 @@ band_area <- function(x, lower, upper) {
 model_line <- function(x, y) graphics::lines(x, y, col = hues[["model"]], lwd = 2)
 
 # Points that would be drawn on top of each other are drawn once.
-data_points <- function(x, y) {
+data_points <- function(x, y, col = hues[["data"]]) {
   cell <- function(values, convert) round(400 * convert(values, "user", "npc"))
   across <- cell(x, graphics::grconvertX)
   shown <- !duplicated(across + 1e4 * cell(y, graphics::grconvertY)) & is.finite(across)
   size <- if (length(x) > 100) 0.7 else 1.1
-  graphics::points(x[shown], y[shown], pch = 16, cex = size, col = hues[["data"]])
+  graphics::points(x[shown], y[shown], pch = 16, cex = size, col = col)
 }
 
 threshold_lines <- function(at) graphics::abline(v = at, col = hues[["threshold"]], lty = 2)

@@ -69,7 +69,7 @@ sequence_of_terms <- function(fit) {
   prefixes <- vapply(fit$predictors, function(own) if (nzchar(own$shape)) paste0(own$shape, ":") else "", "")
   list(
     k = found[, "k"], nll = found[, "nll"], rows = c("NULL", paste0(rep(prefixes, lengths(labels)), unlist(labels))),
-    heading = paste0("Model: ", regression_label(fit), "\nTerms added in order, first to last\n")
+    heading = paste0("Model: ", fit_label(fit), "\nTerms added in order, first to last\n")
   )
 }
 
@@ -91,7 +91,7 @@ sequence_of_fits <- function(fits) {
   }
   list(
     k = vapply(fits, `[[`, 0, "k"), nll = vapply(fits, `[[`, 0, "nll"), rows = seq_along(fits),
-    heading = paste0("Model ", seq_along(fits), ": ", vapply(fits, regression_label, ""), collapse = "\n")
+    heading = paste0("Model ", seq_along(fits), ": ", vapply(fits, fit_label, ""), collapse = "\n")
   )
 }
 
@@ -120,7 +120,7 @@ single_term_table <- function(fit, scope, changed, test, k, title) {
   change <- replace(found[, "k"] - fit$k, 1, NA)
   table <- data.frame(Df = abs(change), AIC = 2 * found[, "nll"] + k * found[, "k"], row.names = c("<none>", scope))
   if (has_test) table <- cbind(table, ratio_tests(fit$nll - unname(found[, "nll"]), unname(change)))
-  anova_table(table, c(title, paste0("\nModel: ", regression_label(fit))))
+  anova_table(table, c(title, paste0("\nModel: ", fit_label(fit))))
 }
 
 #' @rdname anova.composite_regression

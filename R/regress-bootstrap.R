@@ -23,7 +23,7 @@ bootstrap_regression <- function(fit, times, type) {
 resampled_rows <- function(fit) {
   design <- design_of(fit)
   claims <- fit$data
-  chances <- rep_len(if (is.null(claims$weights)) 1 else claims$weights, length(claims$left))
+  chances <- claim_weights(claims)
   count <- check_count(nobs(fit), "nobs(fit)", 1, .Machine$integer.max)
   function() {
     claims$weights <- as.double(stats::rmultinom(1, count, chances))
@@ -34,7 +34,9 @@ resampled_rows <- function(fit) {
 # A row with a weight stands for so many losses, and each is drawn anew.
 simulated_rows <- function(fit) {
   claims <- fit$data
-  limit <- common_limit(claims)
+  if (is_grouped(claims)) {
+    abort("With rating factors, type = \"parametric\" cannot imitate grouped losses. Use type = \"nonparametric\".")
+  }
   design <- design_of(fit)
   if (!is.null(claims$weights)) {
     if (nobs(fit) * length(fit$coefficients) > 1e8) abort("The `weights` count too many losses to simulate. Use type = \"nonparametric\".")
@@ -44,10 +46,25 @@ simulated_rows <- function(fit) {
     claims <- converted_claims(claims[names(claims) != "weights"], repeated)
   }
   rows <- row_distributions(fit, design)
+  draw_limits <- policy_limits(claims)
   function() {
+    limit <- draw_limits()
     drawn <- within_row_truncation(rows, "q", rust_uniforms(length(rows$scale)), claims)
     claims$left <- pmin(drawn, limit)
     claims$right <- if (any(drawn >= limit)) replace(drawn, drawn >= limit, Inf)
     list(claims = claims, design = design)
   }
+}
+
+# A function that draws each row's policy limit. A censored row keeps its own. Of another it is known only that the
+# limit exceeds the loss, so it is drawn from the limits' product-limit estimate beyond there.
+policy_limits <- function(claims) {
+  is_exact <- is_exact_loss(claims)
+  limits <- sort(unique(claims$left[!is_exact]))
+  entries <- rep_len(truncation_points(claims)$below, length(is_exact))
+  at_risk <- weight_beyond(claims$left, NULL, limits, TRUE) - weight_beyond(entries, NULL, limits)
+  reached <- tabulate(match(claims$left[!is_exact], limits), length(limits))
+  hazard <- c(0, cumsum(-log1p(-pmin(reached / at_risk, 1 - 1e-15))))
+  passed <- hazard[findInterval(claims$left, limits, left.open = TRUE) + 1]
+  function() ifelse(is_exact, c(limits, Inf)[findInterval(passed + stats::rexp(length(passed)), hazard)], claims$left)
 }

@@ -70,7 +70,7 @@ runaway_column <- function(x, columns, claims) {
   if (!is_censored(claims) || length(columns) == 0) return(NULL)
   points <- truncation_points(claims)
   side <- (claims$right > claims$left) * ((claims$right >= points$above) - (claims$left <= points$below))
-  weights <- if (is.null(claims$weights)) 1 else claims$weights
+  weights <- claim_weights(claims)
   if (!any(side == 0 & weights > 0)) return(NULL)
   facts <- column_facts(x, columns, weights * (side == 0))
   moves <- departures(x, facts) * side * (weights > 0)
@@ -99,7 +99,7 @@ refuse_runaway <- function(x, facts, labels, claims, frame) {
 
 # `shape` is the name of the parameter that varies, or "" for the scale.
 new_predictor <- function(terms, x, shape, claims, frame) {
-  labels <- paste0(shape, if (nzchar(shape)) ":", colnames(x)[-1], recycle0 = TRUE)
+  labels <- paste0(shape, if (nzchar(shape)) ":" else "", colnames(x)[-1], recycle0 = TRUE)
   if (length(labels) > most_columns) {
     abort(
       "The columns from `", labels[most_columns + 1], "` on are over the limit of ", whole_number(most_columns),
@@ -114,7 +114,7 @@ new_predictor <- function(terms, x, shape, claims, frame) {
 }
 
 refuse_too_many_columns <- function(predictors, claims, parameters) {
-  rows <- if (is.null(claims$weights)) length(claims$left) else sum(claims$weights > 0)
+  rows <- sum(claim_weights(claims) > 0)
   labels <- unlist(lapply(predictors, function(own) own$labels[!own$aliased]))
   room <- max(rows - parameters, 0)
   if (length(labels) <= room) return(invisible())

@@ -169,7 +169,9 @@ open_coefficients <- function(fit) {
 
 is_regression <- function(x) has_class(x, "composite_regression")
 
-regression_label <- function(fit) {
+as_any_fit <- function(fit, name = "fit") if (is_regression(fit)) check_format(fit, name) else as_fit(fit, name)
+
+fit_label <- function(fit) {
   sides <- vapply(fit$predictors, function(own) paste(own$shape, "~", deparse1(own$terms[[length(own$terms)]])), "")
   paste0(model_label(fit$model), paste(sides, collapse = ", "))
 }

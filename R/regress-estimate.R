@@ -30,7 +30,7 @@ estimate_without_columns <- function(fit, offset) {
   claims <- fit$data
   plain <- fit_many(list(fit$model), converted_claims(claims, function(x) x * exp(-offset)), 0, list(fit$fixed))[[1]]
   if (is_failure(plain)) return(plain)
-  weights <- (if (is.null(claims$weights)) 1 else claims$weights) * is_exact_loss(claims)
+  weights <- claim_weights(claims) * is_exact_loss(claims)
   list(
     values = unname(plain$coefficients), nll = plain$nll + sum(weights * offset), covariance = as.vector(plain$vcov),
     boundary = plain$boundary, shortfall = 0, deviations = succeed(rust_deviations(engine_fit(plain), host), fit$model)

@@ -74,18 +74,21 @@ rescaled_losses <- function(fit, rows) {
 # Quantile residuals, and for a censored or grouped loss the mean of a normal between those of its ends.
 expected_residuals <- function(rows, claims) {
   score <- function(amounts) {
-    log_tail <- function(lower) within_row_truncation(rows, "p", amounts, claims, lower, TRUE)
-    residuals_from(list(), "quantile", log_tail)
+    lower <- within_row_truncation(rows, "p", amounts, claims, TRUE, TRUE)
+    upper <- within_row_truncation(rows, "p", amounts, claims, FALSE, TRUE)
+    sign(upper - lower) * stats::qnorm(pmin(lower, upper), log.p = TRUE)
   }
+  log_tail <- function(lower) within_row_truncation(rows, "p", claims$left, claims, lower, TRUE)
+  exact <- as.vector(residuals_from(claims[names(claims) != "right"], "quantile", log_tail))
+  if (!is_censored(claims)) return(exact)
   from <- score(claims$left)
-  if (!is_censored(claims)) return(from)
   to <- score(claims$right)
   side <- ifelse(from > -to, 1, -1)
   near <- ifelse(side > 0, from, -to)
   far <- ifelse(side > 0, to, -from)
   log_gap <- function(f) f(near) + log(abs(expm1(f(far) - f(near))))
   mean <- exp(log_gap(function(z) stats::dnorm(z, log = TRUE)) - log_gap(function(z) stats::pnorm(-z, log.p = TRUE)))
-  ifelse(is.finite(mean) & to - from > 1e-6, side * mean, from)
+  ifelse(is.finite(mean) & to - from > 1e-6, side * mean, exact)
 }
 
 # The values against which residuals are drawn, under their labels.
@@ -105,7 +108,7 @@ term_variables <- function(fit, rows) {
 
 residual_panels <- function(fit, rows, level, given) {
   residuals <- expected_residuals(rows, fit$data)
-  weights <- rep_len(if (is.null(fit$data$weights)) 1 else fit$data$weights, length(residuals))
+  weights <- claim_weights(fit$data)
   kept <- weights > 0 & is.finite(residuals)
   variables <- term_variables(fit, rows)
   panel <- function(values, name) function() residual_panel(values[kept], residuals[kept], weights[kept], name, level, given)

@@ -114,7 +114,7 @@ far_origin_note <- function(fit) {
 count_in_row_tails <- function(fit, rows = row_distributions(fit, design_of(fit))) {
   if (length(fit$model$thresholds) == 0) return(NA_real_)
   cuts <- rows$scale * rows$values[[utils::tail(fit$model$thresholds, 1)]]
-  sum((if (is.null(fit$data$weights)) 1 else fit$data$weights) * (fit$data$left > cuts))
+  sum(claim_weights(fit$data) * (fit$data$left > cuts))
 }
 
 row_tail_notes <- function(fit, rows) {

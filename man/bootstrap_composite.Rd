@@ -13,7 +13,7 @@ bootstrap_composite(fit, times = 1000, type = c("nonparametric", "parametric"))
 \method{plot}{composite_bootstrap}(x, parm, level = 0.95, statistic = NULL, ...)
 }
 \arguments{
-\item{fit}{A fit. Any weights must be whole numbers.}
+\item{fit}{A fit, with or without \link[=regress_composite]{rating factors}. Any weights must be whole numbers.}
 
 \item{times}{The number of replicates, at most one million.}
 
@@ -26,7 +26,8 @@ bootstrap_composite(fit, times = 1000, type = c("nonparametric", "parametric"))
 \item{level}{The confidence level.}
 
 \item{statistic}{A function of a distribution that gives one or more numbers, such as
-\code{function(dist) tvar(dist, 0.99)}. The default gives the parameters.}
+\code{function(dist) tvar(dist, 0.99)}. The default gives the parameters. With rating factors it is a
+function of the fit, for use with \code{coef()} and \link[=predict.composite_regression]{predict()}.}
 
 \item{...}{For \code{plot()}, graphical parameters.}
 }
