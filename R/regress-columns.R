@@ -61,7 +61,7 @@ departures <- function(x, facts) {
   relations[1, ] <- -facts$means %*% facts$relations
   found <- x %*% relations
   noise <- relation_noise * (facts$spreads + 0.01 * abs(facts$means)) %*% abs(facts$relations)
-  found * (abs(found) > rep(noise, each = nrow(x)))
+  found * (abs(found) > rep(as.vector(noise), each = nrow(x)))
 }
 
 # A column whose coefficient can move some censored losses the way they point, and move no other loss, has no
