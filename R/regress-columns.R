@@ -76,7 +76,7 @@ runaway_column <- function(x, columns, claims) {
   moves <- departures(x, facts) * side * (weights > 0)
   for (j in seq_len(ncol(moves))) {
     if (xor(any(moves[, j] > 0), any(moves[, j] < 0))) {
-      return(list(column = columns[facts$aliased][j], rows = which(moves[, j] != 0)))
+      return(list(column = columns[facts$aliased][j], rows = which(unname(moves[, j]) != 0)))
     }
   }
 }

@@ -60,10 +60,11 @@ joint_terms <- function(terms, shapes) {
   if (length(shapes) == 0) terms else stats::terms(joint)
 }
 
-# The arguments of `call` that are looked up in `data`, then where the formula was made, then by the caller.
+# The arguments of `call` that are looked up in `data`, and then where the formula was made or else by the caller.
 row_values <- function(call, data, env, caller) {
   value <- function(name) {
-    blaming(ticked(name), tryCatch(eval(call[[name]], data, env), error = function(e) eval(call[[name]], data, caller)))
+    is_found <- function(variable) variable %in% names(data) || (!startsWith(variable, "..") && exists(variable, env))
+    blaming(ticked(name), eval(call[[name]], data, if (all(vapply(all.vars(call[[name]]), is_found, NA))) env else caller))
   }
   Filter(Negate(is.null), sapply(c(row_arguments, "subset"), value, simplify = FALSE))
 }

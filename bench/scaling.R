@@ -4,18 +4,8 @@ source("bench/timing.R")
 describe_machine()
 set.seed(1)
 
-bytes <- function(field) {
-  1024 * as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
-}
-
 # In multiples of the size of `x`.
-extra_memory <- function(f, x) {
-  invisible(gc())
-  writeLines("5", "/proc/self/clear_refs")
-  before <- bytes("VmRSS")
-  f(x)
-  (bytes("VmHWM") - before) / (8 * length(x))
-}
+extra_memory <- function(f, x) peak_extra_bytes(function() f(x)) / (8 * length(x))
 
 dist <- composite_dist(composite("weibull", "burr"), 1, 3, 0.8, 2, 0.9)
 uniforms <- runif(1e7)

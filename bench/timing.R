@@ -31,6 +31,16 @@ interleave <- function(functions, prepare = list()) {
   list(times = times, results = as.list(results))
 }
 
+# From Linux's /proc.
+peak_extra_bytes <- function(f) {
+  bytes <- function(field) 1024 * as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+  invisible(gc())
+  writeLines("5", "/proc/self/clear_refs")
+  before <- bytes("VmRSS")
+  f()
+  bytes("VmHWM") - before
+}
+
 duration <- function(time) {
   step <- findInterval(time, c(1e-3, 1)) + 1
   paste(signif(time * c(1e6, 1e3, 1)[step], 3), c("\u00b5s", "ms", "s")[step])

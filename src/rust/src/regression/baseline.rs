@@ -10,6 +10,8 @@ use crate::special::Real;
 const BARRIER: f64 = 1e-5;
 /// A barrier entered this far holds a parameter as a wall does.
 const DEEP: f64 = 3.0;
+/// Rescaled losses closer than this differ only by rounding: the columns fit them exactly.
+const LEAST_SPREAD: f64 = 1e-11;
 
 /// The search's coordinates, for the losses as some coefficients rescale them.
 pub struct Baseline<'a>(Chart<'a>);
@@ -37,7 +39,7 @@ impl<'a> Baseline<'a> {
     }
 
     pub fn has_enough_data(&self) -> bool {
-        self.0.has_enough_data()
+        self.0.has_enough_data() && self.frame().spread > LEAST_SPREAD
     }
 
     /// The optima for the rescaled losses, best first. With a seed, few other starts are tried.

@@ -2,6 +2,7 @@
 
 use super::rows::{cell, sum_blocks};
 use super::sweep::Swept;
+use crate::runtime::simd::dispatch;
 use crate::runtime::Control;
 use crate::special::matrix::{dot, Matrix};
 use std::ops::Range;
@@ -26,11 +27,16 @@ pub struct Predictor<'a> {
     pub relations: Vec<Vec<f64>>,
 }
 
+dispatch!(pub fn long_dot(a: &[f64], b: &[f64]) -> f64 = lane_dot);
+
 /// Separate sums let the compiler use vector instructions.
-pub fn long_dot(a: &[f64], b: &[f64]) -> f64 {
-    let (mut sums, whole) = ([0.0; 8], a.len() / 8 * 8);
-    for (a, b) in a.chunks_exact(8).zip(b.chunks_exact(8)) {
-        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+#[inline(always)]
+fn lane_dot<const FMA: bool>(a: &[f64], b: &[f64]) -> f64 {
+    let (mut sums, whole) = ([0.0; 16], a.len() / 16 * 16);
+    for (a, b) in a.chunks_exact(16).zip(b.chunks_exact(16)) {
+        for lane in 0..16 {
+ sums[lane] += a[lane] * b[lane];
+}
     }
     sums.iter().sum::<f64>() + dot(&a[whole..], &b[whole..])
 }

@@ -84,6 +84,7 @@ impl Regression<'_> {
         let mut starts: Vec<Optimum> =
             own.chain(baseline.optima(seed.as_ref())).filter_map(|u| at([&u, coefficients].concat())).collect();
         let least = starts.iter().fold(f64::INFINITY, |least, start| least.min(start.value));
+        if std::env::var("RTRACE").is_ok() { eprintln!("round {:?}", starts.iter().map(|s| s.value).collect::<Vec<_>>()); } //TRACE
         starts.retain(|start| is_wanted(start.value, least));
         starts.truncate(FOLLOWED[usize::from(!self.has_few_rows())]);
         if !coefficients.is_empty() {

@@ -5,7 +5,7 @@
 
 use super::baseline::Baseline;
 use super::design::{long_dot, product, symmetric};
-use super::rows::{sum_blocks, Row};
+use super::rows::sum_blocks;
 use super::Regression;
 use crate::composite::{Composite, Join, Piece, Range, WHOLE_LINE};
 use crate::family::table::Kind;
@@ -24,6 +24,8 @@ pub enum Curvature {
     Central(f64),
     /// Outer products of the rows' scores, which a kink does not disturb.
     Scores,
+    /// They are not wanted, and are left at zero.
+    Skipped,
 }
 
 pub struct Likelihood<'a> {
@@ -41,7 +43,7 @@ struct Probe<T> {
     nudges: Vec<T>,
 }
 
-/// Some rows with their predictors, ordered so that those with the same shapes are neighbours.
+/// Some rows with their predictors, ordered so that those with the same shapes, and then windows, are neighbours.
 struct Block {
     rows: ops::Range<usize>,
     predictors: Vec<Vec<f64>>,
@@ -87,6 +89,11 @@ impl Likelihood<'_> {
         let predictors: Vec<Vec<f64>> = split.map(|(predictor, own)| predictor.values(own, rows.clone())).collect();
         let counts = |i: &usize| self.regression.rows.weight(rows.start + i) > 0.0;
         let mut order: Vec<usize> = (0..rows.len()).filter(counts).collect();
+        if self.regression.rows.is_truncated() {
+            let lower = |i: usize| self.regression.rows.row(rows.start + i, predictors[0][i]).window.0;
+            let lowers: Vec<f64> = (0..rows.len()).map(lower).collect();
+            order.sort_unstable_by(|&a, &b| lowers[a].total_cmp(&lowers[b]));
+        }
         predictors[1..].iter().for_each(|values| order.sort_by(|&a, &b| values[a].total_cmp(&values[b])));
         Block { rows, predictors, order }
     }
@@ -111,11 +118,19 @@ impl Likelihood<'_> {
         for run in block.order.chunk_by(|&a, &b| shapes.iter().all(|values| values[a] == values[b])) {
             let own = if shapes.is_empty() { None } else { Some(self.reshaped(probe, block, run[0])?) };
             let composite = own.as_ref().unwrap_or(&probe.composite);
-            let kinks = self.kinks(composite);
+            let (kinks, scale) = (self.kinks(composite), probe.nudges[0]);
+            let mut recorded = (WHOLE_LINE, T::constant(0.0));
             for &i in run {
-                let shift = block.predictors[0][i] + probe.nudges[0].value() + log_unit;
+                let shift = block.predictors[0][i] + scale.value() + log_unit;
                 let row = self.regression.rows.row(block.rows.start + i, shift);
-                let term = -log_likelihood(composite, &row, probe.nudges[0], &kinks);
+                if row.window != recorded.0 {
+                    recorded = (row.window, log_probability(composite, row.window, scale));
+                }
+                let term = recorded.1
+                    - match row.ends {
+                        (y, same) if y == same => log_density(composite, scale.map(y, -1.0), &kinks),
+                        range => log_probability(composite, range, scale),
+                    };
                 term.value().is_finite().then(|| take(i, term))?;
             }
         }
@@ -176,7 +191,7 @@ impl Likelihood<'_> {
         let (centre, steps) = match curvature {
             Curvature::Forward(step) => (self.probes(&local)?, vec![step]),
             Curvature::Central(step) => (self.probes(&local)?, vec![step, -step]),
-            Curvature::Scores => (self.probes(&local)?, vec![]),
+            Curvature::Scores | Curvature::Skipped => (self.probes(&local)?, vec![]),
         };
         // The coordinates and the shapes have no unit, but the scale's step must suit the spread of the losses.
         let unit = |d: usize| if d == self.baseline.size() { self.baseline.frame().spread } else { 1.0 };
@@ -192,6 +207,12 @@ impl Likelihood<'_> {
             let weights: Vec<f64> = rows.clone().map(|i| self.regression.rows.weight(i)).collect();
             let (block, columns) = (self.block(point, rows.clone()), self.columns(rows));
             let slopes = self.slopes(&centre, &block)?;
+            for (sum, (d, column)) in gradient.iter_mut().zip(&columns) {
+                *sum += long_dot(&product(column, &weights), &slopes[*d]);
+            }
+            if curvature == Curvature::Skipped {
+                return Some(());
+            }
             let second = |d: usize| -> Option<Vec<Vec<f64>>> {
                 let Some(up) = sides[d].first() else {
                     return Some(slopes.iter().map(|other| product(other, &slopes[d])).collect());
@@ -206,7 +227,6 @@ impl Likelihood<'_> {
             let seconds: Vec<_> = (0..local.len()).map(second).collect::<Option<_>>()?;
             for (i, (d, column)) in columns.iter().enumerate() {
                 let weighted = product(column, &weights);
-                gradient[i] += long_dot(&weighted, &slopes[*d]);
                 let bent: Vec<Vec<f64>> = seconds[*d][..=*d].iter().map(|second| product(second, &weighted)).collect();
                 for (j, (e, other)) in columns[..=i].iter().enumerate() {
                     hessian[i * size + j] += long_dot(&bent[*e], other);
@@ -225,32 +245,23 @@ struct Kink<T> {
     width: f64,
 }
 
-/// `scale` lends its derivatives alone: the row is already shifted by its value.
-fn log_likelihood<T: Real>(composite: &Composite<T>, row: &Row, scale: T, kinks: &[Kink<T>]) -> T {
-    let log_probability = |range: Range| {
-        let log_mass = composite.log_probability(range);
-        let edge = |y: f64| match T::TRACKED && y.is_finite() {
-            true => (composite.log_density(y).value() - log_mass.value()).exp(),
-            false => 0.0,
-        };
-        log_mass + scale.map(0.0, edge(range.0) - edge(range.1))
+/// `scale` lends its derivatives alone: the range is already shifted by its value.
+fn log_probability<T: Real>(composite: &Composite<T>, range: Range, scale: T) -> T {
+    let log_mass = composite.log_probability(range);
+    let edge = |y: f64| match T::TRACKED && y.is_finite() {
+        true => (composite.log_density(y).value() - log_mass.value()).exp(),
+        false => 0.0,
     };
-    let seen = if row.ends.0 == row.ends.1 {
-        let y = scale.map(row.ends.0, -1.0);
-        let own = composite.pieces_at(row.ends.0).map(|piece| piece.height + piece.law.rise(y));
-        let log_density = own.reduce(T::log_add).unwrap_or(T::constant(f64::NEG_INFINITY));
-        // Huber's parabola in place of each corner.
-        kinks.iter().filter(|kink| (row.ends.0 - kink.at.value()).abs() < kink.width).fold(log_density, |sum, kink| {
-            let side = if row.ends.0 > kink.at.value() { -1.0 } else { 1.0 };
-            let depth = (y - kink.at) * side + kink.width;
-            sum + kink.turn * depth * depth / (4.0 * kink.width)
-        })
-    } else {
-        log_probability(row.ends)
-    };
-    if row.window == WHOLE_LINE {
-        seen
-    } else {
-        seen - log_probability(row.window)
-    }
+    log_mass + scale.map(0.0, edge(range.0) - edge(range.1))
+}
+
+/// With Huber's parabola in place of each corner.
+fn log_density<T: Real>(composite: &Composite<T>, y: T, kinks: &[Kink<T>]) -> T {
+    let own = composite.pieces_at(y.value()).map(|piece| piece.height + piece.law.rise(y));
+    let exact = own.reduce(T::log_add).unwrap_or(T::constant(f64::NEG_INFINITY));
+    kinks.iter().filter(|kink| (y.value() - kink.at.value()).abs() < kink.width).fold(exact, |sum, kink| {
+        let side = if y.value() > kink.at.value() { -1.0 } else { 1.0 };
+        let depth = (y - kink.at) * side + kink.width;
+        sum + kink.turn * depth * depth / (4.0 * kink.width)
+    })
 }

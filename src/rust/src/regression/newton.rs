@@ -16,6 +16,8 @@ const MOST_STEPS: usize = 200;
 const REACH: f64 = 2.0;
 /// Far below any curvature that counts, yet enough to bound a step where there is none.
 const LEAST_DAMPING: f64 = 1e-6;
+/// An updated Hessian serves while each step promises less than this share of the one before.
+const CONTRACTION: f64 = 0.2;
 /// The first rounding of a kink spans about this many times √n losses, so that it has a steady curvature.
 const FIRST_ROUNDING: f64 = 3.0;
 /// The rounding narrows by this factor, until it changes the log-likelihood by less than the second number.
@@ -28,6 +30,20 @@ pub struct Objective<'a> {
     pub likelihood: Likelihood<'a>,
     /// Row i is the change in the point for a unit step in direction i.
     basis: Matrix,
+}
+
+/// A step, and the derivatives that led to it.
+struct Stride {
+    gradient: Vec<f64>,
+    hessian: Matrix,
+    step: Vec<f64>,
+}
+
+impl Stride {
+    /// What the step would gain if the objective were straight.
+    fn promise(&self) -> f64 {
+        -dot(&self.gradient, &self.step)
+    }
 }
 
 impl<'a> Objective<'a> {
@@ -76,10 +92,9 @@ impl<'a> Objective<'a> {
         walls.map_or(f64::INFINITY, |(penalty, _)| penalty + regression.weight_scale() * self.likelihood.value(point))
     }
 
-    fn with_walls(&self, point: &[f64]) -> Option<(Vec<f64>, Matrix)> {
+    fn with_walls(&self, point: &[f64], curvature: Curvature) -> Option<(Vec<f64>, Matrix)> {
         let (baseline, step) = (self.likelihood.baseline, self.difference());
-        let (mut gradient, mut hessian) =
-            self.derivatives(point, Curvature::Forward(step)).or_else(|| self.derivatives(point, Curvature::Scores))?;
+        let (mut gradient, mut hessian) = self.derivatives(point, curvature)?;
         let push = |u: &[f64]| Some(jacobian(u, |u| Some(vec![baseline.walls(u)?.0]))?.concat());
         let u = &point[..baseline.size()];
         let here = push(u)?;
@@ -111,15 +126,38 @@ impl<'a> Objective<'a> {
         None
     }
 
+    /// The gradient at `point`, with the last Hessian after Broyden, Fletcher, Goldfarb and Shanno's update.
+    fn updated(&self, point: &[f64], Stride { gradient: before, mut hessian, step }: Stride) -> Option<(Vec<f64>, Matrix)> {
+        let (gradient, _) = self.with_walls(point, Curvature::Skipped)?;
+        let change: Vec<f64> = gradient.iter().zip(&before).map(|(now, before)| now - before).collect();
+        let expected = hessian.times(&step);
+        (dot(&change, &step) > 0.0 && dot(&expected, &step) > 0.0).then_some(())?;
+        hessian.add_outer(dot(&change, &step).recip(), &change);
+        hessian.add_outer(-dot(&expected, &step).recip(), &expected);
+        Some((gradient, hessian))
+    }
+
+    /// A Hessian takes a pass for each local variable, so after a `last` stride that went well it is only updated.
+    fn stride(&self, point: &[f64], last: Option<Stride>, reach: f64, damping: &mut f64) -> Option<Stride> {
+        let mut from = |(gradient, hessian): (Vec<f64>, Matrix)| {
+            Some(Stride { step: self.step(&gradient, &hessian, reach, damping)?, gradient, hessian })
+        };
+        let cheap = last.and_then(|last| {
+            let most = CONTRACTION * last.promise();
+            from(self.updated(point, last)?).filter(|next| next.promise() < most)
+        });
+        let fresh = |curvature: Curvature| self.with_walls(point, curvature);
+        cheap.or_else(|| from(fresh(Curvature::Forward(self.difference())).or_else(|| fresh(Curvature::Scores))?))
+    }
+
     fn newton(&self, mut point: Vec<f64>, tolerance: f64) -> Vec<f64> {
-        let (mut values, mut reach, mut damping) = (vec![self.value(&point)], REACH, 0.0);
+        let (mut values, mut reach, mut damping, mut last) = (vec![self.value(&point)], REACH, 0.0, None);
         while values.len() < MOST_STEPS {
-            let Some((gradient, hessian)) = self.with_walls(&point) else { break };
-            let Some(step) = self.step(&gradient, &hessian, reach, &mut damping) else { break };
-            let (value, promise) = (values[values.len() - 1], -dot(&gradient, &step));
+            let Some(stride) = self.stride(&point, last.take(), reach, &mut damping) else { break };
+            let (value, promise, step) = (values[values.len() - 1], stride.promise(), &stride.step);
             let is_last = promise < tolerance;
             let attempt = |share: f64| {
-                let next = self.advance(&point, &step, share);
+                let next = self.advance(&point, step, share);
                 let found = self.value(&next);
                 // The last step gains less than the sum's rounding can show.
                 let wanted = if is_last { value + tolerance } else { value - 0.1 * share * promise };
@@ -127,9 +165,12 @@ impl<'a> Objective<'a> {
             };
             let shares = (0..if is_last { 1 } else { 25 }).map(|cuts| 0.4f64.powi(cuts));
             let Some((share, next, found)) = shares.filter_map(attempt).next() else { break };
-            let length = share * dot(&step, &step).sqrt();
+            let length = share * dot(step, step).sqrt();
             reach = if share == 1.0 { reach.max(3.0 * length) } else { (2.0 * length).max(0.1 * reach) }.min(REACH);
             point = next;
+            if std::env::var("RTRACE").is_ok() { eprintln!("  step {} v {found:.4} promise {promise:.2e} share {share:.2} len {length:.2e} damp {damping:.1e} r {:.1e}", values.len(), self.likelihood.rounding); } //TRACE
+            // A parabola gains half of the promise.
+            last = (share == 1.0 && (value - found - 0.5 * promise).abs() < 0.25 * promise).then_some(stride);
             values.push(found);
             if is_last || values.iter().rev().nth(CRAWL.1).is_some_and(|earlier| earlier - found < CRAWL.0) {
                 break;

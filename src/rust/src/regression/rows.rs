@@ -9,6 +9,8 @@ use std::ops;
 const BLOCK: usize = 512;
 /// Sums are split in a way that the threads do not affect. Each part holds a matrix, so they are few.
 const MOST_PARTS: usize = 16;
+/// The rescaled losses only propose starts. Beyond this cost, a summary in so many bins does that as well.
+const SUMMARY: (usize, usize) = (20_000, 256);
 
 pub struct Rows<'a> {
     claims: Claims<'a>,
@@ -70,6 +72,10 @@ impl<'a> Rows<'a> {
         self.claims.left.len()
     }
 
+    pub fn is_truncated(&self) -> bool {
+        !self.claims.below.is_empty() || !self.claims.above.is_empty()
+    }
+
     pub fn weights(&self) -> &'a [f64] {
         self.claims.weights
     }
@@ -94,7 +100,7 @@ impl<'a> Rows<'a> {
         [0.5 * (from + to), from, to].into_iter().find(|y| y.is_finite()).unwrap_or(0.0)
     }
 
-    /// The claims, each divided by e^(offset + shift), unless that leaves the range of a double.
+    /// The claims, each divided by e^(offset + shift), unless that leaves the range of a double. Many are summarised.
     pub fn rescaled(&self, shifts: &[f64]) -> Option<Sample> {
         let factor = |(i, shift): (usize, &f64)| (-shift - cell(self.offset, i, 0.0)).exp();
         let factors: Vec<f64> = shifts.iter().enumerate().map(factor).collect();
@@ -104,6 +110,7 @@ impl<'a> Rows<'a> {
             let count = if column.is_empty() { 0 } else { factors.len() };
             (0..count).map(|i| cell(column, i, 0.0) * factors[i]).collect::<Vec<f64>>()
         });
-        Some(Sample::new(&Claims { left: &left, right: &right, weights: claims.weights, below: &below, above: &above }))
+        let sample = Sample::new(&Claims { left: &left, right: &right, weights: claims.weights, below: &below, above: &above });
+        Some(if sample.cost() > SUMMARY.0 { sample.summary(SUMMARY.1) } else { sample })
     }
 }
