@@ -57,7 +57,8 @@ failure_text <- function(failure, model) {
       "Drop terms, or use a model with fewer parameters."
     ),
     no_regression = paste(
-      "The search found no parameters and coefficients at which every loss in `x` is possible.",
+      "The search found no parameters and coefficients that give `x` a finite likelihood with a proper optimum.",
+      if (is_mixture(model)) "A part may have collapsed onto a few losses or onto tied ones.",
       "Check any `fixed` values, centre the columns that lie far from zero, or try another model."
     ),
     empty_window = "The distribution has no losses in that range. Choose a wider one.",

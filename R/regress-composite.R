@@ -24,6 +24,10 @@
 #' whenever a coefficient moves a loss across the threshold. Its maximum would rest on a few losses and
 #' have no standard errors, so a free join is refused unless there are no columns.
 #'
+#' @section Mixtures:
+#' The parts of a [mixture()] share each row's scale and have the same weights in every row. A part that
+#' collapses onto a few losses, which the coefficients could line up, is not taken for a fit.
+#'
 #' @section Saved fits:
 #' A fit keeps its model frame, and copies of the constants and functions that its formula names. It does
 #' not keep the environment in which it was made. [update()], [add1()] and [step()] therefore seek `data`
@@ -136,7 +140,7 @@ check_estimable <- function(fit, design) {
   }
   if (!is.null(model$support) && (column_count(fit$predictors[1]) > 0 || any(design$offset != 0))) {
     abort(
-      quoted(model$families), " alone is tied to the truncation point, which cannot move with a row's scale. ",
+      quoted(intersect(model$families, c(known$first_only, known$last_only))[1]), " alone is tied to the truncation point, which cannot move with a row's scale. ",
       "Join it to another piece, or use the formula ", names(fit$frame)[1], " ~ 1 with `shapes`."
     )
   }

@@ -55,7 +55,8 @@ with_estimate <- function(fit, found) {
   if (!is.null(found$covariance)) {
     fit$vcov[kept, kept] <- replace(found$covariance, !is.finite(found$covariance), NA)
     side <- function(values) replace(matrix(0, length(labels), length(found$deviations$scale)), kept, values)
-    fit$deviations <- list(up = side(found$deviations$up), down = side(found$deviations$down), scale = found$deviations$scale)
+    fit$deviations <- found$deviations
+    fit$deviations[c("up", "down")] <- lapply(found$deviations[c("up", "down")], side)
   }
   c(fit, list(k = sum(kept) - sum(!is.na(fit$fixed)), nll = found$nll, boundary = isTRUE(found$boundary)))
 }

@@ -1,5 +1,5 @@
 print_regression_head <- function(fit) {
-  cat("Composite regression: ", model_label(fit$model), "\n", sep = "")
+  cat(model_kind(fit$model), " regression: ", model_label(fit$model), "\n", sep = "")
   for (own in fit$predictors) say(if (nzchar(own$shape)) paste(own$shape, ""), deparse1(stats::formula(own$terms)))
   say(describe_claims(fit$data), if (!is.null(fit$na.action)) paste0("; ", stats::naprint(fit$na.action)))
 }
@@ -110,9 +110,9 @@ far_origin_note <- function(fit) {
   )
 }
 
-# How many losses lie beyond their own row's last threshold, or NA if there is none.
+# How many losses lie beyond their own row's last threshold, or NA if the model has no one tail.
 count_in_row_tails <- function(fit, rows = row_distributions(fit, design_of(fit))) {
-  if (length(fit$model$thresholds) == 0) return(NA_real_)
+  if (length(fit$model$thresholds) == 0 || is_mixture(fit$model)) return(NA_real_)
   cuts <- rows$scale * rows$values[[utils::tail(fit$model$thresholds, 1)]]
   sum(claim_weights(fit$data) * (fit$data$left > cuts))
 }

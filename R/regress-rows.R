@@ -72,12 +72,17 @@ as_dist_list <- function(rows, claims) {
   window <- if (is_truncated(claims)) widest_window(claims)
   lapply(seq_along(rows$scale), function(i) {
     if (!exists[i]) return(NULL)
-    model <- rows$model
-    if (!is.null(model$users)) model$users <- lapply(model$users, scaled_piece, rows$scale[i])
-    dist <- new_dist(model, stats::setNames(values[i, ], model$parameters))
+    dist <- new_dist(with_scaled_pieces(rows$model, rows$scale[i]), stats::setNames(values[i, ], rows$model$parameters))
     dist$data <- window
     dist
   })
+}
+
+with_scaled_pieces <- function(model, scale) {
+  if (is.null(model$users)) return(model)
+  model$users <- lapply(model$users, scaled_piece, scale)
+  if (is_mixture(model)) model$parts <- lapply(model$parts, with_scaled_pieces, scale)
+  model
 }
 
 # The family of a draw from a piece() times `scale`. Its functions keep their arguments.

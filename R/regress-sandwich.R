@@ -1,6 +1,8 @@
 # Scores for the sandwich package. They are taken along the fit's independent errors, so that they also hold at a
 # limit of the model, where some directions have none.
 
+curved_errors <- function(fit) setdiff(seq_along(fit$deviations$scale), which(as.logical(fit$deviations$flat)))
+
 # A row for each coefficient that has a standard error, with its change along each error.
 coefficient_changes <- function(fit) {
   kept <- which(standard_errors(fit) > 0)
@@ -8,7 +10,7 @@ coefficient_changes <- function(fit) {
   # At a row of zeros far from the data, an amount is nearly linear only in its log.
   is_log <- kept %in% which(parameter_links(fit$model) %in% c("amount", "rate", "log"))
   straightened <- function(values) replace(values[kept], is_log, log(values[kept][is_log]))
-  changes <- vapply(seq_along(fit$deviations$scale), error_change, numeric(length(kept)), fit, straightened)
+  changes <- vapply(curved_errors(fit), error_change, numeric(length(kept)), fit, straightened)
   matrix(changes, length(kept), dimnames = list(names(kept), NULL)) * ifelse(is_log, fit$coefficients[kept], 1)
 }
 
@@ -18,7 +20,7 @@ estfun.composite_regression <- function(x, ...) { # nolint: object_name.
   changes <- coefficient_changes(check_format(x, "x"))
   design <- design_of(x)
   terms <- function(values) row_log_likelihoods(row_distributions(x, design, values), x$data)
-  along <- vapply(seq_len(ncol(changes)), error_change, numeric(nrow(x$frame)), x, terms)
+  along <- vapply(curved_errors(x), error_change, numeric(nrow(x$frame)), x, terms)
   if (!is.null(x$data$weights)) along <- replace(along, x$data$weights == 0, 0) * x$data$weights
   sizes <- sqrt(rowSums(changes^2))
   parts <- svd(changes / sizes)

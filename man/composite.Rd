@@ -86,5 +86,6 @@ composite("exp", "lnorm", "pareto1", join = c("continuous", "smooth"))
 composite("lnorm", piece("f", start = c(df1 = 5, df2 = 3), lower = 0))
 }
 \seealso{
-\code{\link[=composite_dist]{composite_dist()}} to give values, and \code{\link[=fit_composite]{fit_composite()}} to estimate them.
+\code{\link[=mixture]{mixture()}} for parts that overlap, \code{\link[=composite_dist]{composite_dist()}} to give values, and \code{\link[=fit_composite]{fit_composite()}} to
+estimate them.
 }

@@ -22,7 +22,7 @@ rcomposite(n, dist)
 pieces(dist)
 }
 \arguments{
-\item{model}{A \code{\link[=composite]{composite()}} model, or the stem of a named family.}
+\item{model}{A \code{\link[=composite]{composite()}} or \code{\link[=mixture]{mixture()}} model, or the stem of a named family.}
 
 \item{...}{One number for each free parameter, by name or in order; or one named vector or list
 of them.}
@@ -46,7 +46,8 @@ methods.
 \code{pieces()} gives a data frame with a row for each piece: its \code{family}, the \code{lower} and \code{upper}
 end of its range, its \code{weight}, and the list column \code{parameters}. That holds every parameter
 of the family, derived ones too, ready for \code{do.call()} on the functions of stats, actuar or
-evd. An atom is a row of the family \code{"atom"}. In an average, pieces overlap.
+evd. An atom is a row of the family \code{"atom"}. In an average, pieces overlap. So they do in a
+\code{\link[=mixture]{mixture()}}, which adds the column \code{part}.
 
 The others give numeric vectors. \code{dcomposite()} is the density apart from any atoms.
 }

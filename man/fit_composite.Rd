@@ -30,7 +30,7 @@ interval-censored or grouped losses, as \code{fitdistrplus::fitdistcens()} takes
 exact loss, and \code{NA} an open end. Or an \code{actuar::grouped.data()}, or a \code{survival::Surv()} of any kind of
 censoring, whose entry times are truncation points. Amounts a rounding error apart count as equal.}
 
-\item{model}{A \code{\link[=composite]{composite()}} model, or the stem of a named family.}
+\item{model}{A \code{\link[=composite]{composite()}} or \code{\link[=mixture]{mixture()}} model, or the stem of a named family.}
 
 \item{method}{\code{"mle"} for maximum likelihood, or \code{"mdpde"} for the robust estimator.}
 

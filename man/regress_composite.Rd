@@ -25,7 +25,7 @@ regress_composite(
 
 \item{data}{A data frame, list or environment.}
 
-\item{model}{A \code{\link[=composite]{composite()}} model, or the stem of a named family.}
+\item{model}{A \code{\link[=composite]{composite()}} or \code{\link[=mixture]{mixture()}} model, or the stem of a named family.}
 
 \item{shapes}{A named list of formulas for shapes that vary too, such as \code{list(alpha = ~ line)}. A
 positive shape varies on its log scale. The coefficients are named as \code{alpha:lineB}.}
@@ -69,6 +69,12 @@ and no standard error.
 Smooth and continuous joins are fitted. At a free join the density jumps, so the likelihood jumps
 whenever a coefficient moves a loss across the threshold. Its maximum would rest on a few losses and
 have no standard errors, so a free join is refused unless there are no columns.
+}
+
+\section{Mixtures}{
+
+The parts of a \code{\link[=mixture]{mixture()}} share each row's scale and have the same weights in every row. A part that
+collapses onto a few losses, which the coefficients could line up, is not taken for a fit.
 }
 
 \section{Saved fits}{

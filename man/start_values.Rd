@@ -18,7 +18,7 @@ interval-censored or grouped losses, as \code{fitdistrplus::fitdistcens()} takes
 exact loss, and \code{NA} an open end. Or an \code{actuar::grouped.data()}, or a \code{survival::Surv()} of any kind of
 censoring, whose entry times are truncation points. Amounts a rounding error apart count as equal.}
 
-\item{model}{A \code{\link[=composite]{composite()}} model, or the stem of a named family.}
+\item{model}{A \code{\link[=composite]{composite()}} or \code{\link[=mixture]{mixture()}} model, or the stem of a named family.}
 
 \item{...}{Passed to \code{\link[=fit_composite]{fit_composite()}}. Parameters that are \code{fixed} are left out of the result.}
 

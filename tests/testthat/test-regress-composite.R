@@ -110,6 +110,23 @@ test_that("a continuous join reaches an optimum that no simplex improves", {
   expect_relative(diag(vcov(fit))[5:6], diag(vcov(smooth))[4:5], 0.3)
 })
 
+test_that("a mixture recovers its slopes, with ordered parts and no spike", {
+  model <- mixture("lnorm", "lnorm")
+  truth <- composite_dist(model, 0.4, 0, 0.3, 1.5, 0.6)
+  for (n in c(40, 600)) {
+    sample <- with_cover(rated_claims(n, n, truth), truth)
+    fit <- regress_composite(loss ~ I(year - 2020) + line, sample, model, truncated_below = deductible, censored = capped)
+    expect_lte(fit$nll, -sum(plain_log_likelihoods(truth, sample$scale, sample)))
+    reported <- composite_dist(model, coef(fit)[1:5])
+    expect_within(-sum(plain_log_likelihoods(reported, predict(fit, type = "scale"), sample)), fit$nll, 1e-6)
+    expect_lt(coef(fit)[["part1.meanlog"]], coef(fit)[["part2.meanlog"]])
+    expect_gt(min(coef(fit)[c("part1.sdlog", "part2.sdlog")]), 0.01)
+  }
+  expect_within(coef(fit)[6:8], c(0.05, 0.6, -0.3), 3, sqrt(diag(vcov(fit)))[6:8])
+  expect_relative(mean(predict(fit, sample[1, ], "distribution")[[1]]), predict(fit)[[1]], 1e-9)
+  expect_match(printed(summary(fit)), "Mixture regression")
+})
+
 test_that("weights are frequencies, and an entry in Surv() is a deductible", {
   covered$count <- rep_len(0:2, nrow(covered))
   fit <- regress_composite(loss ~ line, covered, weights = count, truncated_below = deductible, censored = capped)

@@ -25,8 +25,8 @@ test_that("a level with only censored losses is named", {
 
 test_that("a coefficient that the data leave open is named", {
   claims$deductible <- ifelse(claims$line == "C", 1000, 0)
-  claims$loss[claims$line == "C"] <- 1000 / withr::with_seed(1, runif(sum(claims$line == "C")))^(1 / 1.4)
-  expect_warning(fit <- regress_composite(loss ~ line, claims, truncated_below = deductible), "`lineC`")
+  claims$loss[claims$line == "C"] <- 1000 / withr::with_seed(1, runif(sum(claims$line == "C")))^(1 / 3)
+  expect_warning(fit <- regress_composite(loss ~ line, claims, truncated_below = deductible, fixed = c(alpha = 1.8)), "`lineC`")
   expect_identical(is.na(diag(vcov(fit))[4:5]), c(lineB = FALSE, lineC = TRUE))
   ends <- predict(fit, data.frame(line = "C"), "quantile", p = 0.5, interval = TRUE)
   expect_gt(ends[, "upper"] / ends[, "lower"], 1000)

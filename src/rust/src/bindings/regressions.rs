@@ -62,15 +62,16 @@ fn with_regression<T>(
 
 fn describe(Estimate { values, nll, covariance }: Estimate) -> Robj {
     let Some(found) = covariance else { return list!(values = values, nll = nll).into() };
-    let side = |i: usize| found.deviations.iter().flat_map(|(sides, _)| sides[i].clone()).collect::<Vec<f64>>();
-    let scale: Vec<f64> = found.deviations.iter().map(|&(_, scale)| scale).collect();
+    let side = |i: usize| found.deviations.iter().flat_map(|own| own.sides[i].clone()).collect::<Vec<f64>>();
+    let scale: Vec<f64> = found.deviations.iter().map(|own| own.scale).collect();
+    let flat: Vec<bool> = found.deviations.iter().map(|own| own.is_flat).collect();
     list!(
         values = values,
         nll = nll,
         covariance = found.matrix.cells(),
         boundary = found.is_at_limit,
         shortfall = found.shortfall,
-        deviations = list!(up = side(0), down = side(1), scale = scale)
+        deviations = list!(up = side(0), down = side(1), scale = scale, flat = flat)
     )
     .into()
 }

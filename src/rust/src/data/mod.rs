@@ -16,4 +16,5 @@ mod weighted;
 
 pub use prepared::{Detail, Prepared};
 pub use sample::{Bin, Claims, Sample, Stratum};
+pub use summary::Summary;
 pub use weighted::Weighted;

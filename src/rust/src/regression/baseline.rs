@@ -3,8 +3,8 @@
 use super::Regression;
 use crate::composite::{Composite, Frame};
 use crate::data::Prepared;
-use crate::search::{self, Chart, Effort, Problem};
-use crate::special::Real;
+use crate::search::{self, Chart, Effort, Problem, LEAST_DISTINCT};
+use crate::special::{Real, Side};
 
 /// The strength of the barrier before an infeasible edge. It costs the likelihood about as much.
 const BARRIER: f64 = 1e-5;
@@ -12,6 +12,9 @@ const BARRIER: f64 = 1e-5;
 const DEEP: f64 = 3.0;
 /// Rescaled losses closer than this differ only by rounding: the columns fit them exactly.
 const LEAST_SPREAD: f64 = 1e-11;
+/// A part of a mixture is narrow if its middle half spans less than the first share of the spread, and has collapsed
+/// if it spans less than the second.
+const NARROW: (f64, f64) = (0.1, 1e-3);
 
 /// The search's coordinates, for the losses as some coefficients rescale them.
 pub struct Baseline<'a>(Chart<'a>);
@@ -44,12 +47,35 @@ impl<'a> Baseline<'a> {
 
     /// The optima for the rescaled losses, best first. With a seed, few other starts are tried.
     pub fn optima(&self, seed: Option<&Composite<f64>>) -> Vec<Vec<f64>> {
-        let (effort, seeds) = seed.map_or((Effort::Global, &[][..]), |seed| (Effort::Refit, std::slice::from_ref(seed)));
+        let (effort, seeds) = seed.map_or((Effort::GLOBAL, &[][..]), |seed| (Effort::REFIT, std::slice::from_ref(seed)));
         search::optima(&self.0, effort, seeds).into_iter().map(|point| point.u).collect()
     }
 
     pub fn coordinates(&self, composite: &Composite<f64>) -> Vec<f64> {
         self.0.coordinates(composite)
+    }
+
+    /// Whether a part of a mixture rests on so few losses that `columns` coefficients could line them up, or has
+    /// collapsed onto tied ones. The likelihood has no bound there.
+    pub fn has_spike(&self, u: &[f64], columns: usize) -> bool {
+        let Problem { model, data, .. } = self.0.problem;
+        let Some(composite) = self.composite(u).filter(|_| model.is_mixture()) else { return false };
+        model.parts().any(|pieces| {
+            let own = composite.pieces[pieces.clone()].iter().map(|piece| piece.log_probability(data.window).exp());
+            let losses = data.size() * own.sum::<f64>() / composite.log_probability(data.window).exp();
+            let part = composite.part(pieces);
+            let [from, to] = [Side::Lower, Side::Upper].map(|side| part.quantile(0.25f64.ln(), side));
+            let most = if losses < (LEAST_DISTINCT + columns) as f64 { NARROW.0 } else { NARROW.1 };
+            losses > 0.5 && to - from < most * data.spread
+        })
+    }
+
+    /// The same distribution, with a mixture's parts of one model in the order of their medians.
+    pub fn in_order(&self, u: &[f64]) -> Option<Vec<f64>> {
+        let (model, composite) = (self.0.problem.model, self.composite(u)?);
+        let order = model.median_order(&composite);
+        let is_moved = order.iter().enumerate().any(|(i, &from)| i != from);
+        (is_moved && self.size() == model.parameters.len()).then(|| self.coordinates(&model.reordered(&composite, &order)))
     }
 
     /// The penalty that keeps parameters short of their limits, and how far each wall is overstepped.

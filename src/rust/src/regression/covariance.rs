@@ -27,9 +27,16 @@ pub struct Covariance {
     pub is_at_limit: bool,
     /// The log-likelihood that a further Newton step would promise.
     pub shortfall: f64,
-    /// For the delta method: the estimates a short step each way along independent directions of their error, and
-    /// how many times the difference is a standard error.
-    pub deviations: Vec<([Vec<f64>; 2], f64)>,
+    pub deviations: Vec<Deviation>,
+}
+
+/// For the delta method: one of the independent directions of the estimates' error.
+pub struct Deviation {
+    /// The estimates a short step each way.
+    pub sides: [Vec<f64>; 2],
+    /// How many times their difference is a standard error.
+    pub scale: f64,
+    pub is_flat: bool,
 }
 
 impl Objective<'_> {
@@ -102,20 +109,20 @@ impl Objective<'_> {
         }
 
         // A price that changes along a flat direction is as good as unknown, and its interval should say so.
-        let unknown = flat.iter().map(|direction| (direction, FLAT.recip()));
-        let deviation = |(direction, variance): (&Vec<f64>, f64)| {
-            let error = (variance * scale).sqrt();
+        let unknown = flat.iter().map(|direction| (direction, true));
+        let deviation = |(direction, is_flat): (&Vec<f64>, bool)| {
+            let error = (if is_flat { scale / FLAT } else { scale }).sqrt();
             let share = (STEP.0 * error).min(STEP.1 / length(direction));
             let sides = [share, -share].map(|share| self.estimates(&self.advance(point, direction, share)));
             let steps = sides.iter().flatten().count() as f64;
             let [up, down] = sides.map(|side| side.or_else(|| self.estimates(point)));
-            (steps > 0.0).then_some(([up?, down?], error / (steps * share)))
+            (steps > 0.0).then_some(Deviation { sides: [up?, down?], scale: error / (steps * share), is_flat })
         };
         Some(Covariance {
             matrix: Matrix::from_fn(size, |i, j| if drifts[i] || drifts[j] { f64::NAN } else { matrix[(i, j)] }),
             is_at_limit: !flat.is_empty() || !held.is_empty(),
             shortfall,
-            deviations: errors.iter().map(|error| (error, 1.0)).chain(unknown).filter_map(deviation).collect(),
+            deviations: errors.iter().map(|error| (error, false)).chain(unknown).filter_map(deviation).collect(),
         })
     }
 }

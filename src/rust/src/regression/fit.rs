@@ -7,8 +7,6 @@ use super::{Covariance, Regression};
 use crate::data::Prepared;
 use std::sync::Arc;
 
-/// Up to this many rows, descents are cheap enough to follow optima that are far behind.
-const FEW_ROWS: usize = 20_000;
 /// The optima followed in one round, with few rows and with many.
 const FOLLOWED: [usize; 2] = [5, 2];
 /// An optimum may gain this much log-likelihood on the best as the coefficients adjust, and one more for each of them.
@@ -47,22 +45,30 @@ impl Regression<'_> {
         &point[point.len() - self.coefficient_count()..]
     }
 
-    fn has_few_rows(&self) -> bool {
-        self.rows.count() <= FEW_ROWS && self.model.is_thread_safe()
-    }
-
     fn least_squares(&self) -> Vec<f64> {
         let rows = self.rows;
         let weighted: Vec<f64> = (0..rows.count()).map(|i| rows.weight(i) / rows.total * rows.rough_log(i)).collect();
         self.predictors[0].least_squares(&weighted)
     }
 
+    /// The point with its value, unless it is no sound fit.
+    fn judged(&self, data: &Arc<Prepared>, baseline: &Baseline, mut point: Vec<f64>) -> Option<Optimum> {
+        let u = &mut point[..baseline.size()];
+        (!baseline.has_spike(u, self.coefficient_count())).then_some(())?;
+        if let Some(ordered) = (self.model.is_mixture() && self.shapes.is_empty()).then(|| baseline.in_order(u)).flatten() {
+            u.copy_from_slice(&ordered);
+        }
+        let value = self.weight_scale() * Objective::new(*self, baseline).likelihood.value(&point);
+        value.is_finite().then(|| Optimum { data: Arc::clone(data), point, value })
+    }
+
     /// One round from these coefficients. `seed` is the model's parameters at a row of zeros. `is_wanted` judges a
-    /// start by its value and that of the round's best start.
+    /// start by its value and that of the round's best start. `bar` is the value that earlier rounds reached.
     fn round(
         &self,
         coefficients: &[f64],
         seed: Option<&[f64]>,
+        bar: f64,
         is_wanted: impl Fn(f64, f64) -> bool,
     ) -> Result<Option<Optimum>, Failure> {
         let Some(sample) = self.rows.rescaled(&self.predictors[0].values(coefficients, 0..self.rows.count())) else {
@@ -75,21 +81,23 @@ impl Regression<'_> {
             let (frame, back) = (baseline.frame(), self.at_zero(coefficients).iter().map(|x| -x).collect::<Vec<f64>>());
             self.model.assemble(&self.moved(&self.model.working(public, frame.unit).ok()?, &back), &frame).ok()
         });
-        let objective = Objective::new(*self, &baseline);
-        let at = |point: Vec<f64>| {
-            let value = self.weight_scale() * objective.likelihood.value(&point);
-            value.is_finite().then(|| Optimum { data: Arc::clone(&data), point, value })
-        };
+        let at = |point: Vec<f64>| self.judged(&data, &baseline, point);
         let own = seed.iter().map(|seed| baseline.coordinates(seed));
         let mut starts: Vec<Optimum> =
             own.chain(baseline.optima(seed.as_ref())).filter_map(|u| at([&u, coefficients].concat())).collect();
         let least = starts.iter().fold(f64::INFINITY, |least, start| least.min(start.value));
-        if std::env::var("RTRACE").is_ok() { eprintln!("round {:?}", starts.iter().map(|s| s.value).collect::<Vec<_>>()); } //TRACE
         starts.retain(|start| is_wanted(start.value, least));
         starts.truncate(FOLLOWED[usize::from(!self.has_few_rows())]);
+        let descend = |start: &Optimum, bar: f64| at(Objective::new(*self, &baseline).descend(start.point.clone(), bar));
+        if !coefficients.is_empty() && !self.has_few_rows() {
+            let rival = |best: Option<Optimum>, start: &Optimum| {
+                let found = descend(start, best.as_ref().map_or(bar, |best| best.value.min(bar)));
+                better(best, found)
+            };
+            return Ok(starts.iter().fold(None, rival));
+        }
         if !coefficients.is_empty() {
-            let descend = |i: usize| at(Objective::new(*self, &baseline).descend(starts[i].point.clone()));
-            starts = self.control.map(starts.len(), self.has_few_rows(), descend).into_iter().flatten().collect();
+            starts = self.control.map(starts.len(), true, |i| descend(&starts[i], f64::INFINITY)).into_iter().flatten().collect();
         }
         Ok(starts.into_iter().map(Some).fold(None, better))
     }
@@ -99,13 +107,13 @@ impl Regression<'_> {
     }
 
     fn first_round(&self, coefficients: &[f64]) -> Result<Option<Optimum>, Failure> {
-        self.round(coefficients, None, |value, least| self.has_few_rows() || value < least + self.reach())
+        self.round(coefficients, None, f64::INFINITY, |value, least| self.has_few_rows() || value < least + self.reach())
     }
 
     fn refined(&self, mut best: Optimum) -> Optimum {
         for _ in 0..MOST_ROUNDS {
             let is_rival = |value: f64, _| (value - best.value).abs() > SAME && value < best.value + self.reach();
-            match self.round(self.coefficients(&best.point), None, is_rival) {
+            match self.round(self.coefficients(&best.point), None, best.value, is_rival) {
                 Ok(Some(found)) if found.value < best.value - SAME => best = found,
                 _ => break,
             }
@@ -121,7 +129,9 @@ impl Regression<'_> {
         // Truncation misleads least squares. This start also keeps the fit from being worse than one with no columns.
         let bar = best.as_ref().map_or(f64::INFINITY, |best| best.value);
         let is_wanted = |value: f64, least: f64| value == least && (self.has_few_rows() || value < bar);
-        let flat = self.round(&vec![0.0; self.coefficient_count()], None, is_wanted).unwrap_or_default();
+        let flat = (best.is_none() || self.has_few_rows() || self.rows.is_truncated())
+            .then(|| self.round(&vec![0.0; self.coefficient_count()], None, bar, is_wanted).ok()?)
+            .flatten();
         Ok(self.refined(better(best, flat).ok_or(Failure::NoOptimum)?))
     }
 
@@ -133,12 +143,11 @@ impl Regression<'_> {
             return Ok(best);
         }
         best.point.extend(vec![0.0; added]);
-        let others = self.round(self.coefficients(&best.point), None, |value, _| (value - best.value).abs() > SAME);
+        let others = self.round(self.coefficients(&best.point), None, f64::INFINITY, |value, _| (value - best.value).abs() > SAME);
         let baseline = Baseline::new(self, &best.data);
-        let point = Objective::new(*self, &baseline).descend(best.point.clone());
-        let value = self.weight_scale() * Objective::new(*self, &baseline).likelihood.value(&point);
-        let own = Optimum { data: Arc::clone(&best.data), point, value };
-        Ok(self.refined(better(Some(own), others.unwrap_or_default()).ok_or(Failure::NoOptimum)?))
+        let point = Objective::new(*self, &baseline).descend(best.point.clone(), f64::INFINITY);
+        let own = self.judged(&best.data, &baseline, point);
+        Ok(self.refined(better(own, others.unwrap_or_default()).ok_or(Failure::NoOptimum)?))
     }
 
     fn report(&self, best: &Optimum, with_covariance: bool) -> Option<Estimate> {
@@ -158,7 +167,7 @@ impl Regression<'_> {
     /// From the estimates for data like these, with a few other starts and no covariance.
     pub fn refit(&self, start: &[f64]) -> Result<Estimate, Failure> {
         let (values, coefficients) = start.split_at(self.model.parameters.len());
-        let found = self.round(coefficients, Some(values), |value, least| value < least + self.reach())?;
+        let found = self.round(coefficients, Some(values), f64::INFINITY, |value, least| value < least + self.reach())?;
         self.report(&found.map_or_else(|| self.global(), Ok)?, false).ok_or(Failure::NoOptimum)
     }
 }

@@ -8,7 +8,6 @@ use super::design::{long_dot, product, symmetric};
 use super::rows::sum_blocks;
 use super::Regression;
 use crate::composite::{Composite, Join, Piece, Range, WHOLE_LINE};
-use crate::family::table::Kind;
 use crate::special::matrix::Matrix;
 use crate::special::{Dual, Real};
 use std::ops;
@@ -106,7 +105,7 @@ impl Likelihood<'_> {
         let values = regression.moved(&probe.values, &by);
         let is_regular = |&shape: &usize| {
             let (kind, value) = (model.parameters[shape].kind, values[shape].value());
-            kind.admits(value) && (kind != Kind::Index || value > -1.0)
+            kind.admits(value) && value >= kind.least_fitted()
         };
         regression.shapes.iter().all(is_regular).then_some(())?;
         model.assemble(&values, &self.baseline.frame()).ok()

@@ -9,8 +9,10 @@ use crate::special::matrix::{dot, Matrix};
 
 /// A descent ends with a step that promises less log-likelihood than this.
 const TOLERANCE: f64 = 1e-8;
-/// Or when it crawls along a valley, gaining less than this in so many steps.
-const CRAWL: (f64, usize) = (1e-5, 5);
+/// Or when it crawls along a valley, gaining less than this in so many steps: with few rows, and with many.
+const CRAWL: [(f64, usize); 2] = [(1e-5, 5), (1e-3, 3)];
+/// A rival is given up if this many times its last two steps' gain would not take it so far below the best.
+const HOPE: (f64, f64) = (5.0, 0.02);
 const MOST_STEPS: usize = 200;
 /// The longest step, about a factor e² in a scale or a shape.
 const REACH: f64 = 2.0;
@@ -150,7 +152,7 @@ impl<'a> Objective<'a> {
         cheap.or_else(|| from(fresh(Curvature::Forward(self.difference())).or_else(|| fresh(Curvature::Scores))?))
     }
 
-    fn newton(&self, mut point: Vec<f64>, tolerance: f64) -> Vec<f64> {
+    fn newton(&self, mut point: Vec<f64>, tolerance: f64, best: f64) -> Vec<f64> {
         let (mut values, mut reach, mut damping, mut last) = (vec![self.value(&point)], REACH, 0.0, None);
         while values.len() < MOST_STEPS {
             let Some(stride) = self.stride(&point, last.take(), reach, &mut damping) else { break };
@@ -168,11 +170,12 @@ impl<'a> Objective<'a> {
             let length = share * dot(step, step).sqrt();
             reach = if share == 1.0 { reach.max(3.0 * length) } else { (2.0 * length).max(0.1 * reach) }.min(REACH);
             point = next;
-            if std::env::var("RTRACE").is_ok() { eprintln!("  step {} v {found:.4} promise {promise:.2e} share {share:.2} len {length:.2e} damp {damping:.1e} r {:.1e}", values.len(), self.likelihood.rounding); } //TRACE
             // A parabola gains half of the promise.
             last = (share == 1.0 && (value - found - 0.5 * promise).abs() < 0.25 * promise).then_some(stride);
             values.push(found);
-            if is_last || values.iter().rev().nth(CRAWL.1).is_some_and(|earlier| earlier - found < CRAWL.0) {
+            let gain = |steps: usize| values.iter().rev().nth(steps).map_or(f64::INFINITY, |earlier| earlier - found);
+            let crawl = CRAWL[usize::from(!self.likelihood.regression.has_few_rows())];
+            if is_last || gain(crawl.1) < crawl.0 || found - HOPE.0 * gain(2) > best - HOPE.1 {
                 break;
             }
         }
@@ -180,27 +183,28 @@ impl<'a> Objective<'a> {
     }
 
     /// At a continuous join each row has a kink. Those are rounded off, ever more narrowly, as in quantile regression.
-    pub fn descend(mut self, mut point: Vec<f64>) -> Vec<f64> {
+    /// `best` is the value to beat, or infinite if the descent is to go all the way.
+    pub fn descend(mut self, mut point: Vec<f64>, best: f64) -> Vec<f64> {
         if !self.is_kinked() {
-            return self.newton(point, TOLERANCE);
+            return self.newton(point, TOLERANCE, best);
         }
         let (spread, count) = (self.likelihood.baseline.frame().spread, self.likelihood.regression.rows.count());
-        let mut best = (self.value(&point), point.clone());
+        let mut least = (self.value(&point), point.clone());
         let mut rounding = (FIRST_ROUNDING / (count as f64).sqrt()).min(0.2);
         while rounding > LEAST_ROUNDING {
             self.likelihood.rounding = rounding * spread;
-            point = self.newton(point, 0.1 * NARROWING.1);
+            point = self.newton(point, 0.1 * NARROWING.1, f64::INFINITY);
             let rounded = self.value(&point);
             self.likelihood.rounding = 0.0;
             let exact = self.value(&point);
-            if exact < best.0 {
-                best = (exact, point.clone());
+            if exact < least.0 {
+                least = (exact, point.clone());
             }
             if !((exact - rounded).abs() > NARROWING.1) {
                 break;
             }
             rounding /= NARROWING.0;
         }
-        best.1
+        least.1
     }
 }

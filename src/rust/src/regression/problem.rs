@@ -6,6 +6,9 @@ use crate::family::table::Kind;
 use crate::runtime::Control;
 use crate::special::Real;
 
+/// Up to this many rows, descents are cheap enough to follow optima that are far behind.
+const FEW_ROWS: usize = 20_000;
+
 /// How a predictor acts on a parameter.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Link {
@@ -44,6 +47,10 @@ pub struct Regression<'a> {
 impl Regression<'_> {
     pub fn without_shapes(self) -> Self {
         Self { predictors: &self.predictors[..1], shapes: &[], ..self }
+    }
+
+    pub fn has_few_rows(&self) -> bool {
+        self.rows.count() <= FEW_ROWS && self.model.is_thread_safe()
     }
 
     pub fn coefficient_count(&self) -> usize {

@@ -1,7 +1,7 @@
 //! The claims row by row, as logs less their offsets.
 
 use crate::composite::Range;
-use crate::data::{Claims, Sample};
+use crate::data::{Claims, Sample, Summary};
 use crate::runtime::Control;
 use std::ops;
 
@@ -10,7 +10,7 @@ const BLOCK: usize = 512;
 /// Sums are split in a way that the threads do not affect. Each part holds a matrix, so they are few.
 const MOST_PARTS: usize = 16;
 /// The rescaled losses only propose starts. Beyond this cost, a summary in so many bins does that as well.
-const SUMMARY: (usize, usize) = (20_000, 256);
+const SUMMARY: (usize, usize) = (100_000, 256);
 
 pub struct Rows<'a> {
     claims: Claims<'a>,
@@ -111,6 +111,6 @@ impl<'a> Rows<'a> {
             (0..count).map(|i| cell(column, i, 0.0) * factors[i]).collect::<Vec<f64>>()
         });
         let sample = Sample::new(&Claims { left: &left, right: &right, weights: claims.weights, below: &below, above: &above });
-        Some(if sample.cost() > SUMMARY.0 { sample.summary(SUMMARY.1) } else { sample })
+        Some(if sample.cost() > SUMMARY.0 { Summary::new(&sample, SUMMARY.1).sample } else { sample })
     }
 }
