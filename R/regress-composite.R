@@ -158,8 +158,8 @@ warn_of_doubts <- function(fit, shortfall) {
   open <- open_coefficients(fit)
   if (length(open) > 0) {
     warn(
-      "The data do not determine the coefficient of ", ticked(utils::head(open, 10)), ", so it has no standard error and ",
-      "its value means little. Drop the term, merge levels, or try a model with fewer parameters."
+      "The data do not determine the effect of ", some_names(open), ". Such a coefficient means little, and has no ",
+      "standard error. Drop the term, merge levels, or try a model with fewer parameters."
     )
   } else if (!fit$boundary && !any(fit$model$joins == "continuous") && isTRUE(shortfall > most_shortfall)) {
     warn("The search stopped where the likelihood still rises, so the fit may be poor. Try a model with fewer parameters.")

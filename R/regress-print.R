@@ -72,20 +72,22 @@ print.summary.composite_regression <- function(x, digits = max(3L, getOption("di
   invisible(x)
 }
 
+some_names <- function(labels) {
+  enumerate(c(paste0("`", utils::head(labels, 10), "`"), if (length(labels) > 10) paste(length(labels) - 10, "more")))
+}
+
 # Plain words for whatever is not regular about a fit, a paragraph each.
 regression_notes <- function(fit) {
   aliased <- names(fit$coefficients)[!is_estimable(fit)]
   open <- names(fit$coefficients)[is_estimable(fit) & is.na(diag(fit$vcov))]
-  some <- function(labels) {
-    enumerate(c(paste0("`", utils::head(labels, 10), "`"), if (length(labels) > 10) paste(length(labels) - 10, "more")))
-  }
   rows <- row_distributions(fit, design_of(fit))
   c(
-    if (length(aliased) > 0) paste0("Aliased with other columns, and so not estimated: ", some(aliased), "."),
+    if (length(aliased) > 0) paste0("Aliased with other columns, and so not estimated: ", some_names(aliased), "."),
     if (fit$boundary || length(open) > 0) {
       paste0(
         if (fit$boundary) "The best fit lies at a limit of the model (a boundary), and a simpler model may fit as well. ",
-        if (length(open) > 0) paste0("There is no standard error for ", some(open), ".")
+        if (length(open) > 0) paste0("There is no standard error for ", some_names(open), ". "),
+        "Check the standard errors with bootstrap_composite()."
       )
     },
     far_origin_note(fit), row_tail_notes(fit, rows),

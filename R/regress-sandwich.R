@@ -24,8 +24,8 @@ estfun.composite_regression <- function(x, ...) { # nolint: object_name.
   if (!is.null(x$data$weights)) along <- replace(along, x$data$weights == 0, 0) * x$data$weights
   sizes <- sqrt(rowSums(changes^2))
   parts <- svd(changes / sizes)
-  # Coefficients that a limit ties together have fewer errors than their number.
-  inverse <- ifelse(parts$d > 1e-9 * parts$d[1], 1 / parts$d, 0)
+  # Coefficients that a limit ties together have fewer errors than their number. The sandwich squares this ratio.
+  inverse <- ifelse(parts$d > 1e-6 * parts$d[1], 1 / parts$d, 0)
   scores <- along %*% t(parts$u %*% (inverse * t(parts$v)) / sizes)
   dimnames(scores) <- list(row.names(x$frame), rownames(changes))
   stats::naresid(x$na.action, scores)

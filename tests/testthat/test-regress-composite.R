@@ -100,6 +100,33 @@ test_that("with varying shapes the optimum and its curvature are those of a plai
   expect_relative(sqrt(diag(vcov(fit))), errors, 1e-2)
 })
 
+test_that("where a varying shape runs out of smooth joins, the fit slides along that edge", {
+  injury <- na.omit(shared_table("injury.csv"))
+  model <- composite("weibull", "invweibull")
+  expect_silent(fit <- regress_composite(loss ~ attorney + splines::ns(age, 4), injury, model, list(tail.shape = ~attorney)))
+  expect_true(fit$boundary)
+  x <- model.matrix(fit)[, -1]
+  nll <- function(b) {
+    group <- function(attorney) {
+      rows <- injury$attorney == attorney
+      dist <- composite_dist(model, b[1:4] * exp(c(0, 0, attorney * b[10], 0)))
+      -sum(plain_log_likelihoods(dist, exp(drop(x[rows, ] %*% b[5:9])), injury[rows, ]))
+    }
+    tryCatch(group(0) + group(1), complnorm_error = function(e) Inf)
+  }
+  expect_within(nll(coef(fit)), fit$nll, 1e-5)
+  expect_gt(optim(coef(fit), nll, control = list(parscale = 0.05 * abs(coef(fit))))$value, fit$nll - 1e-3)
+  ends <- predict(fit, injury[1:5, ], "quantile", p = 0.9, interval = TRUE)
+  expect_true(all(ends[, "upper"] > ends[, "fit"] & ends[, "upper"] < 2 * ends[, "fit"]))
+})
+
+test_that("at a limit with a cliff, the scores still give the covariance", {
+  fit <- regress_composite(loss ~ ., shared_table("injury.csv"), composite("llogis", "lnorm"))
+  expect_true(fit$boundary)
+  slopes <- c("attorney", "age")
+  expect_relative(diag(sandwich::sandwich(fit))[slopes], diag(vcov(fit))[slopes], 0.2)
+})
+
 test_that("a continuous join reaches an optimum that no simplex improves", {
   model <- composite("lnorm", "pareto1", join = "continuous")
   fit <- regress_composite(loss ~ line, claims, model)

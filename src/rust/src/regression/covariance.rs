@@ -18,6 +18,10 @@ const DRIFT: f64 = 0.03;
 const SHARP: f64 = 3.0;
 /// A step short enough for a straight line, in standard errors and in the descent's units.
 const STEP: (f64, f64) = (0.05, 1e-3);
+/// At a limit, a step that loses more log-likelihood than this per standard error has gone over a cliff or an edge.
+const STEEPEST: f64 = 10.0;
+/// The shares of the step to try where that happens on both sides.
+const SHORTER: [f64; 3] = [1.0, 1e-2, 1e-4];
 /// Central differences are accurate over a step this many times that of forward ones.
 const CENTRAL: f64 = 10.0;
 
@@ -82,7 +86,8 @@ impl Objective<'_> {
         let (regression, baseline) = (self.likelihood.regression, self.likelihood.baseline);
         let (u, coefficients) = point.split_at(baseline.size());
         let normals = jacobian(u, |u| Some(baseline.walls(u)?.1))?;
-        let (gradient, information) = self.information(point, !normals.is_empty())?;
+        let is_at_edge = self.likelihood.is_at_edge(point);
+        let (gradient, information) = self.information(point, is_at_edge || !normals.is_empty())?;
         let Directions { errors, flat, held } = Directions::new(information, &normals, || regression.control.stopped())?;
         let shortfall = errors.iter().map(|error| 0.5 * dot(error, &gradient).powi(2)).sum();
 
@@ -108,19 +113,28 @@ impl Objective<'_> {
             drifts.iter_mut().zip(free).for_each(|(drifts, change)| *drifts |= !(change.abs() <= DRIFT));
         }
 
+        let (is_at_limit, value) = (is_at_edge || !flat.is_empty() || !held.is_empty(), self.likelihood.value(point));
         // A price that changes along a flat direction is as good as unknown, and its interval should say so.
         let unknown = flat.iter().map(|direction| (direction, true));
         let deviation = |(direction, is_flat): (&Vec<f64>, bool)| {
             let error = (if is_flat { scale / FLAT } else { scale }).sqrt();
-            let share = (STEP.0 * error).min(STEP.1 / length(direction));
-            let sides = [share, -share].map(|share| self.estimates(&self.advance(point, direction, share)));
-            let steps = sides.iter().flatten().count() as f64;
-            let [up, down] = sides.map(|side| side.or_else(|| self.estimates(point)));
-            (steps > 0.0).then_some(Deviation { sides: [up?, down?], scale: error / (steps * share), is_flat })
+            let longest = (STEP.0 * error).min(STEP.1 / length(direction));
+            let side = |share: f64| {
+                let is_gentle = |moved: &Vec<f64>| {
+                    !is_at_limit || scale * (self.likelihood.value(moved) - value) < STEEPEST * share.abs()
+                };
+                self.estimates(&Some(self.advance(point, direction, share)).filter(is_gentle)?)
+            };
+            SHORTER.into_iter().map(|cut| cut * longest).find_map(|share| {
+                let sides = [share, -share].map(side);
+                let steps = sides.iter().flatten().count() as f64;
+                let [up, down] = sides.map(|side| side.or_else(|| self.estimates(point)));
+                (steps > 0.0).then_some(Deviation { sides: [up?, down?], scale: error / (steps * share), is_flat })
+            })
         };
         Some(Covariance {
             matrix: Matrix::from_fn(size, |i, j| if drifts[i] || drifts[j] { f64::NAN } else { matrix[(i, j)] }),
-            is_at_limit: !flat.is_empty() || !held.is_empty(),
+            is_at_limit,
             shortfall,
             deviations: errors.iter().map(|error| (error, false)).chain(unknown).filter_map(deviation).collect(),
         })

@@ -12,6 +12,8 @@ use crate::special::matrix::Matrix;
 use crate::special::{Dual, Real};
 use std::ops;
 
+/// The closeness of a piece that has a thousandth of its slope left.
+const EDGE: f64 = 6.9;
 const DIRECTIONS: usize = 8;
 pub type Tangent = Dual<DIRECTIONS>;
 
@@ -32,6 +34,8 @@ pub struct Likelihood<'a> {
     pub baseline: &'a Baseline<'a>,
     /// The distance from a continuous join over which its kink is rounded off; zero for none.
     pub rounding: f64,
+    /// The strength of a barrier before the shapes at which some row would have no smooth join; zero for none.
+    pub barrier: f64,
 }
 
 /// The baseline at some values of the local variables.
@@ -47,6 +51,13 @@ struct Block {
     rows: ops::Range<usize>,
     predictors: Vec<Vec<f64>>,
     order: Vec<usize>,
+}
+
+impl Block {
+    /// The rows that have the same shapes.
+    fn runs(&self) -> impl Iterator<Item = &[usize]> {
+        self.order.chunk_by(|&a, &b| self.predictors[1..].iter().all(|values| values[a] == values[b]))
+    }
 }
 
 /// The variables with their derivatives, in as many groups of directions as that takes.
@@ -114,10 +125,11 @@ impl Likelihood<'_> {
     /// Hands over each row's negative log-likelihood, without its weight.
     fn terms<T: Real>(&self, probe: &Probe<T>, block: &Block, mut take: impl FnMut(usize, T)) -> Option<()> {
         let (shapes, log_unit) = (&block.predictors[1..], probe.composite.unit.0.ln());
-        for run in block.order.chunk_by(|&a, &b| shapes.iter().all(|values| values[a] == values[b])) {
+        for run in block.runs() {
             let own = if shapes.is_empty() { None } else { Some(self.reshaped(probe, block, run[0])?) };
             let composite = own.as_ref().unwrap_or(&probe.composite);
             let (kinks, scale) = (self.kinks(composite), probe.nudges[0]);
+            let barrier = if self.barrier > 0.0 { self.closeness(composite) * (self.barrier / self.regression.rows.total) } else { T::constant(0.0) };
             let mut recorded = (WHOLE_LINE, T::constant(0.0));
             for &i in run {
                 let shift = block.predictors[0][i] + scale.value() + log_unit;
@@ -125,7 +137,7 @@ impl Likelihood<'_> {
                 if row.window != recorded.0 {
                     recorded = (row.window, log_probability(composite, row.window, scale));
                 }
-                let term = recorded.1
+                let term = barrier + recorded.1
                     - match row.ends {
                         (y, same) if y == same => log_density(composite, scale.map(y, -1.0), &kinks),
                         range => log_probability(composite, range, scale),
@@ -134,6 +146,27 @@ impl Likelihood<'_> {
             }
         }
         Some(())
+    }
+
+    /// Grows as the log of how nearly a piece has run out of slope to match the next with.
+    fn closeness<T: Real>(&self, composite: &Composite<T>) -> T {
+        let joined = composite.pieces.iter().enumerate().filter(|(j, _)| self.regression.model.is_smooth_at(*j));
+        let approaches = joined.map(|(_, piece)| piece.law.slope(piece.upper)).flat_map(|slope| [slope.lower, slope.upper]);
+        approaches.flatten().fold(T::constant(0.0), |sum, own| sum + (own.decay / own.gap).ln_1p())
+    }
+
+    /// Whether the shapes of some row all but leave it without a smooth join.
+    pub fn is_at_edge(&self, point: &[f64]) -> bool {
+        let probe = self.probe(&self.local(point)).filter(|_| !self.regression.shapes.is_empty());
+        let count = |probe: Probe<f64>| {
+            self.sum(1, |rows, count| {
+                let block = self.block(point, rows);
+                let is_near = |&&i: &&usize| self.reshaped(&probe, &block, i).is_some_and(|own| self.closeness(&own) > EDGE);
+                count[0] += block.runs().map(|run| &run[0]).filter(is_near).count() as f64;
+                Some(())
+            })
+        };
+        probe.and_then(count).is_some_and(|count| count[0] > 0.0)
     }
 
     fn kinks<T: Real>(&self, composite: &Composite<T>) -> Vec<Kink<T>> {

@@ -26,6 +26,8 @@ const FIRST_ROUNDING: f64 = 3.0;
 const NARROWING: (f64, f64) = (5.0, 1e-4);
 /// Narrower than this share of the spread, differences of the gradient are mostly noise.
 const LEAST_ROUNDING: f64 = 1e-7;
+/// The strengths of the barrier on the way to an edge. The last costs the likelihood about as much.
+const BARRIERS: [f64; 4] = [0.3, 0.02, 1e-3, 5e-5];
 
 /// The likelihood with its walls, in steps along which the predictors are orthonormal.
 pub struct Objective<'a> {
@@ -58,7 +60,7 @@ impl<'a> Objective<'a> {
             }
             first += predictor.size();
         }
-        Self { likelihood: Likelihood { regression, baseline, rounding: 0.0 }, basis }
+        Self { likelihood: Likelihood { regression, baseline, rounding: 0.0, barrier: 0.0 }, basis }
     }
 
     pub fn is_kinked(&self) -> bool {
@@ -67,7 +69,7 @@ impl<'a> Objective<'a> {
 
     /// The step for differences of the gradient. A foreign family's gradient is itself a difference.
     pub fn difference(&self) -> f64 {
-        let Likelihood { regression, baseline, rounding } = &self.likelihood;
+        let Likelihood { regression, baseline, rounding, .. } = &self.likelihood;
         let usual: f64 = if regression.model.is_thread_safe() { 1e-6 } else { 1e-4 };
         Some(0.01 * rounding / baseline.frame().spread).filter(|&step| step > 0.0).map_or(usual, |step| usual.min(step))
     }
@@ -182,9 +184,23 @@ impl<'a> Objective<'a> {
         point
     }
 
-    /// At a continuous join each row has a kink. Those are rounded off, ever more narrowly, as in quantile regression.
     /// `best` is the value to beat, or infinite if the descent is to go all the way.
-    pub fn descend(mut self, mut point: Vec<f64>, best: f64) -> Vec<f64> {
+    pub fn descend(mut self, start: Vec<f64>, best: f64) -> Vec<f64> {
+        let direct = self.across_kinks(start.clone(), best);
+        if !self.likelihood.is_at_edge(&direct) {
+            return direct;
+        }
+        // Steps cannot slide along an edge that they meet head on, so it is approached again from inside.
+        let inside = BARRIERS.into_iter().fold(start, |point, strength| {
+            self.likelihood.barrier = strength;
+            self.across_kinks(point, f64::INFINITY)
+        });
+        self.likelihood.barrier = 0.0;
+        if self.value(&inside) < self.value(&direct) { inside } else { direct }
+    }
+
+    /// At a continuous join each row has a kink. Those are rounded off, ever more narrowly, as in quantile regression.
+    fn across_kinks(&mut self, mut point: Vec<f64>, best: f64) -> Vec<f64> {
         if !self.is_kinked() {
             return self.newton(point, TOLERANCE, best);
         }
