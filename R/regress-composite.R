@@ -17,7 +17,7 @@
 #' An aliased column gets the coefficient `NA`, as in [lm()]. A level whose losses are all censored has no
 #' finite estimate, and is an error. So are more columns than the rows allow, and more than 1,000. A
 #' coefficient that the data leave open, as when a deductible hides all but a Pareto tail, gets a warning
-#' and no standard error.
+#' and no standard error. One that they bound on one side only gets a warning too.
 #'
 #' @section Joins:
 #' Smooth and continuous joins are fitted. At a free join the density jumps, so the likelihood jumps
@@ -110,6 +110,7 @@ new_regression <- function(read, terms, model, fixed, contrasts) {
   found <- succeed_regression(estimate_regression(fit, design), fit)
   fit <- structure(with_estimate(fit, found), class = "composite_regression")
   refuse_far_origin(fit)
+  fit$lopsided <- lopsided_coefficients(fit, design)
   warn_of_doubts(fit, found$shortfall)
   fit
 }
@@ -149,26 +150,6 @@ check_estimable <- function(fit, design) {
   }
   refuse_too_many_columns(fit$predictors, fit$data, sum(is.na(fit$fixed)))
   Map(function(x, own) refuse_runaway(x, own, own$labels, fit$data, fit$frame), design$matrices, fit$predictors)
-}
-
-# A further step that promises this much log-likelihood would move an estimate by a third of its standard error.
-most_shortfall <- 0.05
-
-warn_of_doubts <- function(fit, shortfall) {
-  open <- open_coefficients(fit)
-  if (length(open) > 0) {
-    warn(
-      "The data do not determine the effect of ", some_names(open), ". Such a coefficient means little, and has no ",
-      "standard error. Drop the term, merge levels, or try a model with fewer parameters."
-    )
-  } else if (!fit$boundary && !any(fit$model$joins == "continuous") && isTRUE(shortfall > most_shortfall)) {
-    warn("The search stopped where the likelihood still rises, so the fit may be poor. Try a model with fewer parameters.")
-  }
-}
-
-# The columns that are not aliased and yet have no standard error.
-open_coefficients <- function(fit) {
-  names(fit$coefficients)[is_estimable(fit) & is.na(diag(fit$vcov)) & seq_along(fit$coefficients) > length(fit$fixed)]
 }
 
 is_regression <- function(x) has_class(x, "composite_regression")

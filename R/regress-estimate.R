@@ -61,6 +61,10 @@ with_estimate <- function(fit, found) {
   c(fit, list(k = sum(kept) - sum(!is.na(fit$fixed)), nll = found$nll, boundary = isTRUE(found$boundary)))
 }
 
+is_positive_parameter <- function(fit) {
+  seq_along(fit$coefficients) %in% which(parameter_links(fit$model) %in% c("amount", "rate", "log"))
+}
+
 # For each predictor, the positions of its coefficients.
 coefficient_places <- function(fit) {
   counts <- lengths(lapply(fit$predictors, `[[`, "labels"))

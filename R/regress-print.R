@@ -72,10 +72,6 @@ print.summary.composite_regression <- function(x, digits = max(3L, getOption("di
   invisible(x)
 }
 
-some_names <- function(labels) {
-  enumerate(c(paste0("`", utils::head(labels, 10), "`"), if (length(labels) > 10) paste(length(labels) - 10, "more")))
-}
-
 # Plain words for whatever is not regular about a fit, a paragraph each.
 regression_notes <- function(fit) {
   aliased <- names(fit$coefficients)[!is_estimable(fit)]
@@ -90,7 +86,7 @@ regression_notes <- function(fit) {
         "Check the standard errors with bootstrap_composite()."
       )
     },
-    far_origin_note(fit), row_tail_notes(fit, rows),
+    lopsided_note(fit), far_origin_note(fit), row_tail_notes(fit, rows),
     if (is_truncated(fit$data) && !is_share_determined(fit)) {
       paste(
         "The data do not determine how many losses lie outside the truncation points. For figures per recorded loss,",

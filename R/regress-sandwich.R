@@ -8,7 +8,7 @@ coefficient_changes <- function(fit) {
   kept <- which(standard_errors(fit) > 0)
   if (length(kept) == 0 || is.null(fit$deviations)) abort("`x` has no coefficient with a standard error.")
   # At a row of zeros far from the data, an amount is nearly linear only in its log.
-  is_log <- kept %in% which(parameter_links(fit$model) %in% c("amount", "rate", "log"))
+  is_log <- is_positive_parameter(fit)[kept]
   straightened <- function(values) replace(values[kept], is_log, log(values[kept][is_log]))
   changes <- vapply(curved_errors(fit), error_change, numeric(length(kept)), fit, straightened)
   matrix(changes, length(kept), dimnames = list(names(kept), NULL)) * ifelse(is_log, fit$coefficients[kept], 1)

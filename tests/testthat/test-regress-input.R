@@ -26,9 +26,19 @@ test_that("a level with only censored losses is named", {
 test_that("a coefficient that the data leave open is named", {
   claims$deductible <- ifelse(claims$line == "C", 1000, 0)
   claims$loss[claims$line == "C"] <- 1000 / withr::with_seed(1, runif(sum(claims$line == "C")))^(1 / 3)
-  expect_warning(fit <- regress_composite(loss ~ line, claims, truncated_below = deductible, fixed = c(alpha = 1.8)), "`lineC`")
-  expect_identical(is.na(diag(vcov(fit))[4:5]), c(lineB = FALSE, lineC = TRUE))
-  ends <- predict(fit, data.frame(line = "C"), "quantile", p = 0.5, interval = TRUE)
+  expect_warning(
+    fit <- regress_composite(loss ~ line, claims, truncated_below = deductible, fixed = c(alpha = 1.8)),
+    "(one side|effect) of `lineC`[,.]"
+  )
+  expect_match(printed(fit), "`lineC`")
+})
+
+test_that("years whose deductible lies in the Pareto tail have no standard error", {
+  fires <- shared_table("portfolios/norwegian-fire.csv")
+  fires <- transform(subset(fires, year %in% c(1978, 1990:1992)), year = factor(year, 1992:1978))
+  expect_warning(fit <- regress_composite(loss ~ year, fires, truncated_below = 500), "effect of `year1978`.")
+  expect_identical(unname(is.na(diag(vcov(fit))[4:6])), c(FALSE, FALSE, TRUE))
+  ends <- predict(fit, data.frame(year = "1978"), "scale", interval = TRUE)
   expect_gt(ends[, "upper"] / ends[, "lower"], 1000)
 })
 

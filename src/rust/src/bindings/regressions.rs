@@ -25,15 +25,13 @@ fn read_predictor<'a>(
 }
 
 /// `problem` lists `model`, `data`, `offset`, `fixed`, `predictors`, and the positions of the varying `shapes`.
-fn with_regression<T>(
-    problem: &Robj,
-    host: &Robj,
-    work: impl FnOnce(Regression) -> Outcome<T>,
-) -> Outcome<T> {
+fn with_regression<T>(problem: &Robj, host: &Robj, work: impl FnOnce(Regression) -> Outcome<T>) -> Outcome<T> {
     let fields = Fields::new(problem)?;
     let (model, data) = (read_model(fields.need("model")?)?, Fields::new(fields.need("data")?)?);
     let fixed = read_values(&model, fields.need("fixed")?)?;
-    if let Some(parameter) = (0..fixed.len()).find(|&i| !fixed[i].is_nan() && !model.parameters[i].kind.admits(fixed[i])) {
+    if let Some(parameter) =
+        (0..fixed.len()).find(|&i| !fixed[i].is_nan() && !model.parameters[i].kind.admits(fixed[i]))
+    {
         return Err(Infeasible::OutOfRange { parameter }.into());
     }
     let [left, right, weights, below, above] =
@@ -41,7 +39,8 @@ fn with_regression<T>(
     let claims = Claims { left: left?, right: right?, weights: weights?, below: below?, above: above? };
     let rows = Rows::new(claims, fields.numbers("offset")?);
     let shapes: Vec<usize> = fields.numbers("shapes")?.iter().map(|&i| i as usize - 1).collect();
-    let described: Vec<Fields> = elements(fields.need("predictors")?)?.iter().map(Fields::new).collect::<Outcome<_>>()?;
+    let described: Vec<Fields> =
+        elements(fields.need("predictors")?)?.iter().map(Fields::new).collect::<Outcome<_>>()?;
     // A fixed value holds at a row of zeros, and a foreign family has no known scale to absorb a shift.
     let can_absorb = |predictor: usize| match predictor.checked_sub(1) {
         Some(j) => fixed[shapes[j]].is_nan(),
@@ -85,7 +84,8 @@ fn rust_regress(problem: Robj, start: Robj, host: Robj) -> Robj {
     };
     answer(|| {
         let start = numbers(&start)?;
-        let fit = |problem: Regression| if start.is_empty() { problem.fit() } else { problem.refit(start) }.map_err(failure);
+        let fit =
+            |problem: Regression| if start.is_empty() { problem.fit() } else { problem.refit(start) }.map_err(failure);
         with_regression(&problem, &host, fit).map(describe)
     })
 }

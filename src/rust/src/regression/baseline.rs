@@ -47,7 +47,8 @@ impl<'a> Baseline<'a> {
 
     /// The optima for the rescaled losses, best first. With a seed, few other starts are tried.
     pub fn optima(&self, seed: Option<&Composite<f64>>) -> Vec<Vec<f64>> {
-        let (effort, seeds) = seed.map_or((Effort::GLOBAL, &[][..]), |seed| (Effort::REFIT, std::slice::from_ref(seed)));
+        let (effort, seeds) =
+            seed.map_or((Effort::GLOBAL, &[][..]), |seed| (Effort::REFIT, std::slice::from_ref(seed)));
         search::optima(&self.0, effort, seeds).into_iter().map(|point| point.u).collect()
     }
 
@@ -75,7 +76,8 @@ impl<'a> Baseline<'a> {
         let (model, composite) = (self.0.problem.model, self.composite(u)?);
         let order = model.median_order(&composite);
         let is_moved = order.iter().enumerate().any(|(i, &from)| i != from);
-        (is_moved && self.size() == model.parameters.len()).then(|| self.coordinates(&model.reordered(&composite, &order)))
+        (is_moved && self.size() == model.parameters.len())
+            .then(|| self.coordinates(&model.reordered(&composite, &order)))
     }
 
     /// The penalty that keeps parameters short of their limits, and how far each wall is overstepped.

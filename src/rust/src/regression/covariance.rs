@@ -67,7 +67,8 @@ impl Objective<'_> {
     /// The gradient, and the Hessian where it can be trusted or else its expectation, estimated from scores.
     fn information(&self, point: &[f64], is_at_wall: bool) -> Option<(Vec<f64>, Matrix)> {
         let (gradient, expected) = self.derivatives(point, Curvature::Scores)?;
-        let trace = |matrix: &Matrix| (self.likelihood.baseline.size()..point.len()).map(|i| matrix[(i, i)]).sum::<f64>();
+        let trace =
+            |matrix: &Matrix| (self.likelihood.baseline.size()..point.len()).map(|i| matrix[(i, i)]).sum::<f64>();
         let is_plain = self.likelihood.regression.model.joins.is_empty();
         let is_sound = |hessian: &Matrix| {
             let raised = Matrix::from_fn(point.len(), |i, j| hessian[(i, j)] + f64::from(i == j) * FLAT);
@@ -88,7 +89,8 @@ impl Objective<'_> {
         let normals = jacobian(u, |u| Some(baseline.walls(u)?.1))?;
         let is_at_edge = self.likelihood.is_at_edge(point);
         let (gradient, information) = self.information(point, is_at_edge || !normals.is_empty())?;
-        let Directions { errors, flat, held } = Directions::new(information, &normals, || regression.control.stopped())?;
+        let Directions { errors, flat, held } =
+            Directions::new(information, &normals, || regression.control.stopped())?;
         let shortfall = errors.iter().map(|error| 0.5 * dot(error, &gradient).powi(2)).sum();
 
         // Each estimate's change along a direction: on a scale without units, and in the user's.

@@ -35,8 +35,8 @@ fn lane_dot<const FMA: bool>(a: &[f64], b: &[f64]) -> f64 {
     let (mut sums, whole) = ([0.0; 16], a.len() / 16 * 16);
     for (a, b) in a.chunks_exact(16).zip(b.chunks_exact(16)) {
         for lane in 0..16 {
- sums[lane] += a[lane] * b[lane];
-}
+            sums[lane] += a[lane] * b[lane];
+        }
     }
     sums.iter().sum::<f64>() + dot(&a[whole..], &b[whole..])
 }
@@ -109,7 +109,8 @@ impl<'a> Predictor<'a> {
 
     /// The slopes of least squares with an intercept, from each response times its share of the weight.
     pub fn least_squares(&self, weighted: &[f64]) -> Vec<f64> {
-        let covariance = |(column, mean): (&&[f64], &f64)| column.iter().zip(weighted).map(|(x, y)| (x - mean) * y).sum();
+        let covariance =
+            |(column, mean): (&&[f64], &f64)| column.iter().zip(weighted).map(|(x, y)| (x - mean) * y).sum();
         let covariances: Vec<f64> = self.columns.iter().zip(&self.means).map(covariance).collect();
         let steps: Vec<f64> = self.basis.iter().map(|direction| dot(direction, &covariances)).collect();
         (0..self.size()).map(|j| self.basis.iter().zip(&steps).map(|(along, step)| along[j] * step).sum()).collect()

@@ -55,7 +55,9 @@ impl Regression<'_> {
     fn judged(&self, data: &Arc<Prepared>, baseline: &Baseline, mut point: Vec<f64>) -> Option<Optimum> {
         let u = &mut point[..baseline.size()];
         (!baseline.has_spike(u, self.coefficient_count())).then_some(())?;
-        if let Some(ordered) = (self.model.is_mixture() && self.shapes.is_empty()).then(|| baseline.in_order(u)).flatten() {
+        if let Some(ordered) =
+            (self.model.is_mixture() && self.shapes.is_empty()).then(|| baseline.in_order(u)).flatten()
+        {
             u.copy_from_slice(&ordered);
         }
         let value = self.weight_scale() * Objective::new(*self, baseline).likelihood.value(&point);
@@ -88,7 +90,8 @@ impl Regression<'_> {
         let least = starts.iter().fold(f64::INFINITY, |least, start| least.min(start.value));
         starts.retain(|start| is_wanted(start.value, least));
         starts.truncate(FOLLOWED[usize::from(!self.has_few_rows())]);
-        let descend = |start: &Optimum, bar: f64| at(Objective::new(*self, &baseline).descend(start.point.clone(), bar));
+        let descend =
+            |start: &Optimum, bar: f64| at(Objective::new(*self, &baseline).descend(start.point.clone(), bar));
         if !coefficients.is_empty() && !self.has_few_rows() {
             let rival = |best: Option<Optimum>, start: &Optimum| {
                 let found = descend(start, best.as_ref().map_or(bar, |best| best.value.min(bar)));
@@ -97,7 +100,12 @@ impl Regression<'_> {
             return Ok(starts.iter().fold(None, rival));
         }
         if !coefficients.is_empty() {
-            starts = self.control.map(starts.len(), true, |i| descend(&starts[i], f64::INFINITY)).into_iter().flatten().collect();
+            starts = self
+                .control
+                .map(starts.len(), true, |i| descend(&starts[i], f64::INFINITY))
+                .into_iter()
+                .flatten()
+                .collect();
         }
         Ok(starts.into_iter().map(Some).fold(None, better))
     }
@@ -107,7 +115,9 @@ impl Regression<'_> {
     }
 
     fn first_round(&self, coefficients: &[f64]) -> Result<Option<Optimum>, Failure> {
-        self.round(coefficients, None, f64::INFINITY, |value, least| self.has_few_rows() || value < least + self.reach())
+        self.round(coefficients, None, f64::INFINITY, |value, least| {
+            self.has_few_rows() || value < least + self.reach()
+        })
     }
 
     fn refined(&self, mut best: Optimum) -> Optimum {
@@ -143,7 +153,8 @@ impl Regression<'_> {
             return Ok(best);
         }
         best.point.extend(vec![0.0; added]);
-        let others = self.round(self.coefficients(&best.point), None, f64::INFINITY, |value, _| (value - best.value).abs() > SAME);
+        let others = self
+            .round(self.coefficients(&best.point), None, f64::INFINITY, |value, _| (value - best.value).abs() > SAME);
         let baseline = Baseline::new(self, &best.data);
         let point = Objective::new(*self, &baseline).descend(best.point.clone(), f64::INFINITY);
         let own = self.judged(&best.data, &baseline, point);
@@ -167,7 +178,8 @@ impl Regression<'_> {
     /// From the estimates for data like these, with a few other starts and no covariance.
     pub fn refit(&self, start: &[f64]) -> Result<Estimate, Failure> {
         let (values, coefficients) = start.split_at(self.model.parameters.len());
-        let found = self.round(coefficients, Some(values), f64::INFINITY, |value, least| value < least + self.reach())?;
+        let found =
+            self.round(coefficients, Some(values), f64::INFINITY, |value, least| value < least + self.reach())?;
         self.report(&found.map_or_else(|| self.global(), Ok)?, false).ok_or(Failure::NoOptimum)
     }
 }

@@ -129,7 +129,11 @@ impl Likelihood<'_> {
             let own = if shapes.is_empty() { None } else { Some(self.reshaped(probe, block, run[0])?) };
             let composite = own.as_ref().unwrap_or(&probe.composite);
             let (kinks, scale) = (self.kinks(composite), probe.nudges[0]);
-            let barrier = if self.barrier > 0.0 { self.closeness(composite) * (self.barrier / self.regression.rows.total) } else { T::constant(0.0) };
+            let barrier = if self.barrier > 0.0 {
+                self.closeness(composite) * (self.barrier / self.regression.rows.total)
+            } else {
+                T::constant(0.0)
+            };
             let mut recorded = (WHOLE_LINE, T::constant(0.0));
             for &i in run {
                 let shift = block.predictors[0][i] + scale.value() + log_unit;
@@ -151,7 +155,8 @@ impl Likelihood<'_> {
     /// Grows as the log of how nearly a piece has run out of slope to match the next with.
     fn closeness<T: Real>(&self, composite: &Composite<T>) -> T {
         let joined = composite.pieces.iter().enumerate().filter(|(j, _)| self.regression.model.is_smooth_at(*j));
-        let approaches = joined.map(|(_, piece)| piece.law.slope(piece.upper)).flat_map(|slope| [slope.lower, slope.upper]);
+        let approaches =
+            joined.map(|(_, piece)| piece.law.slope(piece.upper)).flat_map(|slope| [slope.lower, slope.upper]);
         approaches.flatten().fold(T::constant(0.0), |sum, own| sum + (own.decay / own.gap).ln_1p())
     }
 
@@ -161,7 +166,8 @@ impl Likelihood<'_> {
         let count = |probe: Probe<f64>| {
             self.sum(1, |rows, count| {
                 let block = self.block(point, rows);
-                let is_near = |&&i: &&usize| self.reshaped(&probe, &block, i).is_some_and(|own| self.closeness(&own) > EDGE);
+                let is_near =
+                    |&&i: &&usize| self.reshaped(&probe, &block, i).is_some_and(|own| self.closeness(&own) > EDGE);
                 count[0] += block.runs().map(|run| &run[0]).filter(is_near).count() as f64;
                 Some(())
             })

@@ -131,7 +131,11 @@ impl<'a> Objective<'a> {
     }
 
     /// The gradient at `point`, with the last Hessian after Broyden, Fletcher, Goldfarb and Shanno's update.
-    fn updated(&self, point: &[f64], Stride { gradient: before, mut hessian, step }: Stride) -> Option<(Vec<f64>, Matrix)> {
+    fn updated(
+        &self,
+        point: &[f64],
+        Stride { gradient: before, mut hessian, step }: Stride,
+    ) -> Option<(Vec<f64>, Matrix)> {
         let (gradient, _) = self.with_walls(point, Curvature::Skipped)?;
         let change: Vec<f64> = gradient.iter().zip(&before).map(|(now, before)| now - before).collect();
         let expected = hessian.times(&step);
@@ -196,7 +200,11 @@ impl<'a> Objective<'a> {
             self.across_kinks(point, f64::INFINITY)
         });
         self.likelihood.barrier = 0.0;
-        if self.value(&inside) < self.value(&direct) { inside } else { direct }
+        if self.value(&inside) < self.value(&direct) {
+            inside
+        } else {
+            direct
+        }
     }
 
     /// At a continuous join each row has a kink. Those are rounded off, ever more narrowly, as in quantile regression.

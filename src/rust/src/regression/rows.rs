@@ -110,7 +110,8 @@ impl<'a> Rows<'a> {
             let count = if column.is_empty() { 0 } else { factors.len() };
             (0..count).map(|i| cell(column, i, 0.0) * factors[i]).collect::<Vec<f64>>()
         });
-        let sample = Sample::new(&Claims { left: &left, right: &right, weights: claims.weights, below: &below, above: &above });
+        let sample =
+            Sample::new(&Claims { left: &left, right: &right, weights: claims.weights, below: &below, above: &above });
         Some(if sample.cost() > SUMMARY.0 { Summary::new(&sample, SUMMARY.1).sample } else { sample })
     }
 }

@@ -1,0 +1,67 @@
+# Whether a fit's standard errors can be believed.
+
+# A further step that promises this much log-likelihood would move an estimate by a third of its standard error.
+most_shortfall <- 0.05
+
+warn_of_doubts <- function(fit, shortfall) {
+  open <- open_coefficients(fit)
+  if (length(open) > 0) {
+    warn(
+      "The data do not determine the effect of ", some_names(open), ". Such a coefficient means little, and has no ",
+      "standard error. Drop the term, merge levels, or try a model with fewer parameters."
+    )
+  } else if (length(fit$lopsided) > 0) {
+    warn(lopsided_note(fit))
+  } else if (!fit$boundary && !any(fit$model$joins == "continuous") && isTRUE(shortfall > most_shortfall)) {
+    warn("The search stopped where the likelihood still rises, so the fit may be poor. Try a simpler model.")
+  }
+}
+
+# The columns that are not aliased and yet have no standard error.
+open_coefficients <- function(fit) {
+  is_open <- is_estimable(fit) & is.na(diag(fit$vcov))
+  names(fit$coefficients)[is_open & seq_along(is_open) > length(fit$fixed)]
+}
+
+# An interval is too short if the likelihood would allow a coefficient this many standard errors away.
+far_errors <- 4
+# Over a smaller move in the log of any row's scale, the log-likelihood is near enough a parabola.
+least_bending_move <- 0.5
+most_probed <- 20
+
+# The columns whose likelihood levels off to one side, as when a lower scale would put a deductible in a Pareto tail.
+lopsided_coefficients <- function(fit, design) {
+  if (is.null(fit$deviations) || !(is_truncated(fit$data) || is_censored(fit$data))) return(character())
+  places <- coefficient_places(fit)[[1]]
+  widths <- vapply(seq_along(places), function(j) column_width(design$matrices[[1]], j + 1), 0)
+  moves <- far_errors * standard_errors(fit)[places] * widths
+  probed <- utils::head(names(sort(moves[which(moves > least_bending_move)], decreasing = TRUE)), most_probed)
+  if (length(probed) == 0) return(character())
+  vcov <- fit$vcov
+  is_log <- is_positive_parameter(fit)
+  is_lopsided <- function(name) {
+    step <- far_errors * replace(vcov[, name], is.na(vcov[, name]), 0) / sqrt(vcov[name, name])
+    rise <- function(step) {
+      moved <- ifelse(is_log, fit$coefficients * exp(step / fit$coefficients), fit$coefficients + step)
+      terms <- claim_weights(fit$data) * row_log_likelihoods(row_distributions(fit, design, moved), fit$data)
+      -sum(terms[is_counted(fit$data)]) - fit$nll
+    }
+    any(c(rise(step), rise(-step)) < stats::qchisq(0.95, 1) / 2, na.rm = TRUE)
+  }
+  intersect(names(moves), Filter(is_lopsided, probed))
+}
+
+# Indexing a column as a vector leaves its million row names behind.
+column_width <- function(x, j) diff(range(x[(j - 1) * nrow(x) + seq_len(nrow(x))]))
+
+lopsided_note <- function(fit) {
+  if (length(fit$lopsided) == 0) return(NULL)
+  paste0(
+    "The likelihood levels off to one side of ", some_names(fit$lopsided), ", so the standard error understates how ",
+    "far the effect could lie that way. Test the term with drop1(), or merge levels."
+  )
+}
+
+some_names <- function(labels) {
+  enumerate(c(paste0("`", utils::head(labels, 10), "`"), if (length(labels) > 10) paste(length(labels) - 10, "more")))
+}
