@@ -35,7 +35,9 @@ bootstrap_composite <- function(fit, times = 1000, type = c("nonparametric", "pa
   times <- check_count(times, "times", 1, 1e6)
   type <- check_choice(type, c("nonparametric", "parametric"), "type")
   found <- (if (is_regression(fit)) bootstrap_regression else bootstrap_fit)(fit, times, type)
-  structure(c(list(format = format_version, fit = fit, type = type, times = times), found), class = "composite_bootstrap")
+  structure(
+    c(list(format = format_version, fit = fit, type = type, times = times), found), class = "composite_bootstrap"
+  )
 }
 
 bootstrap_fit <- function(fit, times, type) {

@@ -57,7 +57,8 @@ plot.composite_ranking <- function(x, n = 15, ...) {
 #' @rdname bootstrap_composite
 #' @export
 plot.composite_bootstrap <- function(x, parm, level = 0.95, statistic = NULL, ...) {
-  if (missing(parm)) parm <- if (is.null(statistic) && x$fit$k > 0) which(is.na(x$fit$fixed[seq_along(coef(x$fit))]) & !is.na(coef(x$fit)))
+  estimated <- setdiff(which(!is.na(coef(x$fit))), which(!is.na(x$fit$fixed)))
+  if (missing(parm)) parm <- if (is.null(statistic) && x$fit$k > 0) estimated
   found <- replicated(x, statistic, parm)
   ends <- percentile_ends(found$values, check_level(level))
   panel <- function(i) {

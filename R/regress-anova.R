@@ -47,7 +47,9 @@ ratio_tests <- function(gain, change) {
     )
   }
   statistic <- ifelse(statistic < -2 * search_noise, NA_real_, pmax(statistic, 0))
-  data.frame(LRT = statistic, "Pr(>Chi)" = stats::pchisq(statistic, abs(change), lower.tail = FALSE), check.names = FALSE)
+  data.frame(
+    LRT = statistic, "Pr(>Chi)" = stats::pchisq(statistic, abs(change), lower.tail = FALSE), check.names = FALSE
+  )
 }
 
 # The `k` and `nll` of the fit with only these terms of each predictor.
@@ -75,7 +77,9 @@ sequence_of_terms <- function(fit) {
 
 sequence_of_fits <- function(fits) {
   for (i in seq_along(fits)) {
-    if (!is_regression(fits[[i]])) abort("`...` must hold fits from regress_composite(), not ", describe(fits[[i]]), ".")
+    if (!is_regression(fits[[i]])) {
+      abort("`...` must hold fits from regress_composite(), not ", describe(fits[[i]]), ".")
+    }
     if (!same_claims(fits[[i]]$data, fits[[1]]$data)) {
       abort(
         "Fit ", i, " is of different data from fit 1, so their likelihoods do not compare. If a variable has missing ",
@@ -132,7 +136,9 @@ drop1.composite_regression <- function(object, scope, test = c("none", "Chisq", 
   unknown <- setdiff(scope, labels[[1]])
   if (length(unknown) > 0) abort("`scope` has ", ticked(unknown), ", which is not a term of the formula.")
   design <- design_of(object)
-  without <- function(term) with_terms(object, design, replace(lapply(labels, seq_along), 1, list(which(labels[[1]] != term))))
+  without <- function(term) {
+    with_terms(object, design, replace(lapply(labels, seq_along), 1, list(which(labels[[1]] != term))))
+  }
   single_term_table(object, scope, without, test, k, "Single term deletions")
 }
 
@@ -149,7 +155,10 @@ add1.composite_regression <- function(object, scope, test = c("none", "Chisq", "
     call$formula <- stats::update.formula(formula, paste("~ . +", term))
     larger <- eval(call, env)
     if (!same_claims(larger$data, object$data)) {
-      abort("Adding `", term, "` changes the rows that are fitted. Remove its missing values, and keep `data` as it was.")
+      abort(
+        "Adding `", term,
+        "` changes the rows that are fitted. Remove its missing values, and keep `data` as it was."
+      )
     }
     c(k = larger$k, nll = larger$nll)
   }
@@ -158,4 +167,6 @@ add1.composite_regression <- function(object, scope, test = c("none", "Chisq", "
 
 #' @rdname anova.composite_regression
 #' @export
-extractAIC.composite_regression <- function(fit, scale = 0, k = 2, ...) c(fit$k, 2 * check_format(fit, "fit")$nll + k * fit$k)
+extractAIC.composite_regression <- function(fit, scale = 0, k = 2, ...) {
+  c(fit$k, 2 * check_format(fit, "fit")$nll + k * fit$k)
+}

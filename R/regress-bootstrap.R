@@ -10,8 +10,14 @@ bootstrap_regression <- function(fit, times, type) {
     if (any(mapply(runs_away, sample$design$matrices, fit$predictors))) return("had a level with only censored losses")
     found <- estimate_regression(fit, sample$design, start = fit$coefficients[kept])
     if (failed_with(found, "aliased")) return("lacked the rows to estimate some column")
-    if (is_failure(found) && found$failure %in% c("internal", "damaged", "message", "stopped")) succeed(found, fit$model)
-    if (is_failure(found) || !all(is.finite(found$values))) "had no optimum" else replace(fit$coefficients, kept, found$values)
+    if (is_failure(found) && found$failure %in% c("internal", "damaged", "message", "stopped")) {
+      succeed(found, fit$model)
+    }
+    if (is_failure(found) || !all(is.finite(found$values))) {
+      "had no optimum"
+    } else {
+      replace(fit$coefficients, kept, found$values)
+    }
   }
   found <- stepwise(seq_len(times), replicate)
   causes <- table(as.character(Filter(is.character, found)))
@@ -39,10 +45,14 @@ simulated_rows <- function(fit) {
   }
   design <- design_of(fit)
   if (!is.null(claims$weights)) {
-    if (nobs(fit) * length(fit$coefficients) > 1e8) abort("The `weights` count too many losses to simulate. Use type = \"nonparametric\".")
+    if (nobs(fit) * length(fit$coefficients) > 1e8) {
+      abort("The `weights` count too many losses to simulate. Use type = \"nonparametric\".")
+    }
     each <- rep(seq_along(claims$left), claims$weights)
     repeated <- function(values) if (length(values) > 1) values[each] else values
-    design <- list(matrices = lapply(design$matrices, function(x) x[each, , drop = FALSE]), offset = repeated(design$offset))
+    design <- list(
+      matrices = lapply(design$matrices, function(x) x[each, , drop = FALSE]), offset = repeated(design$offset)
+    )
     claims <- converted_claims(claims[names(claims) != "weights"], repeated)
   }
   rows <- row_distributions(fit, design)

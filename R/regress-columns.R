@@ -23,7 +23,9 @@ check_levels <- function(frame, terms) {
   for (name in if (length(factors) > 0) names(frame)[which(rowSums(factors) > 0)]) {
     if (!is.factor(frame[[name]]) && !is.character(frame[[name]])) next
     count <- nlevels(as.factor(frame[[name]]))
-    if (count < 2) abort("`", name, "` has only one level in the rows that are fitted, so it has no effect. Leave it out.")
+    if (count < 2) {
+      abort("`", name, "` has only one level in the rows that are fitted, so it has no effect. Leave it out.")
+    }
     if (count > most_columns) {
       abort(
         "`", name, "` has ", whole_number(count), " levels, over the limit of ", whole_number(most_columns),
@@ -84,7 +86,9 @@ runaway_column <- function(x, columns, claims) {
 refuse_runaway <- function(x, facts, labels, claims, frame) {
   found <- runaway_column(x, estimated_columns(facts), claims)
   if (is.null(found)) return(invisible())
-  is_their_level <- function(values) !is.numeric(values) && identical(which(values == values[found$rows[1]]), found$rows)
+  is_their_level <- function(values) {
+    !is.numeric(values) && identical(which(values == values[found$rows[1]]), found$rows)
+  }
   name <- names(Filter(is_their_level, frame[!startsWith(names(frame), "(")]))[1]
   whose <- if (is.na(name)) {
     paste("in", first_rows(row.names(frame)[found$rows]))
@@ -110,7 +114,13 @@ new_predictor <- function(terms, x, shape, claims, frame) {
   facts <- column_facts(x, seq_along(labels) + 1L, claims$weights)
   wild <- !is.finite(facts$spreads) | (facts$spreads < 1e-100 & facts$means != 0 & abs(facts$means) < 1e-100)
   if (any(wild)) abort("`", labels[wild][1], "` is too large or too small to use. Change its unit.")
-  c(list(terms = terms, shape = shape, labels = labels, contrasts = attr(x, "contrasts"), assign = attr(x, "assign")[-1]), facts)
+  c(
+    list(
+      terms = terms, shape = shape, labels = labels, contrasts = attr(x, "contrasts"),
+      assign = attr(x, "assign")[-1]
+    ),
+    facts
+  )
 }
 
 refuse_too_many_columns <- function(predictors, claims, parameters) {

@@ -82,7 +82,10 @@ regress_composite <- function(formula, data, model = "lnormpareto", shapes = NUL
 
 read_data <- function(data) {
   if (is.null(data) || is.list(data) || is.environment(data)) return(data)
-  abort("`data` must be a data frame, not ", describe(data), ".", if (is.matrix(data)) " Convert it with as.data.frame().")
+  abort(
+    "`data` must be a data frame, not ", describe(data), ".",
+    if (is.matrix(data)) " Convert it with as.data.frame()."
+  )
 }
 
 # `terms` lists those of the scale and then, by name, those of the shapes.
@@ -97,7 +100,8 @@ new_regression <- function(read, terms, model, fixed, contrasts) {
   }
   terms <- lapply(terms, with_frame_terms, joint)
   shapes <- c("", names(terms)[-1])
-  design <- blaming("`formula`", design_of(list(predictors = lapply(terms, function(own) list(terms = own, contrasts = contrasts))), frame))
+  described <- lapply(terms, function(own) list(terms = own, contrasts = contrasts))
+  design <- blaming("`formula`", design_of(list(predictors = described), frame))
   check_finite(design$offset, paste(names(frame)[attr(joint, "offset")], collapse = " + "), frame)
   predictors <- unname(Map(new_predictor, terms, design$matrices, shapes, MoreArgs = list(read$claims, frame)))
   fit <- list(
@@ -130,7 +134,10 @@ check_estimable <- function(fit, design) {
   model <- fit$model
   labels <- c(model$parameters, unlist(lapply(fit$predictors, `[[`, "labels")))
   if (anyDuplicated(labels)) {
-    abort("Two coefficients would be named ", ticked(labels[anyDuplicated(labels)]), ". Rename the variable, or wrap it in I().")
+    abort(
+      "Two coefficients would be named ", ticked(labels[anyDuplicated(labels)]),
+      ". Rename the variable, or wrap it in I()."
+    )
   }
   if (column_count(fit$predictors) > 0 && any(model$joins == "free")) {
     abort(
@@ -141,12 +148,16 @@ check_estimable <- function(fit, design) {
   }
   if (!is.null(model$support) && (column_count(fit$predictors[1]) > 0 || any(design$offset != 0))) {
     abort(
-      quoted(intersect(model$families, c(known$first_only, known$last_only))[1]), " alone is tied to the truncation point, which cannot move with a row's scale. ",
+      quoted(intersect(model$families, c(known$first_only, known$last_only))[1]),
+      " alone is tied to the truncation point, which cannot move with a row's scale. ",
       "Join it to another piece, or use the formula ", names(fit$frame)[1], " ~ 1 with `shapes`."
     )
   }
   if (any(abs(design$offset) > most_log_distance)) {
-    abort("The offset in `formula` reaches ", big_number(max(abs(design$offset))), ". It must be a log, as in offset(log(value)).")
+    abort(
+      "The offset in `formula` reaches ", big_number(max(abs(design$offset))),
+      ". It must be a log, as in offset(log(value))."
+    )
   }
   refuse_too_many_columns(fit$predictors, fit$data, sum(is.na(fit$fixed)))
   Map(function(x, own) refuse_runaway(x, own, own$labels, fit$data, fit$frame), design$matrices, fit$predictors)

@@ -42,7 +42,8 @@ with_package_names <- function(code, env) {
   name <- if (is.name(code[[1]])) as.character(code[[1]])
   f <- if (!is.null(name)) get0(name, env, mode = "function")
   home <- if (is.function(f)) environment(f)
-  if (isNamespace(home) && !isBaseNamespace(home) && identical(get0(name, home), f) && name %in% getNamespaceExports(home)) {
+  is_exported <- isNamespace(home) && !isBaseNamespace(home) && name %in% getNamespaceExports(home)
+  if (is_exported && identical(get0(name, home), f)) {
     code[[1]] <- call("::", as.name(getNamespaceName(home)), code[[1]])
   }
   code

@@ -22,7 +22,9 @@ read_terms <- function(formula, data, name, sides) {
       ". Remove the `- 1` or `+ 0`; to hold a parameter, use `fixed`."
     )
   }
-  called <- vapply(as.list(attr(terms, "variables"))[-1], function(code) if (is.call(code)) deparse1(code[[1]]) else "", "")
+  called <- vapply(
+    as.list(attr(terms, "variables"))[-1], function(code) if (is.call(code)) deparse1(code[[1]]) else "", ""
+  )
   special <- intersect(sub(".*::", "", called), c("strata", "cluster", "frailty", "pspline", "ridge"))
   if (length(special) > 0) {
     abort(
@@ -43,7 +45,10 @@ read_shapes <- function(shapes, model, data) {
   }
   unknown <- setdiff(names(shapes), can_vary)
   if (length(unknown) > 0) {
-    abort("`shapes` has ", ticked(unknown[1]), ", which is not a shape that can vary.", choice, " Amounts follow `formula`.")
+    abort(
+      "`shapes` has ", ticked(unknown[1]), ", which is not a shape that can vary.", choice,
+      " Amounts follow `formula`."
+    )
   }
   Map(shapes, paste0("shapes$", names(shapes)), f = function(formula, name) {
     if ("." %in% all.vars(formula)) abort("`", name, "` cannot hold a dot. Name its variables.")
@@ -64,7 +69,9 @@ joint_terms <- function(terms, shapes) {
 row_values <- function(call, data, env, caller) {
   value <- function(name) {
     is_found <- function(variable) variable %in% names(data) || (!startsWith(variable, "..") && exists(variable, env))
-    blaming(ticked(name), eval(call[[name]], data, if (all(vapply(all.vars(call[[name]]), is_found, NA))) env else caller))
+    blaming(
+      ticked(name), eval(call[[name]], data, if (all(vapply(all.vars(call[[name]]), is_found, NA))) env else caller)
+    )
   }
   Filter(Negate(is.null), sapply(c(row_arguments, "subset"), value, simplify = FALSE))
 }
@@ -73,8 +80,10 @@ as_row_column <- function(values, name, count) {
   values <- if (name == "censored") only_column(values, name) else as_column(values, name)
   if (length(values) == count || (length(values) == 1 && name != "weights" && !is.na(values))) return(values)
   abort(
-    "`", name, "` ", if (length(values) == 1 && is.na(values)) "is NA" else paste("has length", whole_number(length(values))),
-    ", but the data have ", counted(count, "row"), ". Give ", if (name != "weights") "one value, or ", "one value for each row."
+    "`", name, "` ",
+    if (length(values) == 1 && is.na(values)) "is NA" else paste("has length", whole_number(length(values))),
+    ", but the data have ", counted(count, "row"), ". Give ", if (name != "weights") "one value, or ",
+    "one value for each row."
   )
 }
 
@@ -112,7 +121,9 @@ read_frame <- function(terms, data, given, na_action) {
 # For each numeric column of a frame that transforms one variable, as ns(age, 3) does, that variable's name.
 curve_variables <- function(frame, variables) {
   code <- as.list(attr(attr(frame, "terms"), "variables"))[-1]
-  named <- stats::setNames(lapply(code, function(own) intersect(all.vars(own), variables)), names(frame)[seq_along(code)])
+  named <- stats::setNames(
+    lapply(code, function(own) intersect(all.vars(own), variables)), names(frame)[seq_along(code)]
+  )
   is_curve <- vapply(code, is.call, NA) & lengths(named) == 1 & vapply(frame[seq_along(code)], is.numeric, NA)
   named[replace(is_curve, 1, FALSE)]
 }
@@ -120,10 +131,14 @@ curve_variables <- function(frame, variables) {
 frame_claims <- function(frame, given) {
   response <- attr(frame, "terms")[[2]]
   if (is.call(response) && deparse1(response[[1]]) %in% c("log", "log10", "log2", "log1p")) {
-    warn("The left side of `formula` is a log, but should be the loss itself: the model already works on the log scale.")
+    warn(
+      "The left side of `formula` is a log, but should be the loss itself: the model already works on the log scale."
+    )
   }
   withCallingHandlers(
-    read_claims(frame[[1]], given[["weights"]], given[["truncated_below"]], given[["truncated_above"]], given[["censored"]]),
+    read_claims(
+      frame[[1]], given[["weights"]], given[["truncated_below"]], given[["truncated_above"]], given[["censored"]]
+    ),
     complnorm_error = function(e) abort(in_frame_words(conditionMessage(e), frame))
   )
 }
@@ -154,7 +169,9 @@ new_frame <- function(fit, newdata) {
 like_fitted <- function(values, fitted, levels, name) {
   if (is.null(levels)) {
     if (is.logical(values) && all(is.na(values)) && !is.logical(fitted)) return(values + NA_real_)
-    kind <- function(x) if (has_class(x, c("Date", "POSIXt"))) class(x)[1] else sub("nmatrix.*", "numeric", stats::.MFclass(x))
+    kind <- function(x) {
+      if (has_class(x, c("Date", "POSIXt"))) class(x)[1] else sub("nmatrix.*", "numeric", stats::.MFclass(x))
+    }
     if (kind(values) == kind(fitted) && NCOL(values) == NCOL(fitted)) return(values)
     abort("In `newdata`, `", name, "` is ", kind(values), ", but it was ", kind(fitted), " in the fit. Convert it.")
   }
@@ -162,7 +179,8 @@ like_fitted <- function(values, fitted, levels, name) {
   if (length(unseen) > 0) {
     abort(
       "In `newdata`, `", name, "` has the new level", if (length(unseen) > 1) "s", " ", quoted(utils::head(unseen, 5)),
-      ", for which the fit has no coefficient. Use ", if (length(levels) > 10) "a fitted level" else quoted(levels, "or"), "."
+      ", for which the fit has no coefficient. Use ",
+      if (length(levels) > 10) "a fitted level" else quoted(levels, "or"), "."
     )
   }
   factor(as.character(values), levels, exclude = NULL)

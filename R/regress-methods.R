@@ -56,7 +56,10 @@ confint.composite_regression <- function(object, parm, level = 0.95, ...) {
 # The fit without its columns' coefficients.
 model_part <- function(fit) {
   own <- seq_along(fit$fixed)
-  list(model = fit$model, fixed = fit$fixed, coefficients = fit$coefficients[own], vcov = fit$vcov[own, own, drop = FALSE])
+  list(
+    model = fit$model, fixed = fit$fixed, coefficients = fit$coefficients[own],
+    vcov = fit$vcov[own, own, drop = FALSE]
+  )
 }
 
 #' @rdname composite_regression-methods
@@ -73,8 +76,12 @@ residuals.composite_regression <- function(object, type = c("quantile", "cox-sne
   check_no_dots(...)
   claims <- check_format(object, "object")$data
   rows <- row_distributions(object, design_of(object))
-  found <- residuals_from(claims, type, function(lower) within_row_truncation(rows, "p", claims$left, claims, lower, TRUE))
-  padded <- function(values) stats::naresid(object$na.action, stats::setNames(as.vector(values), row.names(object$frame)))
+  found <- residuals_from(
+    claims, type, function(lower) within_row_truncation(rows, "p", claims$left, claims, lower, TRUE)
+  )
+  padded <- function(values) {
+    stats::naresid(object$na.action, stats::setNames(as.vector(values), row.names(object$frame)))
+  }
   structure(padded(found), censored = if (is_censored(claims)) unname(padded(attr(found, "censored"))))
 }
 
@@ -141,7 +148,8 @@ is_log_factor <- function(fit) {
 
 #' @rdname composite_regression-methods
 #' @exportS3Method generics::tidy
-tidy.composite_regression <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) { # nolint: object_name.
+tidy.composite_regression <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name.
+                                      exponentiate = FALSE, ...) {
   terms <- data.frame(names(coef(x)), unname(coefficient_table(x)))
   names(terms) <- c("term", "estimate", "std.error", "statistic", "p.value")
   if (check_flag(conf.int, "conf.int")) terms[c("conf.low", "conf.high")] <- unname(confint(x, level = conf.level))

@@ -8,6 +8,7 @@
 #'
 #' A loss is brought to the average row by its scale or, where shapes vary, by matching probabilities. Its truncation
 #' points move with it, and the panels are then those of [a fit without columns][plot.composite_fit].
+#' They start where a twentieth of the deductibles have been passed, as the estimate is unsteady below that.
 #'
 #' Residuals should be standard normal wherever a term lies. The panels show their means with intervals, by level or
 #' in about ten groups; a mean away from zero shows what the formula has missed. A censored or grouped loss is drawn at
@@ -67,8 +68,23 @@ rescaled_losses <- function(fit, rows) {
     inverse <- function(lower) evaluate_dist(dist, "q", list(p = tail(lower)), lower, TRUE)
     ifelse(tail(TRUE) < log(0.5), inverse(TRUE), inverse(FALSE))
   }
-  dist$data <- converted_claims(fit$data, if (length(fit$predictors) > 1) matched else function(amounts) amounts * ratio)
+  scaled <- function(amounts) amounts * ratio
+  dist$data <- above_common_floor(converted_claims(fit$data, if (length(fit$predictors) > 1) matched else scaled))
   dist
+}
+
+# Rescaling scatters the deductibles. Among the lowest so few losses are at risk that one of them could sink the
+# whole product-limit estimate, so it starts where this share of the rows, and at least this many, have entered.
+entered <- list(share = 0.05, rows = 20)
+
+above_common_floor <- function(claims) {
+  if (length(claims$below) < 4 * entered$rows) return(claims)
+  entries <- sort(claims$below[is_counted(claims)])
+  floor <- entries[min(max(entered$share * length(entries), entered$rows), length(entries))]
+  claims$below <- pmax(claims$below, floor)
+  claims <- claim_rows(claims, claims$left >= floor | (if (is_grouped(claims)) claims$right > floor else FALSE))
+  claims$left <- pmax(claims$left, floor)
+  claims
 }
 
 # Quantile residuals, and for a censored or grouped loss the mean of a normal between those of its ends.
@@ -100,7 +116,9 @@ term_variables <- function(fit, rows) {
     values <- fit$frame[[name]]
     if (is.matrix(values) && !is.null(fit$inputs[[name]])) return(stats::setNames(fit$inputs[name], inputs[[name]]))
     if (!is.matrix(values)) return(stats::setNames(list(values), name))
-    stats::setNames(lapply(seq_len(ncol(values)), function(j) values[, j]), paste0(name, "[, ", seq_len(ncol(values)), "]"))
+    stats::setNames(
+      lapply(seq_len(ncol(values)), function(j) values[, j]), paste0(name, "[, ", seq_len(ncol(values)), "]")
+    )
   }
   found <- do.call(c, lapply(used, one))
   if (is.null(found)) list(Row = seq_along(rows$scale)) else found[!duplicated(names(found))]
@@ -111,7 +129,9 @@ residual_panels <- function(fit, rows, level, given) {
   weights <- claim_weights(fit$data)
   kept <- weights > 0 & is.finite(residuals)
   variables <- term_variables(fit, rows)
-  panel <- function(values, name) function() residual_panel(values[kept], residuals[kept], weights[kept], name, level, given)
+  panel <- function(values, name) {
+    function() residual_panel(values[kept], residuals[kept], weights[kept], name, level, given)
+  }
   unname(Map(panel, variables, names(variables)))
 }
 
@@ -149,7 +169,9 @@ relativity_panels <- function(fit, level, given) {
   listed <- setdiff(which(is_log_factor(fit) & is_estimable(fit)), places[scale$assign %in% curved])
   ends <- exp(cbind(coef(fit), confint(fit, level = level)))
   list_panel <- function(own) function() relativity_list(ends[own, , drop = FALSE], level, given)
-  curve_panel <- function(term) function() relativity_curve(fit, columns[term], places[scale$assign == term], level, given)
+  curve_panel <- function(term) {
+    function() relativity_curve(fit, columns[term], places[scale$assign == term], level, given)
+  }
   unname(c(lapply(split(listed, ceiling(seq_along(listed) / most_labels)), list_panel), lapply(curved, curve_panel)))
 }
 
@@ -158,7 +180,9 @@ relativity_list <- function(ends, level, given) {
   places <- rev(seq_along(labels))
   # The labels may take up to half of the panel.
   width <- max(graphics::strwidth(labels, "inches"))
-  size <- min(0.85, 0.45 * graphics::par("fin")[1] / width, graphics::par("pin")[2] / length(labels) / graphics::par("csi"))
+  size <- min(
+    0.85, 0.45 * graphics::par("fin")[1] / width, graphics::par("pin")[2] / length(labels) / graphics::par("csi")
+  )
   before <- graphics::par(mai = replace(graphics::par("mai"), 2, size * width + 0.25))
   if (prod(graphics::par("mfrow")) > 1) on.exit(graphics::par(before))
   open_panel(

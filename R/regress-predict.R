@@ -38,16 +38,23 @@
 #' tvar(predict(fit, risks, "distribution")[[2]], 0.99)
 #' @export
 predict.composite_regression <- function(object, newdata,
-                                         type = c("mean", "scale", "quantile", "limited_mean", "layer_cost", "distribution"),
+                                         type = c("mean", "scale", "quantile", "limited_mean", "layer_cost",
+                                                  "distribution"),
                                          p, attachment, limit, interval = FALSE, level = 0.95, ...) {
   check_no_dots(...)
   fit <- check_format(object, "object")
   type <- check_choice(type, c("mean", "scale", "quantile", "limited_mean", "layer_cost", "distribution"), "type")
-  given <- list(p = if (!missing(p)) p, attachment = if (!missing(attachment)) attachment, limit = if (!missing(limit)) limit)
+  given <- list(
+    p = if (!missing(p)) p, attachment = if (!missing(attachment)) attachment, limit = if (!missing(limit)) limit
+  )
   targets <- read_targets(type, Filter(Negate(is.null), given))
-  interval <- if (is.character(interval)) check_choice(interval, c("none", "confidence"), "interval") != "none" else check_flag(interval, "interval")
+  # lm() has taught users these words.
+  if (is.character(interval)) interval <- check_choice(interval, c("none", "confidence"), "interval") != "none"
+  interval <- check_flag(interval, "interval")
   level <- check_level(level)
-  if (interval && type == "distribution") abort("`interval` cannot be used with type = \"distribution\". Use bootstrap_composite().")
+  if (interval && type == "distribution") {
+    abort("`interval` cannot be used with type = \"distribution\". Use bootstrap_composite().")
+  }
   is_new <- !missing(newdata) && !is.null(newdata)
   frame <- if (is_new) new_frame(fit, newdata) else fit$frame
   design <- design_of(fit, frame)
@@ -69,7 +76,11 @@ predict.composite_regression <- function(object, newdata,
 # Drops the second and third dimensions where they have one element, and never the rows.
 without_single_sides <- function(found) {
   kept <- c(TRUE, dim(found)[-1] > 1)
-  if (sum(kept) == 1) stats::setNames(as.vector(found), rownames(found)) else array(found, dim(found)[kept], dimnames(found)[kept])
+  if (sum(kept) == 1) {
+    stats::setNames(as.vector(found), rownames(found))
+  } else {
+    array(found, dim(found)[kept], dimnames(found)[kept])
+  }
 }
 
 # A named list with the arguments of each figure that is wanted.
@@ -78,7 +89,9 @@ read_targets <- function(type, given) {
   absent <- setdiff(wanted, names(given)[lengths(given) > 0])
   if (length(absent) > 0) abort("type = \"", type, "\" needs ", ticked(absent), ".")
   unused <- setdiff(names(given), wanted)
-  if (length(unused) > 0) abort(ticked(unused[1]), " is not used by type = \"", type, "\". Set `type`, or leave it out.")
+  if (length(unused) > 0) {
+    abort(ticked(unused[1]), " is not used by type = \"", type, "\". Set `type`, or leave it out.")
+  }
   if (is.null(wanted)) return(list(list(attachment = 0, limit = Inf)))
   if (type == "quantile") {
     p <- as.vector(check_within(given$p, "p", 0, 1))
@@ -101,7 +114,9 @@ row_figure <- function(rows, type, target) {
 }
 
 figure_ends <- function(fit, design, type, target, figure, level) {
-  error_of <- function(statistic) delta_error(fit, function(values) log(statistic(row_distributions(fit, design, values))))
+  error_of <- function(statistic) {
+    delta_error(fit, function(values) log(statistic(row_distributions(fit, design, values))))
+  }
   error <- error_of(function(rows) row_figure(rows, type, target))
   reach <- stats::qnorm((1 + level) / 2) * error
   ends <- if (type %in% c("scale", "quantile")) {
@@ -114,7 +129,9 @@ figure_ends <- function(fit, design, type, target, figure, level) {
     # where the mean is lost. Box and Cox's power passes from one to the other.
     of_tail <- error_of(function(rows) row_figure(rows, "mean") / row_figure(rows, "quantile", list(p = 0.5)))
     power <- pmax(pmin(of_tail / error, 1), 1e-6, na.rm = TRUE)
-    end <- function(sign, unknown) ifelse(is.finite(reach), figure * pmax(1 - sign * power * reach, 0)^(-1 / power), unknown)
+    end <- function(sign, unknown) {
+      ifelse(is.finite(reach), figure * pmax(1 - sign * power * reach, 0)^(-1 / power), unknown)
+    }
     list(lower = end(-1, 0), upper = end(1, Inf))
   }
   replace(do.call(cbind, lapply(ends, rep_len, length(figure))), is.na(figure) | is.null(fit$deviations), NA)
@@ -127,20 +144,26 @@ warn_of_rows <- function(fit, design, rows, names) {
     if (!any(apart, na.rm = TRUE)) next
     warn(
       "The prediction for ", first_rows(names[which(rowSums(apart) > 0)]), " of `newdata` depends on ",
-      ticked(own$labels[own$aliased][colSums(apart, na.rm = TRUE) > 0]), ", which is aliased in the fit and is taken as zero."
+      ticked(own$labels[own$aliased][colSums(apart, na.rm = TRUE) > 0]),
+      ", which is aliased in the fit and is taken as zero."
     )
   }
   is_complete <- !is.na(Reduce(`+`, lapply(design$matrices, rowSums), design$offset))
   lost <- which(is_complete & (is.na(evaluate_rows(rows, "p", list(q = 1))) | !is.finite(log(rows$scale))))
   if (length(lost) > 0) {
-    warn("The fit gives no distribution for ", first_rows(names[lost]), " of `newdata`, which may lie far beyond the data.")
+    warn(
+      "The fit gives no distribution for ", first_rows(names[lost]),
+      " of `newdata`, which may lie far beyond the data."
+    )
   }
 }
 
 # Whether the data determine the share of an average row's losses that lies within the truncation points.
 is_share_determined <- function(fit) {
   window <- recorded_range(fit$data)
-  log_share <- function(values) row_log_probability(row_distributions(fit, average_row(fit), values), window[1], window[2])
+  log_share <- function(values) {
+    row_log_probability(row_distributions(fit, average_row(fit), values), window[1], window[2])
+  }
   centre <- log_share(fit$coefficients)
   # A head that lies under the deductibles is held at a limit, and adds nothing to the error.
   is_held <- fit$boundary && centre < -log(most_ground_up_factor)

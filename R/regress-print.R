@@ -11,7 +11,10 @@ print_model_part <- function(fit, digits) {
 
 print_regression_foot <- function(fit) {
   found <- criteria(fit$nll, fit$k, nobs(fit))
-  cat("\nNLL ", three_places(fit$nll), "   AIC ", three_places(found$AIC), "   BIC ", three_places(found$BIC), "\n", sep = "")
+  cat(
+    "\nNLL ", three_places(fit$nll), "   AIC ", three_places(found$AIC), "   BIC ", three_places(found$BIC), "\n",
+    sep = ""
+  )
   print_notes(regression_notes(fit))
 }
 
@@ -81,7 +84,7 @@ regression_notes <- function(fit) {
     if (length(aliased) > 0) paste0("Aliased with other columns, and so not estimated: ", some_names(aliased), "."),
     if (fit$boundary || length(open) > 0) {
       paste0(
-        if (fit$boundary) "The best fit lies at a limit of the model (a boundary), and a simpler model may fit as well. ",
+        if (fit$boundary) "The best fit lies at a limit of the model (a boundary); a simpler one may fit as well. ",
         if (length(open) > 0) paste0("There is no standard error for ", some_names(open), ". "),
         "Check the standard errors with bootstrap_composite()."
       )
@@ -100,7 +103,9 @@ regression_notes <- function(fit) {
 far_from_zero <- 20
 
 far_origin_note <- function(fit) {
-  far <- unlist(lapply(fit$predictors, function(own) own$labels[!own$aliased & abs(own$means) > far_from_zero * own$spreads]))
+  far <- unlist(
+    lapply(fit$predictors, function(own) own$labels[!own$aliased & abs(own$means) > far_from_zero * own$spreads])
+  )
   if (length(far) == 0) return(NULL)
   paste0(
     "A row of zeros lies far from the data in ", ticked(far[1]), ", so the model's parameters there say little. ",

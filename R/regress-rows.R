@@ -15,7 +15,10 @@ row_distributions <- function(fit, design, coefficients = fit$coefficients) {
     values[[i]] <- if (links[i] == "log") values[[i]] * exp(predictors[[j]]) else values[[i]] + predictors[[j]]
   }
   log_scale <- predictors[[1]] + design$offset
-  list(model = fit$model, values = stats::setNames(values, fit$model$parameters), scale = exp(log_scale - shift), log_scale = log_scale)
+  list(
+    model = fit$model, values = stats::setNames(values, fit$model$parameters), scale = exp(log_scale - shift),
+    log_scale = log_scale
+  )
 }
 
 scaled_values <- function(values, links, shift) {
@@ -32,7 +35,9 @@ average_row <- function(fit) {
 
 # A function of the draws before they are scaled. It is NaN where a row's shapes give no distribution.
 evaluate_rows <- function(rows, what, arguments, lower_tail = TRUE, log = FALSE) {
-  found <- succeed(rust_evaluate(engine_model(rows$model), what, c(arguments, rows$values), lower_tail, log, host), rows$model)
+  found <- succeed(
+    rust_evaluate(engine_model(rows$model), what, c(arguments, rows$values), lower_tail, log, host), rows$model
+  )
   if (is.list(found)) found$with_nan else found
 }
 
@@ -94,7 +99,9 @@ scaled_piece <- function(piece, scale) {
       given <- lapply(as.list(match.call())[-1], eval, parent.frame())
       if (prefix != "q") given[[1]] <- given[[1]] / scale
       found <- do.call(f, given)
-      switch(prefix, p = found, q = found * scale, d = if (isTRUE(given[["log"]])) found - log(scale) else found / scale)
+      switch(
+        prefix, p = found, q = found * scale, d = if (isTRUE(given[["log"]])) found - log(scale) else found / scale
+      )
     }
     formals(wrapper) <- formals(args(f))
     wrapper

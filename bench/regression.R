@@ -10,7 +10,9 @@ describe_machine()
 truths <- list(
   Weibull = composite_dist("weibull", 1.3, 2), lnormpareto = composite_dist("lnormpareto", 0.8, 1.5, 2),
   "weibull\u2013invweibull" = composite_dist(composite("weibull", "invweibull"), 0.6, 1.2, 1.5, 0.8),
-  "lnorm\u2013pareto1, continuous" = composite_dist(composite("lnorm", "pareto1", join = "continuous"), 1.5, 0, 0.7, 2.2)
+  "lnorm\u2013pareto1, continuous" = composite_dist(
+    composite("lnorm", "pareto1", join = "continuous"), 1.5, 0, 0.7, 2.2
+  )
 )
 
 # "limit" censors a tenth of the losses, and "deductible and limit" also hides up to a fifth, by row.
@@ -121,7 +123,9 @@ if (is_wanted("search")) {
 if (is_wanted("coverage")) {
   set.seed(1)
   risk <- data.frame(year = 0, line = "A", age = 0)
-  table_head("Model", "Cover", "Losses", "Above the truth", paste0("`", names(slopes), "`"), "99% quantile", "5 xs 5", "Mean")
+  table_head(
+    "Model", "Cover", "Losses", "Above the truth", paste0("`", names(slopes), "`"), "99% quantile", "5 xs 5", "Mean"
+  )
   for (case in list(c(1, 3, 500), c(2, 1, 500), c(2, 3, 1000), c(3, 1, 1000), c(3, 3, 1000), c(4, 1, 500))) {
     truth <- truths[[case[1]]]
     wanted <- c(slopes, quantile(truth, 0.99), layer_cost(truth, 5, 5), mean(truth))
@@ -130,11 +134,15 @@ if (is_wanted("coverage")) {
       fit <- fit_claims(formula, claims, truth$model)
       figure <- function(...) predict(fit, risk, ..., interval = TRUE)[, -1]
       ends <- rbind(
-        confint(fit, names(slopes)), figure("quantile", p = 0.99), figure("layer_cost", attachment = 5, limit = 5), figure("mean")
+        confint(fit, names(slopes)), figure("quantile", p = 0.99), figure("layer_cost", attachment = 5, limit = 5),
+        figure("mean")
       )
       # A missing interval counts as a miss.
       c(fit$nll > true_nll(claims, truth), (ends[, 1] <= wanted & wanted <= ends[, 2]) %in% TRUE)
     }))
-    table_row(names(truths)[case[1]], covers[case[2]], case[3], sum(found[1, ]), sprintf("%.1f", 100 * rowMeans(found[-1, ])))
+    table_row(
+      names(truths)[case[1]], covers[case[2]], case[3], sum(found[1, ]),
+      sprintf("%.1f", 100 * rowMeans(found[-1, ]))
+    )
   }
 }

@@ -22,7 +22,9 @@ test_that("a lognormal is least squares on the logs, with any kind of term", {
   claims$count <- rep_len(0:3, nrow(claims))
   terms <- ~ line * year + splines::ns(age, 3) + I(age > 40) + offset(log(age))
   contrasts <- list(line = "contr.sum")
-  fit <- regress_composite(update(terms, loss ~ .), claims, "lnorm", weights = count, subset = age > 22, contrasts = contrasts)
+  fit <- regress_composite(
+    update(terms, loss ~ .), claims, "lnorm", weights = count, subset = age > 22, contrasts = contrasts
+  )
   peer <- lm(update(terms, log(loss) ~ .), claims, weights = count, subset = age > 22, contrasts = contrasts)
   expect_named(coef(fit), c("meanlog", "sdlog", names(coef(peer))[-1]))
   expect_relative(coef(fit)[-2], coef(peer), 1e-6)
@@ -72,11 +74,15 @@ test_that("every family and join ends at a true likelihood that is no worse than
     sample <- rated_claims(250, i, dists[[i]])
     if (i %% 2 == 0) sample <- with_cover(sample, dists[[i]])
     fit <- suppressWarnings(regress_composite(
-      loss ~ I(year - 2020) + line, sample, dists[[i]]$model, truncated_below = sample$deductible, censored = sample$capped
+      loss ~ I(year - 2020) + line, sample, dists[[i]]$model, truncated_below = sample$deductible,
+      censored = sample$capped
     ))
     expect_lte(fit$nll, -sum(plain_log_likelihoods(dists[[i]], sample$scale, sample)), label = names(dists)[i])
     reported <- composite_dist(fit$model, head(coef(fit), -3))
-    expect_within(-sum(plain_log_likelihoods(reported, predict(fit, type = "scale"), sample)), fit$nll, 1e-3, info = names(dists)[i])
+    expect_within(
+      -sum(plain_log_likelihoods(reported, predict(fit, type = "scale"), sample)), fit$nll, 1e-3,
+      info = names(dists)[i]
+    )
   }
 })
 
@@ -85,10 +91,13 @@ test_that("with varying shapes the optimum and its curvature are those of a plai
     loss ~ I(year - 2020), covered, shapes = list(alpha = ~line, sigma = ~ I(age / 50)),
     truncated_below = deductible, censored = capped
   )
-  expect_named(coef(fit), c("sigma", "alpha", "theta", "I(year - 2020)", "alpha:lineB", "alpha:lineC", "sigma:I(age/50)"))
+  expect_named(
+    coef(fit), c("sigma", "alpha", "theta", "I(year - 2020)", "alpha:lineB", "alpha:lineC", "sigma:I(age/50)")
+  )
   nll <- function(b) {
     own <- with(covered, list(
-      sigma = b[1] * exp(b[7] * age / 50), alpha = b[2] * exp(c(0, b[5:6])[line]), theta = b[3] * exp(b[4] * (year - 2020))
+      sigma = b[1] * exp(b[7] * age / 50), alpha = b[2] * exp(c(0, b[5:6])[line]),
+      theta = b[3] * exp(b[4] * (year - 2020))
     ))
     beyond <- function(q) do.call(plnormpareto, c(list(q, lower.tail = FALSE, log.p = TRUE), own))
     density <- do.call(dlnormpareto, c(list(covered$loss, log = TRUE), own))
@@ -103,7 +112,9 @@ test_that("with varying shapes the optimum and its curvature are those of a plai
 test_that("where a varying shape runs out of smooth joins, the fit slides along that edge", {
   injury <- na.omit(shared_table("injury.csv"))
   model <- composite("weibull", "invweibull")
-  expect_silent(fit <- regress_composite(loss ~ attorney + splines::ns(age, 4), injury, model, list(tail.shape = ~attorney)))
+  expect_silent(
+    fit <- regress_composite(loss ~ attorney + splines::ns(age, 4), injury, model, list(tail.shape = ~attorney))
+  )
   expect_true(fit$boundary)
   x <- model.matrix(fit)[, -1]
   nll <- function(b) {
@@ -142,7 +153,9 @@ test_that("a mixture recovers its slopes, with ordered parts and no spike", {
   truth <- composite_dist(model, 0.4, 0, 0.3, 1.5, 0.6)
   for (n in c(40, 600)) {
     sample <- with_cover(rated_claims(n, n, truth), truth)
-    fit <- regress_composite(loss ~ I(year - 2020) + line, sample, model, truncated_below = deductible, censored = capped)
+    fit <- regress_composite(
+      loss ~ I(year - 2020) + line, sample, model, truncated_below = deductible, censored = capped
+    )
     expect_lte(fit$nll, -sum(plain_log_likelihoods(truth, sample$scale, sample)))
     reported <- composite_dist(model, coef(fit)[1:5])
     expect_within(-sum(plain_log_likelihoods(reported, predict(fit, type = "scale"), sample)), fit$nll, 1e-6)
@@ -157,8 +170,13 @@ test_that("a mixture recovers its slopes, with ordered parts and no spike", {
 test_that("weights are frequencies, and an entry in Surv() is a deductible", {
   covered$count <- rep_len(0:2, nrow(covered))
   fit <- regress_composite(loss ~ line, covered, weights = count, truncated_below = deductible, censored = capped)
-  written_out <- regress_composite(survival::Surv(deductible, loss, !capped) ~ line, covered[rep(seq_len(nrow(covered)), covered$count), ])
-  expect_equal(list(coef(fit), vcov(fit), BIC(fit)), list(coef(written_out), vcov(written_out), BIC(written_out)), tolerance = 1e-4)
+  written_out <- regress_composite(
+    survival::Surv(deductible, loss, !capped) ~ line, covered[rep(seq_len(nrow(covered)), covered$count), ]
+  )
+  expect_equal(
+    list(coef(fit), vcov(fit), BIC(fit)), list(coef(written_out), vcov(written_out), BIC(written_out)),
+    tolerance = 1e-4
+  )
 })
 
 test_that("truncation from above, `fixed` and a lone Pareto are honoured", {
@@ -180,7 +198,9 @@ test_that("truncation from above, `fixed` and a lone Pareto are honoured", {
 })
 
 test_that("a user's family gives the built-in one's fit and distributions", {
-  own <- regress_composite(loss ~ line, claims[1:150, ], piece("lnorm", c(meanlog = 0.5, sdlog = 1), lower = c(sdlog = 0)))
+  own <- regress_composite(
+    loss ~ line, claims[1:150, ], piece("lnorm", c(meanlog = 0.5, sdlog = 1), lower = c(sdlog = 0))
+  )
   fit <- regress_composite(loss ~ line, claims[1:150, ], "lnorm")
   expect_equal(list(coef(own), vcov(own)), list(coef(fit), vcov(fit)), tolerance = 1e-3)
   figures <- function(fit) {
@@ -196,10 +216,15 @@ test_that("the units and origins of losses and columns do not matter", {
     moved <- regress_composite(I(loss * unit) ~ year + I(age * unit), claims)
     expect_within(moved$nll - nrow(claims) * log(unit), fit$nll, 1e-6)
     expect_relative(coef(summary(moved))[4:5, 3], coef(summary(fit))[4:5, 3], 1e-4)
-    expect_relative(predict(moved, claims[1:3, ], interval = TRUE), unit * predict(fit, claims[1:3, ], interval = TRUE), 1e-4)
+    expect_relative(
+      predict(moved, claims[1:3, ], interval = TRUE), unit * predict(fit, claims[1:3, ], interval = TRUE), 1e-4
+    )
   }
   expect_match(printed(moved), "far from the data in `year`")
-  expect_within(regress_composite(loss ~ year + I(year^2), claims, "lnorm")$nll, regress_composite(loss ~ poly(year, 2), claims, "lnorm")$nll, 1e-6)
+  expect_within(
+    regress_composite(loss ~ year + I(year^2), claims, "lnorm")$nll,
+    regress_composite(loss ~ poly(year, 2), claims, "lnorm")$nll, 1e-6
+  )
   claims$stamp <- claims$year + 1e5
   expect_error(regress_composite(loss ~ stamp, claims), "`stamp` lies around 102,000")
 })
@@ -210,7 +235,9 @@ test_that("results depend neither on threads nor on the random stream", {
   before <- .Random.seed
   with_threads <- function(count) {
     withr::local_options(complnorm.threads = count)
-    regress_composite(loss ~ age + line, many, "weibull", truncated_below = deductible, censored = capped)[c("coefficients", "vcov")]
+    regress_composite(
+      loss ~ age + line, many, "weibull", truncated_below = deductible, censored = capped
+    )[c("coefficients", "vcov")]
   }
   expect_identical(with_threads(1), with_threads(2))
   expect_identical(.Random.seed, before)

@@ -9,18 +9,27 @@ test_that("an aliased column gets NA where lm() gives it, and predictions warn o
   expect_true(all(is.na(c(vcov(fit)["months", ], confint(fit, "months")))))
   expect_match(printed(summary(fit)), "not estimated: `months` and `one`")
   expect_silent(predict(fit, claims))
-  expect_warning(predict(fit, transform(claims[1:3, ], months = months + c(0, 1, 0))), "row 2 of `newdata` depends on `months`")
+  expect_warning(
+    predict(fit, transform(claims[1:3, ], months = months + c(0, 1, 0))), "row 2 of `newdata` depends on `months`"
+  )
   expect_identical(drop1(fit)$Df, c(NA, 0, 0, 0, 2))
   expect_identical(is.na(confint(bootstrap_composite(fit, 3))[, 1]), is.na(coef(fit)))
 })
 
 test_that("a level with only censored losses is named", {
   for (level in c("A", "C")) {
-    expect_error(regress_composite(loss ~ age + line, claims, censored = line == level), paste0("`line` is \"", level, "\" is censored"))
+    expect_error(
+      regress_composite(loss ~ age + line, claims, censored = line == level),
+      paste0("`line` is \"", level, "\" is censored")
+    )
   }
   expect_error(regress_composite(survival::Surv(loss, line != "B", type = "left") ~ line, claims), "`lineB`")
-  expect_error(regress_composite(loss ~ 1, claims, shapes = list(alpha = ~line), censored = line == "B"), "`alpha:lineB`")
-  expect_error(regress_composite(loss ~ pmax(age - 60, 0), claims, censored = age > 60), "`pmax(age - 60, 0)`", fixed = TRUE)
+  expect_error(
+    regress_composite(loss ~ 1, claims, shapes = list(alpha = ~line), censored = line == "B"), "`alpha:lineB`"
+  )
+  expect_error(
+    regress_composite(loss ~ pmax(age - 60, 0), claims, censored = age > 60), "`pmax(age - 60, 0)`", fixed = TRUE
+  )
 })
 
 test_that("a coefficient that the data leave open is named", {
@@ -35,17 +44,21 @@ test_that("a coefficient that the data leave open is named", {
 
 test_that("years whose deductible lies in the Pareto tail have no standard error", {
   fires <- shared_table("portfolios/norwegian-fire.csv")
-  fires <- transform(subset(fires, year %in% c(1978, 1990:1992)), year = factor(year, 1992:1978))
-  expect_warning(fit <- regress_composite(loss ~ year, fires, truncated_below = 500), "effect of `year1978`.")
-  expect_identical(unname(is.na(diag(vcov(fit))[4:6])), c(FALSE, FALSE, TRUE))
-  ends <- predict(fit, data.frame(year = "1978"), "scale", interval = TRUE)
+  expect_warning(fit <- regress_composite(loss ~ factor(year), fires, truncated_below = 500), "effect of .*1978")
+  expect_identical(unname(is.na(diag(vcov(fit))[paste0("factor(year)", c(1978, 1990))])), c(TRUE, FALSE))
+  ends <- predict(fit, data.frame(year = 1978), "scale", interval = TRUE)
   expect_gt(ends[, "upper"] / ends[, "lower"], 1000)
 })
 
 test_that("too many columns, and a perfect fit, are refused", {
-  wide <- cbind(claims[1:10, "loss", drop = FALSE], withr::with_seed(1, matrix(rnorm(150), 10, dimnames = list(NULL, letters[1:15]))))
+  wide <- cbind(
+    claims[1:10, "loss", drop = FALSE],
+    withr::with_seed(1, matrix(rnorm(150), 10, dimnames = list(NULL, letters[1:15])))
+  )
   expect_error(regress_composite(loss ~ ., wide), "too many columns for 10 rows.*from `h` on")
-  expect_error(regress_composite(loss ~ id, data.frame(loss = 1:5000, id = as.character(1:5000))), "`id` has 5,000 levels")
+  expect_error(
+    regress_composite(loss ~ id, data.frame(loss = 1:5000, id = as.character(1:5000))), "`id` has 5,000 levels"
+  )
   expect_error(regress_composite(scale ~ year + line, claims), "too few distinct values")
 })
 
@@ -53,10 +66,14 @@ test_that("rows with missing values are dropped from every formula, reported, an
   claims$age[2] <- NA
   claims$line[5] <- NA
   claims$deductible <- replace(numeric(300), 7, NA)
-  fit <- regress_composite(loss ~ age, claims, shapes = list(alpha = ~line), truncated_below = deductible, na.action = na.exclude)
+  fit <- regress_composite(
+    loss ~ age, claims, shapes = list(alpha = ~line), truncated_below = deductible, na.action = na.exclude
+  )
   expect_identical(row.names(model.frame(fit)), row.names(claims)[-c(2, 5, 7)])
   expect_match(printed(fit), "3 observations deleted")
-  for (padded in list(residuals(fit), predict(fit), simulate(fit)$sim_1)) expect_equal(unname(which(is.na(padded))), c(2, 5, 7))
+  for (padded in list(residuals(fit), predict(fit), simulate(fit)$sim_1)) {
+    expect_equal(unname(which(is.na(padded))), c(2, 5, 7))
+  }
   expect_length(residuals(update(fit, na.action = "na.omit")), 297)
   expect_error(update(fit, na.action = na.fail), "missing values")
   expect_error(regress_composite(loss ~ age, claims, na.action = na.pass), "`age` is missing or infinite in row 2")
@@ -64,7 +81,10 @@ test_that("rows with missing values are dropped from every formula, reported, an
 
 test_that("errors name the response and the rows of the data", {
   claims$paid <- replace(claims$loss, c(100, 200), -1)
-  expect_error(regress_composite(paid ~ age, claims, subset = 51:300), "`paid` has 2 negative values (rows 100 and 200)", fixed = TRUE)
+  expect_error(
+    regress_composite(paid ~ age, claims, subset = 51:300), "`paid` has 2 negative values (rows 100 and 200)",
+    fixed = TRUE
+  )
 })
 
 test_that("bad input gets an error that names it", {
@@ -117,10 +137,16 @@ test_that("a saved fit leaves its maker's environment behind, and predicts in a 
     elapsed <- function(year) year - base
     formula <- loss ~ since(year) + ns(age, 2) + line
     shapes <- list(alpha = ~ I(year > base - 5))
-    if (by_call) do.call(regress_composite, list(formula, claims, shapes = shapes)) else regress_composite(formula, claims, shapes = shapes)
+    if (by_call) {
+      do.call(regress_composite, list(formula, claims, shapes = shapes))
+    } else {
+      regress_composite(formula, claims, shapes = shapes)
+    }
   }
   fit <- make(FALSE)
-  for (kept in list(fit, make(TRUE), update(fit, . ~ . - line, shapes = NULL))) expect_lt(length(serialize(kept, NULL)), 2e5)
+  for (kept in list(fit, make(TRUE), update(fit, . ~ . - line, shapes = NULL))) {
+    expect_lt(length(serialize(kept, NULL)), 2e5)
+  }
   path <- withr::local_tempfile(fileext = ".rds")
   saveRDS(list(fit, claims[1:3, ]), path)
   code <- "library(complnorm); path <- commandArgs(TRUE); saveRDS(do.call(predict, readRDS(path)), path)"

@@ -12,7 +12,10 @@ test_that("predictions are those of the scaled model", {
   expect_relative(quantiles, qlnormpareto(rep(c(0.5, 0.99), each = 2), b[1], b[2], b[3] * scale), 1e-10)
   limited <- function(limit) levlnormpareto(limit, b[1], b[2], b[3] * scale)
   expect_relative(predict(fit, risks, "limited_mean", limit = 10), limited(10), 1e-10)
-  expect_relative(predict(fit, risks, "layer_cost", attachment = c(0, 5), limit = 10), c(limited(10), limited(15) - limited(5)), 1e-9)
+  expect_relative(
+    predict(fit, risks, "layer_cost", attachment = c(0, 5), limit = 10), c(limited(10), limited(15) - limited(5)),
+    1e-9
+  )
   dists <- predict(fit, risks, "distribution")
   expect_relative(vapply(dists, mean, 0), predict(fit, risks), 1e-10)
   expect_identical(fitted(fit), predict(fit, claims))
@@ -22,7 +25,9 @@ test_that("every kind of parameter moves with its row", {
   for (model in list("czeledin", "explnormpareto", "invgauss", composite("gamma", "gpd"), composite("lnorm", "exp"))) {
     own <- suppressWarnings(regress_composite(loss ~ line, claims[!claims$capped, ], model))
     dists <- predict(own, data.frame(line = c("A", "B")), "distribution")
-    expect_relative(quantile(dists[[2]], c(0.1, 0.99)) / quantile(dists[[1]], c(0.1, 0.99)), exp(coef(own)[["lineB"]]), 1e-6)
+    expect_relative(
+      quantile(dists[[2]], c(0.1, 0.99)) / quantile(dists[[1]], c(0.1, 0.99)), exp(coef(own)[["lineB"]]), 1e-6
+    )
   }
 })
 
@@ -36,14 +41,19 @@ test_that("results keep their shape for one row, no rows and missing values", {
 })
 
 test_that("intervals follow the delta method", {
-  nudged <- function(i, step) predict(replace(fit, "coefficients", list(replace(coef(fit), i, coef(fit)[i] + step))), risks)
+  nudged <- function(i, step) {
+    predict(replace(fit, "coefficients", list(replace(coef(fit), i, coef(fit)[i] + step))), risks)
+  }
   slopes <- vapply(1:6, function(i) log(nudged(i, 1e-6) / nudged(i, -1e-6)) / 2e-6, numeric(2))
   errors <- sqrt(rowSums((slopes %*% vcov(fit)) * slopes))
   narrow <- predict(fit, risks, interval = TRUE, level = 0.01)
   expect_relative(log(narrow[, "upper"] / narrow[, "lower"]), 2 * qnorm(0.505) * errors, 1e-4)
   ends <- predict(fit, risks, "layer_cost", attachment = 5, limit = 10, interval = TRUE)
   expect_true(all(ends[, "lower"] > 0 & ends[, "lower"] < ends[, "fit"] & ends[, "fit"] < ends[, "upper"]))
-  expect_relative(predict(fit, data.frame(year = 2020, line = "B"), "scale", interval = TRUE)[-1], exp(confint(fit, "lineB")), 1e-6)
+  expect_relative(
+    predict(fit, data.frame(year = 2020, line = "B"), "scale", interval = TRUE)[-1], exp(confint(fit, "lineB")),
+    1e-6
+  )
 })
 
 test_that("predict() names what is wrong", {
@@ -63,7 +73,9 @@ test_that("predict() names what is wrong", {
 
 test_that("residuals and draws use each row's own distribution and truncation", {
   dists <- predict(fit, type = "distribution")
-  share <- function(amounts) mapply(function(dist, x, from) pcomposite(x, conditional(dist, from)), dists, amounts, claims$deductible)
+  share <- function(amounts) {
+    mapply(function(dist, x, from) pcomposite(x, conditional(dist, from)), dists, amounts, claims$deductible)
+  }
   expect_within(residuals(fit), qnorm(share(claims$loss)), 1e-8)
   expect_identical(attr(residuals(fit), "censored"), claims$capped)
   drawn <- simulate(fit, 2, seed = 1)
@@ -86,7 +98,9 @@ test_that("anova(), drop1(), add1() and step() agree with fits made one by one, 
   full <- regress_composite(loss ~ year + line + age, local_claims, truncated_below = deductible, censored = capped)
   nll <- function(formula) update(full, formula)$nll
   expect_within(anova(full)$NLL, c(nll(. ~ 1), nll(. ~ year), fit$nll, full$nll), 1e-6)
-  expect_within(drop1(full, test = "Chisq")$LRT[-1], 2 * (c(nll(. ~ . - year), nll(. ~ . - line), fit$nll) - full$nll), 1e-6)
+  expect_within(
+    drop1(full, test = "Chisq")$LRT[-1], 2 * (c(nll(. ~ . - year), nll(. ~ . - line), fit$nll) - full$nll), 1e-6
+  )
   expect_within(anova(fit, full)[2, "Pr(>Chi)"], pchisq(2 * (fit$nll - full$nll), 1, lower.tail = FALSE), 1e-12)
   expect_within(add1(fit, ~ . + age)$AIC, c(AIC(fit), AIC(full)), 1e-6)
   chosen <- step(update(full, . ~ age), ~ year + line + age, trace = 0, k = log(nobs(full)))
@@ -111,7 +125,10 @@ test_that("compare_fits() ranks fits with and without columns", {
 })
 
 test_that("both bootstraps are repeatable, and agree with the standard errors", {
-  small <- regress_composite(loss ~ line, claims, "llogis", weights = rep_len(1:2, nrow(claims)), truncated_below = deductible, censored = capped)
+  small <- regress_composite(
+    loss ~ line, claims, "llogis", weights = rep_len(1:2, nrow(claims)), truncated_below = deductible,
+    censored = capped
+  )
   for (type in c("nonparametric", "parametric")) {
     boot <- withr::with_seed(1, bootstrap_composite(small, 100, type))
     errors <- sqrt(diag(vcov(small)))
@@ -142,7 +159,9 @@ test_that("lmtest's tests agree with ours", {
   smaller <- update(fit, . ~ . - line)
   expect_equal(lmtest::coeftest(fit)[4:6, ], coef(summary(fit))[4:6, ])
   expect_equal(lmtest::lrtest(smaller, fit)$Chisq[2], anova(smaller, fit)$LRT[2])
-  expect_equal(lmtest::waldtest(smaller, fit)$Chisq[2], sum(coef(fit)[5:6] * solve(vcov(fit)[5:6, 5:6], coef(fit)[5:6])))
+  expect_equal(
+    lmtest::waldtest(smaller, fit)$Chisq[2], sum(coef(fit)[5:6] * solve(vcov(fit)[5:6, 5:6], coef(fit)[5:6]))
+  )
 })
 
 test_that("plots draw each panel, and leave the settings and the random stream alone", {
