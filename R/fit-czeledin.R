@@ -41,11 +41,12 @@ fit_czeledin <- function(x, extreme = NULL, alpha = NULL, c = 1, weights = NULL,
   split <- split_extremes(claims, extreme)
   if (length(unique(known_amounts(split$ordinary))) < 2) {
     abort(
-      "`x` needs at least 2 distinct values", if (!is.null(extreme)) " that are not `extreme`", ", to fit the lognormal."
+      "`x` needs at least 2 distinct values", if (!is.null(extreme)) " that are not `extreme`",
+      ", to fit the lognormal."
     )
   }
   lognormal <- fit_family(split$ordinary, "lnorm")
-  mean <- mean(lognormal)
+  mean <- measure(lognormal, "moment", order = 1)
   sd <- mean * sqrt(expm1(coef(lognormal)[["sdlog"]]^2))
   if (is.null(alpha) && missing(c) && !is.null(extreme)) alpha <- extreme_tail_index(split)
   kappa <- recipe_kappa(mean, sd, alpha, c)

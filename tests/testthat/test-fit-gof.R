@@ -70,15 +70,15 @@ test_that("with limits or bands, p-values are uniform under the model and small 
   withr::local_seed(1)
   reports <- list(
     common = function(x) data.frame(left = pmin(x, 3), right = ifelse(x > 3, NA, x)),
-    varied = function(x, limit = 3 * rlnorm(length(x))) data.frame(left = pmin(x, limit), right = ifelse(x > limit, NA, x)),
+    varied = function(x, cap = 3 * rlnorm(length(x))) data.frame(left = pmin(x, cap), right = ifelse(x > cap, NA, x)),
     bands = function(x, edges = c(0, 0.5, 1, 1.5, 2, 4, Inf)) {
       data.frame(left = edges[findInterval(x, edges)], right = edges[findInterval(x, edges) + 1])
     }
   )
   for (name in names(reports)) {
     test <- function(x, times) gof(fit_composite(reports[[name]](x), "lnorm"), times)$p.value
-    p <- replicate(150, test(rlnorm(100, 0.3, 0.8), 39))
-    expect_within(rowMeans(p), 0.5125, 0.08, info = name)
+    p <- replicate(300, test(rlnorm(100, 0.3, 0.8), 19))
+    expect_within(rowMeans(p), 0.525, 0.07, info = name)
     expect_within(rowMeans(p <= 0.1), 0.1, 0.07, info = name)
     expect_lt(max(test(runif(1000, 0, 4), 199)), 0.01)
   }
