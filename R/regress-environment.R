@@ -76,5 +76,6 @@ refitting_packages <- c("base", "methods", "stats", "stats4", "MASS", "lmtest", 
 users_environment <- function(fit) {
   depth <- 2
   while (environmentName(topenv(parent.frame(depth))) %in% refitting_packages) depth <- depth + 1
-  list2env(as.list(environment(fit$terms), all.names = TRUE), parent = parent.frame(depth))
+  kept <- as.list(environment(fit$terms), all.names = TRUE)
+  if (length(kept) == 0) parent.frame(depth) else list2env(kept, parent = parent.frame(depth))
 }

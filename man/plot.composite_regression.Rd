@@ -37,6 +37,7 @@
 \details{
 A loss is brought to the average row by its scale or, where shapes vary, by matching probabilities. Its truncation
 points move with it, and the panels are then those of \link[=plot.composite_fit]{a fit without columns}.
+They start where a twentieth of the deductibles have been passed, as the estimate is unsteady below that.
 
 Residuals should be standard normal wherever a term lies. The panels show their means with intervals, by level or
 in about ten groups; a mean away from zero shows what the formula has missed. A censored or grouped loss is drawn at

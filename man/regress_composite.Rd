@@ -61,7 +61,7 @@ that from the best until nothing is gained. It is deterministic, and cannot prov
 An aliased column gets the coefficient \code{NA}, as in \code{\link[=lm]{lm()}}. A level whose losses are all censored has no
 finite estimate, and is an error. So are more columns than the rows allow, and more than 1,000. A
 coefficient that the data leave open, as when a deductible hides all but a Pareto tail, gets a warning
-and no standard error.
+and no standard error. One that they bound on one side only gets a warning too.
 }
 
 \section{Joins}{
