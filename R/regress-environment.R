@@ -39,14 +39,16 @@ copy_into <- function(copied, key, value) {
 with_package_names <- function(code, env) {
   if (!is.call(code)) return(code)
   for (i in seq_along(code)) if (is.call(code[[i]])) code[[i]] <- with_package_names(code[[i]], env)
-  name <- if (is.name(code[[1]])) as.character(code[[1]])
-  f <- if (!is.null(name)) get0(name, env, mode = "function")
+  if (is.name(code[[1]])) code[[1]] <- with_package_name(as.character(code[[1]]), env)
+  code
+}
+
+with_package_name <- function(name, env) {
+  f <- get0(name, env, mode = "function")
   home <- if (is.function(f)) environment(f)
   is_exported <- isNamespace(home) && !isBaseNamespace(home) && name %in% getNamespaceExports(home)
-  if (is_exported && identical(get0(name, home), f)) {
-    code[[1]] <- call("::", as.name(getNamespaceName(home)), code[[1]])
-  }
-  code
+  if (!is_exported || !identical(get0(name, home), f)) return(as.name(name))
+  call("::", as.name(getNamespaceName(home)), as.name(name))
 }
 
 # The terms of a model frame, able to stand alone. `variables` have a value for each row, and are left to `newdata`.

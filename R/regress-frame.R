@@ -40,7 +40,7 @@ read_shapes <- function(shapes, model, data) {
   if (length(shapes) == 0) return(list())
   can_vary <- model$parameters[parameter_links(model) %in% c("log", "identity")]
   choice <- if (length(can_vary) == 0) " This model has none." else paste0(" This model's are ", ticked(can_vary), ".")
-  if (!is.list(shapes) || is.null(names(shapes)) || !all(nzchar(names(shapes))) || anyDuplicated(names(shapes))) {
+  if (!is.list(shapes) || length(setdiff(names(shapes), "")) < length(shapes)) {
     abort("`shapes` must be a list that names each shape once, as in list(alpha = ~ line).", choice)
   }
   unknown <- setdiff(names(shapes), can_vary)
@@ -162,19 +162,27 @@ new_frame <- function(fit, newdata) {
   absent <- setdiff(intersect(all.vars(attr(terms, "variables")), fit$variables), names(newdata))
   if (length(absent) > 0) abort("`newdata` has no column ", ticked(absent, "or"), ", which the fit needs.")
   frame <- blaming("`newdata`", stats::model.frame(terms, newdata, na.action = stats::na.pass))
-  for (name in names(frame)) frame[[name]] <- like_fitted(frame[[name]], fit$frame[[name]], fit$xlevels[[name]], name)
+  for (name in names(frame)) {
+    levels <- fit$xlevels[[name]]
+    frame[[name]] <- if (is.null(levels)) {
+      of_fitted_kind(frame[[name]], fit$frame[[name]], name)
+    } else {
+      with_fitted_levels(frame[[name]], levels, name)
+    }
+  }
   frame
 }
 
-like_fitted <- function(values, fitted, levels, name) {
-  if (is.null(levels)) {
-    if (is.logical(values) && all(is.na(values)) && !is.logical(fitted)) return(values + NA_real_)
-    kind <- function(x) {
-      if (has_class(x, c("Date", "POSIXt"))) class(x)[1] else sub("nmatrix.*", "numeric", stats::.MFclass(x))
-    }
-    if (kind(values) == kind(fitted) && NCOL(values) == NCOL(fitted)) return(values)
-    abort("In `newdata`, `", name, "` is ", kind(values), ", but it was ", kind(fitted), " in the fit. Convert it.")
+of_fitted_kind <- function(values, fitted, name) {
+  if (is.logical(values) && all(is.na(values)) && !is.logical(fitted)) return(values + NA_real_)
+  kind <- function(x) {
+    if (has_class(x, c("Date", "POSIXt"))) class(x)[1] else sub("nmatrix.*", "numeric", stats::.MFclass(x))
   }
+  if (kind(values) == kind(fitted) && NCOL(values) == NCOL(fitted)) return(values)
+  abort("In `newdata`, `", name, "` is ", kind(values), ", but it was ", kind(fitted), " in the fit. Convert it.")
+}
+
+with_fitted_levels <- function(values, levels, name) {
   unseen <- setdiff(as.character(unique(values)), c(levels, NA))
   if (length(unseen) > 0) {
     abort(

@@ -136,27 +136,36 @@ residual_panels <- function(fit, rows, level, given) {
 }
 
 residual_panel <- function(values, residuals, weights, name, level, given) {
-  is_level <- is.factor(values) || is.character(values) || is.logical(values) || length(unique(values)) <= 2
-  labels <- if (is_level) levels(as.factor(values))
-  at <- as.double(if (is_level) as.factor(values) else values)
+  if (is.character(values) || length(unique(values)) <= 2) values <- as.factor(values)
+  is_level <- is.factor(values)
+  at <- as.double(values)
   groups <- if (is_level || length(unique(at)) <= 25) at else findInterval(at, quantile(at, 1:9 / 10, names = FALSE))
   sums <- rowsum(weights * cbind(1, at, residuals), groups)
   means <- sums[, 2:3, drop = FALSE] / sums[, 1]
   reach <- stats::qnorm((1 + level) / 2) / sqrt(sums[, 1])
-  is_date <- has_class(values, c("Date", "POSIXt")) && !is_level
   open_panel(
     if (is_level) range(at) + c(-0.5, 0.5) else at, c(-2, 2, residuals), given,
     main = "Residuals", xlab = name, ylab = "Quantile residual", sides = 2
   )
-  ticks <- if (is_level) seq_along(labels) else if (is_date) pretty(values) else graphics::axTicks(1)
-  if (!is_level) labels <- if (is_date) attr(ticks, "labels") else format(ticks, trim = TRUE)
-  graphics::axis(1, as.double(ticks), labels, col = NA, col.ticks = "grey50", cex.axis = 0.85)
+  variable_axis(values)
   # The golden ratio spreads a level's points evenly, and leaves the random stream alone.
   if (is_level) at <- at + 0.6 * ((seq_along(at) * 0.6180339887) %% 1 - 0.5)
   data_points(at, residuals, col = "grey75")
   graphics::abline(h = 0, col = hues[["data"]], lty = 3)
   graphics::segments(means[, 1], means[, 2] - reach, y1 = means[, 2] + reach, col = hues[["model"]], lwd = 2)
   graphics::points(means, pch = 19, cex = 0.8, col = hues[["model"]])
+}
+
+# Levels and dates by name, and years with no comma.
+variable_axis <- function(values) {
+  ticks <- if (is.factor(values)) {
+    structure(seq_along(levels(values)), labels = levels(values))
+  } else if (has_class(values, c("Date", "POSIXt"))) {
+    pretty(values)
+  } else {
+    structure(graphics::axTicks(1), labels = format(graphics::axTicks(1), trim = TRUE))
+  }
+  graphics::axis(1, as.double(ticks), attr(ticks, "labels"), col = NA, col.ticks = "grey50", cex.axis = 0.85)
 }
 
 relativity_panels <- function(fit, level, given) {
@@ -183,8 +192,8 @@ relativity_list <- function(ends, level, given) {
   size <- min(
     0.85, 0.45 * graphics::par("fin")[1] / width, graphics::par("pin")[2] / length(labels) / graphics::par("csi")
   )
-  before <- graphics::par(mai = replace(graphics::par("mai"), 2, size * width + 0.25))
-  if (prod(graphics::par("mfrow")) > 1) on.exit(graphics::par(before))
+  before <- graphics::par(mar = replace(graphics::par("mar"), 2, size * width / graphics::par("csi") + 1.5))
+  on.exit(graphics::par(before))
   open_panel(
     c(1, ends), c(0.5, length(labels) + 0.5), given,
     log = "x", main = "Relativities", xlab = paste0("Factor, with ", 100 * level, "% interval"), sides = 1
@@ -211,7 +220,7 @@ relativity_curve <- function(fit, name, places, level, given) {
     log = "y", main = "Relativity", xlab = curve_variables(fit$frame, fit$variables)[[name]], sides = 2,
     ylab = paste("Factor against", number(input[shown[middle]], 4))
   )
-  graphics::axis(1, col = NA, col.ticks = "grey50", cex.axis = 0.85)
+  variable_axis(input)
   band_area(input[shown], ends[, 1], ends[, 2])
   graphics::abline(h = 1, col = hues[["data"]], lty = 3)
   model_line(input[shown], exp(effect))

@@ -48,13 +48,8 @@ predict.composite_regression <- function(object, newdata,
     p = if (!missing(p)) p, attachment = if (!missing(attachment)) attachment, limit = if (!missing(limit)) limit
   )
   targets <- read_targets(type, Filter(Negate(is.null), given))
-  # lm() has taught users these words.
-  if (is.character(interval)) interval <- check_choice(interval, c("none", "confidence"), "interval") != "none"
-  interval <- check_flag(interval, "interval")
+  interval <- read_interval(interval, type)
   level <- check_level(level)
-  if (interval && type == "distribution") {
-    abort("`interval` cannot be used with type = \"distribution\". Use bootstrap_composite().")
-  }
   is_new <- !missing(newdata) && !is.null(newdata)
   frame <- if (is_new) new_frame(fit, newdata) else fit$frame
   design <- design_of(fit, frame)
@@ -71,6 +66,16 @@ predict.composite_regression <- function(object, newdata,
   found <- array(unlist(lapply(targets, one)), c(length(places), length(columns), length(targets)))
   dimnames(found) <- list(names(places), columns, names(targets))
   without_single_sides(found)
+}
+
+read_interval <- function(interval, type) {
+  # lm() has taught users these words.
+  if (is.character(interval)) interval <- check_choice(interval, c("none", "confidence"), "interval") != "none"
+  interval <- check_flag(interval, "interval")
+  if (interval && type == "distribution") {
+    abort("`interval` cannot be used with type = \"distribution\". Use bootstrap_composite().")
+  }
+  interval
 }
 
 # Drops the second and third dimensions where they have one element, and never the rows.

@@ -31,3 +31,12 @@ shared_table <- function(name) {
   if (!file.exists(path)) testthat::skip("the real claims need COMPLNORM_SHARED")
   utils::read.csv(path)
 }
+
+# What a saved fit must still give.
+saved_regression_results <- function(fit) {
+  risks <- data.frame(age = c(30, 60), line = c("A", "C"))
+  list(
+    table = coef(summary(fit)), likelihood = logLik(fit), residuals = residuals(fit),
+    layer = predict(fit, risks, "layer_cost", attachment = 5, limit = 10, interval = TRUE)
+  )
+}

@@ -154,3 +154,9 @@ test_that("a saved fit leaves its maker's environment behind, and predicts in a 
   expect_identical(system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code), shQuote(path))), 0L)
   expect_equal(readRDS(path), predict(fit)[1:3])
 })
+
+test_that("a fit of format 2 gives the results that it gave when saved", {
+  saved <- readRDS(test_path("fixtures", "format-2-regression.rds"))
+  expect_equal(saved_regression_results(saved$fit), saved$results, tolerance = 1e-7)
+  expect_output(print(summary(saved$fit)), "alpha:lineB")
+})
