@@ -33,7 +33,12 @@ range.
 
 By default, thresholds and parameters with no standard error get profile intervals, and the
 others Wald intervals. A robust fit has no likelihood to profile, so it gets Wald intervals from
-its sandwich errors. At a free join the profile is jagged, and the chi-square cut-off is only a guide.
+its sandwich errors.
+
+Where the threshold of a free or continuous join was searched for, the likelihood has had many gaps to choose
+from, and both kinds of interval are too short. By default every parameter then gets a profile interval with the
+higher cut-off of a change point, \eqn{-\log(1 - \sqrt{level})}{-log(1 - sqrt(level))}. A profile that ends with
+its piece down to the 5 distinct values that it must hold has no bound there.
 
 In simulations the Wald interval of a threshold is a little too short, while profile and
 bootstrap intervals hold their level. For a robust fit's threshold, prefer the bootstrap.

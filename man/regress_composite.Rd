@@ -47,10 +47,10 @@ needs no starting values, and each row may have its own deductible and limit.
 }
 \details{
 A row's loss is \eqn{\exp(x'\beta + \mathrm{offset})}{exp(x'beta + offset)} times a draw from \code{model}. So
-thresholds move with the row, and \eqn{\exp(\beta)}{exp(beta)} is a relativity: it multiplies the
-ground-up mean and every quantile. The model's own scale is the intercept. Its parameters, and any that
-are \code{fixed}, are those of a row whose columns are all zero. Write a calendar year as \code{I(year - 2020)} to
-read them at that year; the fit is the same.
+thresholds move with the row, and \eqn{\exp(\beta)}{exp(beta)} is a relativity: unless a shape varies
+too, it multiplies the ground-up mean and every quantile. The model's own scale is the intercept. Its
+parameters, and any that are \code{fixed}, are those of a row whose columns are all zero. Write a calendar
+year as \code{I(year - 2020)} to read them at that year; the fit is the same.
 
 The search rescales the losses by least squares on their logs, fits the model to them as
 \code{\link[=fit_composite]{fit_composite()}} does, and lets each of the best optima descend together with the coefficients. It repeats
