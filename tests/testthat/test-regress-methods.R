@@ -176,8 +176,8 @@ test_that("plots draw each panel, and leave the settings and the random stream a
   for (own in fits) {
     expect_silent(drawn <- drawing({
       before <- par("mfrow", "mar")
-      plot(own, 1:5)
       if (own$k > 3) plot(own, "relativities")
+      plot(own, 1:5)
       expect_identical(par("mfrow", "mar"), before)
     }))
     expect_gt(length(drawn), 30)
