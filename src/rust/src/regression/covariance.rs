@@ -115,7 +115,8 @@ impl Objective<'_> {
             drifts.iter_mut().zip(free).for_each(|(drifts, change)| *drifts |= !(change.abs() <= DRIFT));
         }
 
-        let (is_at_limit, value) = (is_at_edge || !flat.is_empty() || !held.is_empty(), self.likelihood.value(point));
+        let is_at_limit = is_at_edge || !flat.is_empty() || !held.is_empty();
+        let least = is_at_limit.then(|| self.likelihood.value(point));
         // A price that changes along a flat direction is as good as unknown, and its interval should say so.
         let unknown = flat.iter().map(|direction| (direction, true));
         let deviation = |(direction, is_flat): (&Vec<f64>, bool)| {
@@ -123,7 +124,7 @@ impl Objective<'_> {
             let longest = (STEP.0 * error).min(STEP.1 / length(direction));
             let side = |share: f64| {
                 let is_gentle = |moved: &Vec<f64>| {
-                    !is_at_limit || scale * (self.likelihood.value(moved) - value) < STEEPEST * share.abs()
+                    least.map_or(true, |least| scale * (self.likelihood.value(moved) - least) < STEEPEST * share.abs())
                 };
                 self.estimates(&Some(self.advance(point, direction, share)).filter(is_gentle)?)
             };

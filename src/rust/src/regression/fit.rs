@@ -133,7 +133,9 @@ impl Regression<'_> {
 
     fn with_common_shapes(&self) -> Result<Optimum, Failure> {
         let best = self.first_round(&self.least_squares())?;
-        if self.coefficient_count() == 0 {
+        // On many rows, a second search is not worth its sort for a family of two parameters.
+        let is_simple = self.model.parameters.len() <= 2 && self.model.joins.is_empty() && !self.rows.is_truncated();
+        if self.coefficient_count() == 0 || (is_simple && best.is_some() && !self.has_few_rows()) {
             return best.ok_or(Failure::NoOptimum);
         }
         // Truncation misleads least squares. This start also keeps the fit from being worse than one with no columns.
