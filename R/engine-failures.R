@@ -61,6 +61,7 @@ failure_text <- function(failure, model) {
       if (is_mixture(model)) "A part may have collapsed onto a few losses or onto tied ones.",
       "Check any `fixed` values, centre the columns that lie far from zero, or try another model."
     ),
+    out_of_scale = "The losses of `dist` are beyond 1e100 or below 1e-100, and cannot be summed. Change their unit.",
     empty_window = "The distribution has no losses in that range. Choose a wider one.",
     no_influence = "The influence is undefined, as the objective has no gradient at this fit.",
     damaged = "This object has been altered and cannot be used. Make it again with complnorm.",

@@ -20,5 +20,7 @@ pub mod average;
 
 pub mod regression;
 
+pub mod annual;
+
 #[cfg(not(test))]
 mod bindings;
