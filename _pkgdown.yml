@@ -5,6 +5,9 @@ template:
 reference:
   - title: Fit
     contents: [fit_composite, select_composite, optima, composite_fit-methods, fit_czeledin]
+  - title: Rating factors
+    contents: [regress_composite, predict.composite_regression, anova.composite_regression,
+      plot.composite_regression, composite_regression-methods]
   - title: Check
     contents: [plot.composite_fit, gof, mean_excess, influence_curve]
   - title: Uncertainty
@@ -19,7 +22,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [complnorm, migration]
+    contents: [complnorm, rating-factors, migration]
   - title: The papers, recomputed
     navbar: The papers, recomputed
     contents: [danish, robust, three-pieces, czeledin]

@@ -52,6 +52,15 @@ failure_text <- function(failure, model) {
       counted(failure$numbers[2], "distinct value"), ". A tail needs at least 10 losses, at 6 distinct values or in 3 ",
       "closed bands. Use more data, or finer bands.", if (at < failure$numbers[2]) " Weights must count losses."
     ),
+    too_few_rescaled = paste(
+      "Once the columns have rescaled them, the losses in `x` have too few distinct values for this model.",
+      "Drop terms, or use a model with fewer parameters."
+    ),
+    no_regression = paste(
+      "The search found no parameters and coefficients that give `x` a finite likelihood with a proper optimum.",
+      if (is_mixture(model)) "A part may have collapsed onto a few losses or onto tied ones.",
+      "Check any `fixed` values, centre the columns that lie far from zero, or try another model."
+    ),
     out_of_scale = "The losses of `dist` are beyond 1e100 or below 1e-100, and cannot be summed. Change their unit.",
     empty_window = "The distribution has no losses in that range. Choose a wider one.",
     no_influence = "The influence is undefined, as the objective has no gradient at this fit.",

@@ -18,6 +18,8 @@ pub mod inference;
 
 pub mod average;
 
+pub mod regression;
+
 pub mod annual;
 
 #[cfg(not(test))]

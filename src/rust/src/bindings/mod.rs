@@ -16,6 +16,7 @@ mod fits;
 mod guard;
 mod host;
 mod models;
+mod regressions;
 
 use extendr_api::prelude::*;
 
@@ -28,4 +29,5 @@ extendr_module! {
     use fits;
     use host;
     use models;
+    use regressions;
 }
