@@ -28,5 +28,5 @@ test_that("a ranking folds duplicates and holds the winner against single famili
   same <- which(!is.na(ranking$same_as))
   expect_gt(length(same), 0)
   expect_within(ranking$nll[same], ranking$nll[ranking$same_as[same]], 0.05)
-  expect_match(printed(select_composite(x, "lnorm", "burr")), "alone")
+  expect_match(printed(select_composite(x, "lnorm", "burr")), "single family lnorm does as well")
 })

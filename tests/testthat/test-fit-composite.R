@@ -150,3 +150,50 @@ test_that("awkward samples give a sound fit or a clear error", {
   expect_error(fit_composite(samples$six, free), "only 6 distinct values.*at least 10")
   expect_error(fit_composite(rep(3, 50)), "only 1 distinct value")
 })
+
+test_that("at a free or continuous join no gap is better than the fit", {
+  cases <- list(
+    list(7, composite("lnorm", "pareto1", join = "free")), list(3, composite("gamma", "gpd", join = "free")),
+    list(11, composite("weibull", "gpd", join = "continuous")), list(5, composite("power", "lnorm", join = "free"))
+  )
+  for (case in cases) {
+    x <- sort(withr::with_seed(case[[1]], rlnormpareto(60, 0.5, 1.5, 2)))
+    at <- function(theta) fit_composite(x, case[[2]], fixed = c(theta = theta))$nll
+    expect_lt(fit_composite(x, case[[2]])$nll, min(vapply(c(x[5:55], x[6:56] * (1 - 1e-10)), at, 0)) + 0.001)
+  }
+  three <- fit_composite(withr::with_seed(3, rgamma(60, 2)), composite("lnorm", "lnorm", "gpd", join = "free"))
+  expect_lt(three$nll, 72.2937)
+})
+
+test_that("a Czeledin that has become a plain Pareto reaches that limit in any unit", {
+  x <- danish()[danish() >= 1]
+  pareto <- length(x) * (1 + log(mean(log(x))) + mean(log(x)))
+  for (unit in c(1, 1000, 1 / 7)) {
+    expect_lt(abs(fit_composite(x * unit, "czeledin")$nll - length(x) * log(unit) - pareto), 1e-3)
+  }
+})
+
+test_that("a head that has become a power law names the family that is its limit", {
+  fit <- fit_composite(danish(), composite("lnorm", "burr"))
+  expect_match(printed(fit), "With \"power\" in place of \"lnorm\"")
+  limit <- fit_composite(danish(), composite("power", "burr"))
+  expect_lt(abs(limit$nll - fit$nll), 0.01)
+  expect_false(anyNA(vcov(limit)))
+})
+
+test_that("a deductible and a limit for each loss give the likelihood summed row by row", {
+  claims <- withr::with_seed(1, data.frame(x = rlnormpareto(4000, 0.5, 1.5, 2), d = runif(4000, 0.2, 2), u = runif(4000, 4, 30)))
+  claims <- subset(claims, x > d)
+  for (model in list("lnormpareto", composite("gamma", "burr"), composite("weibull", "gpd", join = "free"))) {
+    fit <- with(claims, fit_composite(pmin(x, u), model, truncated_below = d, censored = x > u))
+    dist <- composite_dist(model, coef(fit))
+    beyond <- function(q) pcomposite(q, dist, FALSE, TRUE)
+    terms <- with(claims, ifelse(x > u, beyond(u), dcomposite(x, dist, TRUE)) - beyond(d))
+    expect_relative(fit$nll, -sum(terms), 1e-11)
+  }
+})
+
+test_that("ties that pull a scale towards underflow still give a fit", {
+  x <- withr::with_seed(1, sample(portfolio("french-motor")$loss, 1500))
+  expect_true(is.finite(fit_composite(x, composite("invburr", "weibull"))$nll))
+})

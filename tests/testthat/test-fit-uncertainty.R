@@ -107,3 +107,16 @@ test_that("a gpd's shape stays above -1, and a tail that ends with the data says
   short <- fit_composite(x[x > 1500], cliff$model, truncated_below = 1500)
   expect_identical(confint(short, "tail.shape")[1], -1)
 })
+
+test_that("intervals at a searched join allow for the search, and say where the data set no bound", {
+  truth <- composite_dist(composite("lnorm", "pareto1", join = "free"), 3, 0.3, 0.6, 0.8, 1.5)
+  fit <- fit_composite(withr::with_seed(1, rcomposite(300, truth)), truth$model)
+  ends <- confint(fit, c("head.weight", "head.sdlog"))
+  rise <- update(fit, fixed = c(head.sdlog = ends[2, 2]))$nll - fit$nll
+  expect_equal(rise, -log(1 - sqrt(0.95)), tolerance = 0.01)
+  expect_gt(diff(ends[1, ]), 2 * diff(confint(fit, "head.weight", method = "wald")[1, ]))
+  expect_warning(confint(update(fit, method = "mdpde"), "head.sdlog"), "threshold was searched for")
+
+  one_family <- fit_composite(withr::with_seed(1, rlnorm(100)), composite("lnorm", "lnorm", join = "continuous"))
+  expect_identical(unname(confint(one_family, "theta")[1, ]), c(0, Inf))
+})
