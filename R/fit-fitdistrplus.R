@@ -112,7 +112,7 @@ as_fitdist <- function(fit) {
     if (is_truncated(claims)) "truncation",
     if (has_intervals(claims)) paste(if (is_grouped(claims)) "grouped" else "censored", "losses"),
     if (!is.null(fit$atoms)) "`atoms`",
-    if (any(claims$weights %% 1 != 0)) "`weights` that are not whole numbers",
+    if (any(claims$weights %% 1 != 0)) "weights that are not whole numbers",
     if (nobs(fit) > 1e8) "more than the limit of 100 million losses",
     if (fit$method != "mle") paste0("the method ", quoted(fit$method)),
     if (fit$k == 0) "every parameter `fixed`"

@@ -86,8 +86,8 @@ test_that("bootdist() gives the same on socket workers", {
 test_that("as_fitdist() refuses by name what it cannot carry over", {
   x <- losses()
   expect_error(as_fitdist(fit_composite(x, truncated_below = 0.01)), "truncation")
-  expect_error(as_fitdist(fit_composite(x, censored = x > 9)), "`censored`")
-  expect_error(as_fitdist(fit_composite(x, weights = x)), "`weights`")
+  expect_error(as_fitdist(fit_composite(x, censored = x > 9)), "with censored losses,")
+  expect_error(as_fitdist(fit_composite(x, weights = x)), "weights that are not whole")
   expect_error(as_fitdist(fit_composite(x, method = "mdpde")), "mdpde")
   expect_length(as_fitdist(fit_composite(x, weights = rep(2, 600)))$data, 1200)
 })

@@ -217,11 +217,11 @@ mod tests {
         let right = [1.0, f64::INFINITY, 3.0, 4.0, 5.0, f64::INFINITY];
         let sample = Sample::new(&Claims { left: &left, right: &right, below: &below, ..Claims::default() });
         for found in [product_limit(&sample), self_consistent(&sample, at_right_ends(&sample))] {
-            found
-                .weights
-                .iter()
-                .zip([0.25, 0.1875, 0.1875, 0.1875, 0.1875])
-                .for_each(|(&mass, by_hand)| assert_close(mass, by_hand, 1e-9));
+            // Turnbull's estimate also has points at the ends of windows and limits, which it empties.
+            let masses: Vec<f64> = found.weights.into_iter().filter(|&mass| mass > 1e-9).collect();
+            assert_eq!(masses.len(), 5);
+            let by_hand = [0.25, 0.1875, 0.1875, 0.1875, 0.1875];
+            masses.into_iter().zip(by_hand).for_each(|(mass, by_hand)| assert_close(mass, by_hand, 1e-9));
         }
     }
 }
