@@ -2,8 +2,11 @@
 
 # The shares of the losses beyond the ends of the layers that are checked.
 checked_shares <- c(0.05, 0.01, 0.001, 1e-4)
-# Each layer is judged at this normal score. The fit has seen the losses, which makes that cautious.
-alarming_score <- 2
+# A layer's normal score is alarming beyond the first of these, or if it swings by the second from the layer below.
+# The fit has seen the losses, so chance gives either in about 3% of samples.
+alarming_scores <- c(2.15, 2.3)
+# What each layer after the second adds to them, as it gives chance another try.
+scores_per_layer <- c(0.4, 0.6)
 # A smaller gap is not worth a warning, however sure it is.
 material_ratio <- 1.2
 fewest_in_tail <- 10
@@ -34,8 +37,8 @@ checked_layers <- function(claims) {
   )
 }
 
-# The layer whose experience lies furthest from the fit's cost, if that is beyond chance.
-worst_layer <- function(fit) {
+# The checked layers with their cost, their experience, and the normal score of the gap.
+scored_layers <- function(fit) {
   found <- checked_layers(fit$data)
   if (length(found$limit) == 0) return(NULL)
   seen <- new_conditional(fit, recorded_range(fit$data))
@@ -51,11 +54,19 @@ worst_layer <- function(fit) {
   spread <- pmax(square / cost^2 - 1, 1e-9, na.rm = TRUE) / found$size
   # The cube root makes a sum of payments nearly normal.
   ratio <- experience / cost
-  score <- (ratio^(1 / 3) - 1 + spread / 9) / sqrt(spread / 9)
-  alarming <- which(abs(score) > alarming_score & abs(log(ratio)) > log(material_ratio))
-  if (length(alarming) == 0) return(NULL)
-  worst <- alarming[which.max(abs(log(ratio[alarming])))]
-  lapply(c(layers, list(cost = cost, experience = experience)), `[`, worst)
+  c(layers, list(cost = cost, experience = experience, score = (ratio^(1 / 3) - 1 + spread / 9) / sqrt(spread / 9)))
+}
+
+# The layer whose experience lies furthest from the fit's cost, if that is beyond chance.
+worst_layer <- function(fit) {
+  layers <- scored_layers(fit)
+  if (is.null(layers)) return(NULL)
+  gap <- abs(log(layers$experience / layers$cost))
+  bars <- alarming_scores + scores_per_layer * max(length(gap) - 2, 0)
+  below <- c(0, utils::head(layers$score, -1))
+  swings <- layers$score * below < 0 & abs(layers$score - below) > bars[2]
+  alarming <- which((abs(layers$score) > bars[1] | swings) & gap > log(material_ratio))
+  if (length(alarming) > 0) lapply(layers, `[`, alarming[which.max(gap[alarming])])
 }
 
 disagreement_note <- function(fit) {

@@ -76,7 +76,7 @@ print.composite_ranking <- function(x, n = 10, ...) {
   failures <- sum(!is.na(x[["reason"]]))
   notes <- c(
     if (sum(!is_folded) > n) paste0("... and ", sum(!is_folded) - n, " more."),
-    if (any(is_folded)) paste0("`same` counts further rows that are the same distribution; ", sum(is_folded), " are folded."),
+    if (any(is_folded)) paste0("`same` counts further rows that are the same distribution; ", sum(is_folded), if (sum(is_folded) == 1) " is" else " are", " folded."),
     if (sum(!is_folded) > n || any(is_folded)) "print(x, n = Inf) shows all.",
     if (failures > 0) paste(counted(failures, "model"), "could not be fitted; see the column `reason`."),
     if (is_whole) c(plain_note(x, criterion), "This ranks the fit to all losses, not prices; for those use average_composite().")

@@ -1,6 +1,12 @@
 # Composite distributions written out in plain R from pieces(), on stats, actuar and evd.
 
+# A beta variable times its threshold. Written out, it also goes on beyond that threshold.
+power_function <- function(prefix, shape, max) {
+  if (prefix == "d") function(x) shape * x^(shape - 1) / max^shape else function(x) (x / max)^shape
+}
+
 family_function <- function(prefix, family, parameters) {
+  if (family == "power") return(power_function(prefix, parameters$shape, parameters$max))
   owner <- known$kernels[[family]]$owner
   testthat::skip_if_not_installed(owner)
   f <- getExportedValue(owner, paste0(prefix, family))

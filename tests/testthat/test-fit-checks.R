@@ -25,8 +25,9 @@ test_that("a ranking folds duplicates and holds the winner against single famili
   expect_equal(ranking$delta, ranking$BIC - ranking$BIC[1])
   paired <- !is.na(ranking$tail)
   expect_equal(ranking$in_tail[paired], vapply(ranking$theta[paired], function(theta) sum(x > theta), 0))
-  same <- which(!is.na(ranking$same_as))
-  expect_gt(length(same), 0)
-  expect_within(ranking$nll[same], ranking$nll[ranking$same_as[same]], 0.05)
+  # Each of these heads becomes a power law.
+  limits <- select_composite(danish(), c("lnorm", "invgamma"), "burr")
+  expect_identical(limits$same_as, c(NA, 1L))
+  expect_match(printed(limits), "1 is folded")
   expect_match(printed(select_composite(x, "lnorm", "burr")), "single family lnorm does as well")
 })

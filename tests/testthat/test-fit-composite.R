@@ -194,6 +194,6 @@ test_that("a deductible and a limit for each loss give the likelihood summed row
 })
 
 test_that("ties that pull a scale towards underflow still give a fit", {
-  x <- withr::with_seed(1, sample(portfolio("french-motor")$loss, 1500))
+  x <- withr::with_seed(1, sample(portfolio("french-motor"), 1500))
   expect_true(is.finite(fit_composite(x, composite("invburr", "weibull"))$nll))
 })

@@ -49,7 +49,7 @@ test_that("a ranking has its columns, its order and a compact print", {
   expect_identical(coef(best), coef(fit_composite(x, best$model, truncated_below = 0.1)))
   expected <- c(AIC(best), AIC(best) + 2 * 3 * 4 / (600 - 4), BIC(best), BIC(best) + 3)
   expect_within(unlist(ranking[1, 5:8]), expected, 1e-9)
-  expect_length(grep("lnorm|gamma", capture.output(ranking)), 4)
+  expect_length(grep("lnorm|gamma", capture.output(ranking)), sum(is.na(ranking$same_as)))
   expect_match(printed(ranking), "ranks the fit to all losses, not prices")
   expect_length(capture.output(ranking[1:2, c("head", "BIC")]), 3)
   expect_error(select_composite(x, wieghts = 1), "not `wieghts`")

@@ -29,11 +29,11 @@ pub struct FarEdge {
 }
 
 /// The step of a forward difference in a parameter, in the coordinates that move it, and of a central one in y.
-const STEPS: (f64, f64) = (5e-7, 1e-5);
+const STEPS: (f64, f64) = (1e-6, 1e-5);
 /// The step between five points right of a smooth join, which give a search the slope there.
-const EDGE_STEP: f64 = 5e-4;
+const EDGE_STEP: f64 = 2e-3;
 /// Unless four of them give a slope that differs by this. Then it is extrapolated from many, as a distribution's is.
-const EDGE_ERROR: f64 = 1e-7;
+const EDGE_ERROR: f64 = 2e-7;
 
 /// The log density and its slope at a fixed y, which vary with the parameters, and the slope's own slope.
 #[derive(Clone, Copy)]

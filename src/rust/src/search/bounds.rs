@@ -17,7 +17,9 @@ const SHARPNESS: f64 = 9.2;
 /// Leaves a scale representable for losses from 1e-100 to 1e100.
 const LOCATION: f64 = 450.0;
 /// Ties can pull a location far past that. So the log of a scale has a second bound, this many times as firm.
-const UNDERFLOW: (f64, f64) = (650.0, 40.0);
+const UNDERFLOW: (f64, f64) = (680.0, 70.0);
+/// That bound is the same for all units whose log is within this.
+const USUAL_UNITS: f64 = 40.0;
 /// Beyond e^20, one plus the odds keeps too few digits of the one.
 const ODDS: f64 = 20.0;
 /// A solved scale is recovered from a slope gap of e^−24 to five digits.
@@ -154,7 +156,7 @@ fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, log_unit: f64, keep: &
     };
     if matches!(law.root, Root::TrGamma(_) | Root::TrBeta(_)) {
         keep_log(law.location, LOCATION, 1.0);
-        keep_log(law.location + log_unit, UNDERFLOW.0, UNDERFLOW.1);
+        keep_log(law.location, UNDERFLOW.0 - log_unit.abs().max(USUAL_UNITS), UNDERFLOW.1);
     }
     match law.root {
         Root::Lognormal(root) => keep_log(law.z / root.sigma, NORMAL_SCORE, 1.0),

@@ -40,7 +40,7 @@ impl Effort {
         caution: 1.0,
         most_gaps: 6000,
         fresh_gaps: 4,
-        scans: 40,
+        scans: 60,
         omitted: None,
     };
 

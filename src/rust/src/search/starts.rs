@@ -63,8 +63,8 @@ const CLIFFS: [f64; 2] = [2e-3, 0.05];
 const CLIFF_GAP: f64 = 1e-9;
 /// A move that leaves the valley of a shape.
 const SHAPE_MOVE: f64 = 3.0;
-/// The shares of the losses in a cluster for a middle piece, and how many of the densest are tried for each.
-const CLUSTERS: ([usize; 4], usize) = ([1, 2, 3, 6], 3);
+/// The distinct losses of a cluster beyond those that a piece must hold, and how many clusters of each size to try.
+const CLUSTERS: ([usize; 7], usize) = ([0, 1, 2, 4, 7, 12, 25], 4);
 /// The shares of the losses that a moved part of a mixture takes, as one over these.
 const PART_SLICES: [usize; 2] = [3, 10];
 
@@ -205,7 +205,7 @@ fn clusters(Context { chart, best, .. }: &Context) -> Vec<Start> {
     let Some(base) = (!middles.is_empty()).then(|| chart.composite(best)).flatten() else { return Vec::new() };
     let (least, count, exact) = (chart.problem.least_distinct(true), data.marks().len(), data.full.exact());
     let mut starts = Vec::new();
-    for length in CLUSTERS.0.map(|multiple| multiple * least) {
+    for length in CLUSTERS.0.map(|more| least.max(1) + more) {
         let gain = |first: usize| {
             let range = (gaps::y_at(data, 2 * first), gaps::y_at(data, 2 * (first + length) - 1));
             let (from, to) = exact.span(range, false);
