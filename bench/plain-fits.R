@@ -47,6 +47,22 @@ plain_three_pieces <- function(x) {
   suppressWarnings(min(vapply(quantile(y, (1:12) / 13), from, 0)))
 }
 
+# From twelve splits of the losses between the parts.
+plain_two_burrs <- function(x) {
+  y <- log(x)
+  density <- function(p) {
+    s <- exp(p[2]) * (y - p[3])
+    exp(p[1] + p[2] + s - (exp(p[1]) + 1) * softplus(s))
+  }
+  nll <- function(p) finite_or_large(sum(y - log(plogis(p[1]) * density(p[2:4]) + plogis(-p[1]) * density(p[5:7]))))
+  from <- function(share) {
+    own <- function(part) c(0, log(1.8 / sd(part)), mean(part))
+    is_low <- y <= quantile(y, share)
+    nlminb(c(qlogis(share), own(y[is_low]), own(y[!is_low])), nll)$objective
+  }
+  suppressWarnings(min(vapply((1:12) / 13, from, 0)))
+}
+
 # Cooray and Ananda's model by likelihood (a = 0) or by density power divergence.
 plain_cooray_fit <- function(x, a) {
   k <- 0.3722388980356186

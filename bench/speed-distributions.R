@@ -41,7 +41,8 @@ for (input in list(1.7, danish)) {
   contest(
     paste("`dcomplnorm`,", if (length(input) == 1) "one value" else "Danish losses"),
     with_burr(dcomplnorm, input),
-    rival("CompLognormal", with_burr(CompLognormal::dcomplnorm, input), 15, needs = "CompLognormal"),
+    rival("CompLognormal", with_burr(CompLognormal::dcomplnorm, input), if (length(input) == 1) 25 else 15,
+          needs = "CompLognormal"),
     rival("plain R", function() plain_burr(0.4, 1.5, 1.2, 2, 1.1)$d(input))
   )
 }

@@ -22,14 +22,41 @@ contest(
   rival("plain R, 12 starts", function() plain_pair_fit(danish, "lnorm", "invweibull"), NA, same_nll)
 )
 
+dfr <- function(x, scale, shape, log = FALSE) {
+  z <- base::log(x / scale)
+  density <- base::log(shape / scale) - (1 + shape) * z - exp(-shape * z)
+  if (log) density else exp(density)
+}
+pfr <- function(q, scale, shape, lower.tail = TRUE) {
+  if (lower.tail) exp(-(q / scale)^-shape) else -expm1(-(q / scale)^-shape)
+}
+own_frechet <- composite("lnorm", piece("fr", c(scale = 1, shape = 1), lower = 0))
+contest(
+  "The same with a Fr\u00e9chet written in R", nll_of(danish, own_frechet), paths_agree = same_nll,
+  rival("the article's `nlm`", one_nlm(peer_nll), 1, same_nll, needs = c("CompLognormal", "evd"))
+)
+
+contest(
+  "A mixture of two Burrs, Danish", nll_of(danish, mixture("burr", "burr")),
+  rival("plain R, 12 starts of `nlminb`", function() plain_two_burrs(danish), 50, no_worse)
+)
+
 pairs <- expand.grid(head = names(plain_families), tail = names(plain_families), stringsAsFactors = FALSE)
+# Four tails for each head, and each tail four times.
+quarter <- which((seq_len(256) + (seq_len(256) - 1) %/% 16) %% 4 == 0)
 contest(
   "`select_composite()`, 256 models, Danish", paths_agree = same_nll,
   function() with(select_composite(danish), nll[match(do.call(paste, pairs), paste(head, tail))]),
   rival(
-    "plain R, 12 starts of `nlminb`", function() mapply(plain_pair_fit, list(danish), pairs$head, pairs$tail),
-    50, no_worse
+    "plain R, 12 starts of `nlminb`, from 64", target = 300, scale = 4,
+    function() mapply(plain_pair_fit, list(danish), pairs$head[quarter], pairs$tail[quarter]),
+    agrees = function(ours, theirs) no_worse(ours[quarter], theirs)
   )
+)
+
+contest(
+  "`average_composite()` and `layer_table()`, Danish", function() layer_table(average_composite(danish))$cost,
+  rival("`select_composite()`", function() select_composite(danish), 2, other_work)
 )
 
 cuts <- quantile(danish, seq(0.05, 0.9, 0.05), names = FALSE)
@@ -47,7 +74,7 @@ threes <- replicate(10, rcomposite(1000, truth), simplify = FALSE)
 contest(
   "`explnormpareto`, ten samples of 1,000", paths_agree = same_nll,
   function() sapply(threes, function(x) fit_composite(x, "explnormpareto")$nll),
-  rival("plain R, 12 starts", function() sapply(threes, plain_three_pieces), 50, no_worse)
+  rival("plain R, 12 starts", function() sapply(threes, plain_three_pieces), 60, no_worse)
 )
 
 large <- rlnormpareto(1e6, 0.5, 1.5, 2)
@@ -55,10 +82,31 @@ contest(
   "`lnormpareto`, 1e6 points", nll_of(large, "lnormpareto"),
   rival("`sort`", function() sort(large), 0.5, other_work)
 )
+contest(
+  "`average_composite()` and `layer_table()`, 1e6 points", function() layer_table(average_composite(large))$cost,
+  rival("`sort`", function() sort(large), NA, other_work)
+)
 large <- rcomposite(1e6, composite_dist(composite("weibull", "burr"), 1, 3, 0.8, 2, 0.9))
 contest(
   "weibull\u2013burr, 1e6 points", nll_of(large, composite("weibull", "burr")),
   rival("`sort`", function() sort(large), 0.1, other_work)
+)
+
+claims <- data.frame(x = rlnormpareto(3e5, 0.5, 1.5, 2), deductible = runif(3e5, 0.2, 1.5), limit = runif(3e5, 5, 50))
+claims <- head(subset(claims, x > deductible), 1e5)
+covered <- with(claims, list(pmin(x, limit), truncated_below = deductible, censored = x > limit))
+for (model in list(composite("lnormpareto"), composite("gamma", "burr"))) {
+  contest(
+    paste0(sub("-", "\u2013", complnorm:::model_label(model)), ", 1e5 losses with their own deductibles and limits"),
+    function() do.call(fit_composite, c(covered, list(model = model)))$nll,
+    rival("the same, exact", nll_of(claims$x, model), 0.1, other_work)
+  )
+}
+deductibles <- pmin(0.9 * danish, runif(length(danish), 0.1, 1))
+deducted <- function(...) function() fit_composite(danish, composite(...), truncated_below = deductibles)$nll
+contest(
+  "trbeta\u2013genpareto, Danish with a deductible each", deducted("trbeta", "genpareto"), paths_agree = same_nll,
+  rival("weibull\u2013invweibull", deducted("weibull", "invweibull"), 0.1, other_work)
 )
 
 best <- fit_composite(danish, composite("weibull", "invweibull"))
@@ -86,7 +134,7 @@ samples <- lapply(rep(list(NULL, 1, 5), 1000), function(outlier) {
 study <- function(samples, fit) sapply(samples, function(x) sapply((0:9) / 10, fit, x = x))
 ours <- function(x, a) coef(fit_composite(x, "cooray", "mdpde", a))
 plain_study <- rival(
-  "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), 10, scale = 20,
+  "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), 15, scale = 20,
   # One start can end at a worse optimum.
   agrees = function(ours, theirs) mean(abs(ours[, 1:150] / theirs - 1) < 1e-3) > 0.95
 )
