@@ -74,7 +74,7 @@ rcomposite <- function(n, dist) {
 }
 
 #' @export
-coef.composite_dist <- function(object, ...) unconditioned(as_dist(object, "object"))$coefficients
+coef.composite_dist <- function(object, ...) .subset2(unconditioned(check_format(object, "object")), "coefficients")
 
 #' @export
 print.composite_dist <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {

@@ -28,7 +28,10 @@ checked_layers <- function(claims) {
   rows <- unique(pmax(vapply(wanted, function(count) sum(counts >= count * (1 - 1e-9)), 0L), 1L))
   if (is_grouped(claims)) {
     rows <- rows[steps$beyond[rows] < 1]
-    return(list(attachment = steps$x[rows] * (1 - 1e-9), limit = steps$x[rows] * 1e-9, size = steps$size[rows], beyond = steps$beyond[rows]))
+    return(list(
+      attachment = steps$x[rows] * (1 - 1e-9), limit = steps$x[rows] * 1e-9,
+      size = steps$size[rows], beyond = steps$beyond[rows]
+    ))
   }
   from <- which(counts[utils::head(rows, -1)] >= fewest_in_tail)
   list(
@@ -48,7 +51,8 @@ scored_layers <- function(fit) {
   # E[payment^2] is twice the integral of the cost of the layer's upper part.
   middles <- (1:16 - 0.5) / 16
   upper_parts <- list(
-    attachment = as.vector(layers$attachment + outer(layers$limit, middles)), limit = as.vector(outer(layers$limit, 1 - middles))
+    attachment = as.vector(layers$attachment + outer(layers$limit, middles)),
+    limit = as.vector(outer(layers$limit, 1 - middles))
   )
   square <- 2 * layers$limit * rowMeans(matrix(evaluate_dist(seen, "layer_cost", upper_parts), length(cost)))
   spread <- pmax(square / cost^2 - 1, 1e-9, na.rm = TRUE) / found$size
@@ -74,7 +78,8 @@ disagreement_note <- function(fit) {
   if (is.null(layer)) return(NULL)
   evidence <- if (is_grouped(fit$data)) {
     paste0(
-      "it puts ", percent(layer$cost / layer$limit), " of them above ", big_number(layer$attachment), ", where there are ",
+      "it puts ", percent(layer$cost / layer$limit), " of them above ", big_number(layer$attachment),
+      ", where there are ",
       percent(layer$experience / layer$limit)
     )
   } else {
@@ -101,8 +106,9 @@ infinite_mean_note <- function(dist) {
 
 thin_tail_note <- function(fit) {
   if (length(thresholds(fit)) == 0 || is_mixture(fit$model)) return(NULL)
-  count <- count_beyond(fit$data, max(thresholds(fit)))
-  is_spanned <- is_grouped(fit$data) && any(fit$data$right > max(thresholds(fit)) & fit$data$left < max(thresholds(fit)))
+  theta <- max(thresholds(fit))
+  count <- count_beyond(fit$data, theta)
+  is_spanned <- is_grouped(fit$data) && any(fit$data$right > theta & fit$data$left < theta)
   if (count >= fewest_in_tail || is_spanned) return(NULL)
   paste0(
     "The tail rests on ", if (count > 0) "only ", counted(count, "loss", "losses"), " beyond ",
@@ -150,7 +156,8 @@ truncation_note <- function(fit) {
   if (window[1] == 0 || model_support(fit$model)[1] >= window[1]) return(NULL)
   paste0(
     "The fit puts ", percent(-expm1(log_survival(fit, window[1] * (1 - 1e-15)))), " of ground-up losses below the ",
-    "truncation point of ", big_number(window[1], 7), if (!is_ground_up_determined(fit)) ", which the data do not determine",
+    "truncation point of ", big_number(window[1], 7),
+    if (!is_ground_up_determined(fit)) ", which the data do not determine",
     ". For figures per recorded loss, use conditional()."
   )
 }

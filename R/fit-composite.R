@@ -131,7 +131,7 @@ read_tuning <- function(method, tuning, is_given) {
 }
 
 read_fixed <- function(fixed, model) {
-  if (is.null(fixed)) return(rep(NA_real_, length(model$parameters)))
+  if (is.null(fixed)) return(rep(NA_real_, length(.subset2(model, "parameters"))))
   fixed <- unname(match_parameters(fixed, model, "fixed"))
   by_part <- split(fixed[join_thresholds(model)], utils::head(part_numbers(model), -1))
   if (any(vapply(by_part, is.unsorted, NA, na.rm = TRUE, strictly = TRUE))) {
@@ -183,7 +183,7 @@ fate_names <- c("regular", "grows", "shrinks", "undetermined", "jumps", "confine
 form_names <- c("regular", "power law", "empty")
 
 new_fit <- function(found, model, claims, tuning, fixed) {
-  labels <- model$parameters
+  labels <- .subset2(model, "parameters")
   count <- length(labels)
   values <- found$values
   attributes(values) <- list(dim = c(length(found$nll), count), dimnames = list(NULL, labels))

@@ -59,7 +59,9 @@ confint.composite_fit <- function(object, parm, level = 0.95,
     ends[profiled, ] <- profile_ends(object, chosen[profiled], cutoff)
   }
   if (is_searched && object$method != "mle") {
-    warn("These intervals ignore that the threshold was searched for, so they are too short. Use bootstrap_composite().")
+    warn(
+      "These intervals ignore that the threshold was searched for, so they are too short. Use bootstrap_composite()."
+    )
   }
   if (anyNA(ends)) {
     warn(

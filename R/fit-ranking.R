@@ -46,7 +46,9 @@ same_rows <- function(fits, nll) {
   grid <- c(quantile(amounts, c(0.02, 1:9 / 10, 0.99), names = FALSE), max(amounts) * c(1, 3))
   curves <- vector("list", length(fits))
   curve <- function(i) {
-    if (is.null(curves[[i]])) curves[[i]] <<- pmax(log_survival(new_conditional(fits[[i]], recorded_range(claims)), grid), -50)
+    if (is.null(curves[[i]])) {
+      curves[[i]] <<- pmax(log_survival(new_conditional(fits[[i]], recorded_range(claims)), grid), -50)
+    }
     curves[[i]]
   }
   for (i in which(!is.na(nll))) {
@@ -65,8 +67,10 @@ ranking_labels <- function(x) {
 print.composite_ranking <- function(x, n = 10, ...) {
   criterion <- attr(x, "criterion")
   is_whole <- !is.null(criterion) && "same_as" %in% names(x)
-  is_folded <- if (is_whole && n < Inf) x$same_as %in% rownames(x) else logical(nrow(x))
-  hidden <- c("fit", "reason", if (is_whole && n < Inf) c("same_as", setdiff(c("AIC", "AICc", "BIC", "CAIC"), criterion)))
+  is_short <- is_whole && n < Inf
+  is_folded <- if (is_short) x$same_as %in% rownames(x) else logical(nrow(x))
+  other_criteria <- setdiff(c("AIC", "AICc", "BIC", "CAIC"), criterion)
+  hidden <- c("fit", "reason", if (is_short) c("same_as", other_criteria))
   shown <- as.data.frame(x)[utils::head(which(!is_folded), n), setdiff(names(x), hidden), drop = FALSE]
   figures <- intersect(names(shown), c("nll", "AIC", "AICc", "BIC", "CAIC", "delta"))
   shown[figures] <- lapply(shown[figures], formatC, format = "f", digits = 2)
@@ -75,14 +79,22 @@ print.composite_ranking <- function(x, n = 10, ...) {
   print(shown, ...)
   failures <- sum(!is.na(x[["reason"]]))
   notes <- c(
-    if (sum(!is_folded) > n) paste0("... and ", sum(!is_folded) - n, " more."),
-    if (any(is_folded)) paste0("`same` counts further rows that are the same distribution; ", sum(is_folded), if (sum(is_folded) == 1) " is" else " are", " folded."),
-    if (sum(!is_folded) > n || any(is_folded)) "print(x, n = Inf) shows all.",
+    hidden_rows_note(max(sum(!is_folded) - n, 0), sum(is_folded)),
     if (failures > 0) paste(counted(failures, "model"), "could not be fitted; see the column `reason`."),
-    if (is_whole) c(plain_note(x, criterion), "This ranks the fit to all losses, not prices; for those use average_composite().")
+    if (is_whole) plain_note(x, criterion),
+    if (is_whole) "This ranks the fit to all losses, not prices; for those use average_composite()."
   )
   if (length(notes) > 0) say(paste(notes, collapse = " "))
   invisible(x)
+}
+
+hidden_rows_note <- function(further, folded) {
+  verb <- if (folded == 1) " is" else " are"
+  c(
+    if (further > 0) paste0("... and ", further, " more."),
+    if (folded > 0) paste0("`same` counts further rows that are the same distribution; ", folded, verb, " folded."),
+    if (further + folded > 0) "print(x, n = Inf) shows all."
+  )
 }
 
 # A difference in a criterion that is no evidence for either model.
@@ -94,7 +106,8 @@ plain_note <- function(x, criterion) {
   if (is.null(best) || length(best$model$families) == 1 || best$method != "mle") return(NULL)
   singles <- Filter(function(fit) length(fit$model$families) == 1, x$fit)
   if (length(singles) == 0 && !is.null(x[["head"]])) {
-    models <- lapply(intersect(setdiff(known$families, c(known$first_only, known$last_only)), c(x$head, x$tail)), composite)
+    alone <- setdiff(known$families, c(known$first_only, known$last_only))
+    models <- lapply(intersect(alone, c(x$head, x$tail)), composite)
     singles <- Filter(Negate(is_failure), fit_many(models, best$data, 0, lapply(models, read_fixed, fixed = NULL)))
   }
   gaps <- fit_columns(singles, nobs(best))[[criterion]] - min(x[[criterion]], na.rm = TRUE)

@@ -2,6 +2,13 @@
 # any of `weights`, `below` and `above`.
 read_claims <- function(x, weights = NULL, truncated_below = NULL, truncated_above = NULL,
                         censored = NULL) {
+  # Studies make thousands of small fits, and most are of plain losses.
+  is_plain <- is.null(weights) && is.null(truncated_below) && is.null(truncated_above) && is.null(censored)
+  if (is_plain && is.double(x) && !is.object(x)) return(list(left = read_losses(x)))
+  read_reported_claims(x, weights, truncated_below, truncated_above, censored)
+}
+
+read_reported_claims <- function(x, weights, truncated_below, truncated_above, censored) {
   columns <- loss_columns(x)
   check_said_once(x, columns, weights, censored)
   claims <- if (is.null(columns)) list(left = read_losses(x)) else read_intervals(columns$left, columns$right)

@@ -103,12 +103,8 @@ check_places <- function(families, joins) {
 
 # Alone, a family that starts or ends at a threshold takes it from the truncation points.
 with_support <- function(model, claims) {
-  if (is_mixture(model)) {
-    model$parts <- lapply(model$parts, with_support, claims)
-    ends <- vapply(model$parts, model_support, c(0, 0))
-    if (any(ends != c(0, Inf))) model$support <- c(max(ends[1, ]), min(ends[2, ]))
-    return(model)
-  }
+  if (!is.null(.subset2(model, "stem"))) return(model)
+  if (is_mixture(model)) return(with_supported_parts(model, claims))
   family <- if (length(model$families) == 1 && is.null(model$users)) model$families else ""
   if (!family %in% c(known$first_only, known$last_only)) return(model)
   window <- recorded_range(claims)
@@ -219,7 +215,8 @@ as_model <- function(model) {
 
 # Callbacks are made for each call, so that a saved model holds only the user's own functions.
 engine_model <- function(model) {
-  if (!is.null(model$stem)) return(model$stem)
+  stem <- .subset2(model, "stem")
+  if (!is.null(stem)) return(stem)
   if (is_mixture(model)) return(engine_mixture(model))
   model <- unclass(model)[intersect(c("families", "joins", "users", "support"), names(model))]
   if (!is.null(model$users)) model$users <- lapply(model$users, engine_piece)

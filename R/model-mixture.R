@@ -66,7 +66,14 @@ new_mixture <- function(parts) {
   )
 }
 
-is_mixture <- function(model) !is.null(model[["parts"]])
+is_mixture <- function(model) !is.null(.subset2(model, "parts"))
+
+with_supported_parts <- function(model, claims) {
+  model$parts <- lapply(model$parts, with_support, claims)
+  ends <- vapply(model$parts, model_support, c(0, 0))
+  if (any(ends != c(0, Inf))) model$support <- c(max(ends[1, ]), min(ends[2, ]))
+  model
+}
 
 # The part that each piece belongs to.
 part_numbers <- function(model) cumsum(c(1L, model$joins == "mixed"))

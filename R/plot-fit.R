@@ -82,7 +82,7 @@ empirical_view <- function(fit) {
 
 # Where the estimate from this many losses lies in 95% of samples, if the true survival is this.
 survival_band <- function(survival, size) {
-  lapply(c(0.025, 0.975), function(p) suppressWarnings(stats::qbeta(p, size * survival + 0.5, size * (1 - survival) + 0.5)))
+  suppressWarnings(lapply(c(0.025, 0.975), stats::qbeta, size * survival + 0.5, size * (1 - survival) + 0.5))
 }
 
 data_label <- function(claims) {
@@ -148,7 +148,8 @@ qq_panel <- function(view, given) {
   both <- c(fitted, steps$x)
   open_panel(
     both, both, given,
-    log = "xy", main = "Q-Q", xlab = "Fitted quantile", ylab = "Loss", key = key_of(band = "95% band if the fit is right")
+    log = "xy", main = "Q-Q", xlab = "Fitted quantile", ylab = "Loss",
+    key = key_of(band = "95% band if the fit is right")
   )
   band <- lapply(survival_band(steps$survival, steps$size), view$quantile)
   band_area(fitted, band[[2]], band[[1]])
@@ -169,10 +170,12 @@ hill_panel <- function(view, given) {
   shown <- which(grid[-600] <= if (nrow(steps) > 0) max(steps$x) else Inf)
   open_panel(
     grid[shown], c(0, steps$index, pmin(curve[shown], 3 * max(steps$index, curve[1], na.rm = TRUE))), given,
-    log = "x", main = "Tail index (Hill)", xlab = "Threshold", ylab = "Pareto index", key = fit_key(view, "data", "95% band")
+    log = "x", main = "Tail index (Hill)", xlab = "Threshold", ylab = "Pareto index",
+    key = fit_key(view, "data", "95% band")
   )
   events <- events[events > 4.5]
-  band_area(steps$x, steps$index * stats::qgamma(0.025, events, events), steps$index * stats::qgamma(0.975, events, events))
+  band_end <- function(p) steps$index * stats::qgamma(p, events, events)
+  band_area(steps$x, band_end(0.025), band_end(0.975))
   threshold_lines(thresholds(view$fit))
   data_points(steps$x, steps$index)
   model_line(grid[shown], curve[shown])

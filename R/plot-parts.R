@@ -79,7 +79,8 @@ open_panel <- function(x, y, given, ..., log = "", sides = 1:2, key = NULL) {
 make_room <- function(key) {
   usr <- graphics::par("usr")
   draw <- function(columns, plot) {
-    do.call(graphics::legend, c("top", key, list(ncol = columns, bty = "n", cex = 0.85, seg.len = 1.4, plot = plot)))$rect
+    style <- list(ncol = columns, bty = "n", cex = 0.85, seg.len = 1.4, plot = plot)
+    do.call(graphics::legend, c("top", key, style))$rect
   }
   fits <- function(columns) abs(draw(columns, FALSE)$w / diff(usr[1:2])) < 1
   columns <- c(Find(fits, rev(seq_along(key$legend))), 1)[1]
@@ -101,7 +102,8 @@ band_area <- function(x, lower, upper) {
   kept <- is.finite(x + lower + upper)
   # A log axis has no place for zero.
   floor <- if (graphics::par("ylog")) graphics::grconvertY(-0.1, "npc") else -Inf
-  graphics::polygon(c(x[kept], rev(x[kept])), pmax(c(lower[kept], rev(upper[kept])), floor), col = hues[["band"]], border = NA)
+  outline <- pmax(c(lower[kept], rev(upper[kept])), floor)
+  graphics::polygon(c(x[kept], rev(x[kept])), outline, col = hues[["band"]], border = NA)
 }
 
 model_line <- function(x, y) graphics::lines(x, y, col = hues[["model"]], lwd = 2)

@@ -188,9 +188,12 @@ plot.layer_table <- function(x, ...) {
     ends <- graphics::grconvertX(0:1, "npc")
     graphics::segments(pmax(x$lower, ends[1]), places, pmin(x$upper, ends[2]), col = hues[["model"]], lwd = 2)
     graphics::points(replace(x$cost, x$cost == 0, NA), places, pch = 19, col = hues[["model"]])
-    graphics::points(replace(x$experience, x$experience %in% 0, NA), places, pch = 4, lwd = 2, col = hues[["threshold"]])
+    paid <- replace(x$experience, x$experience %in% 0, NA)
+    graphics::points(paid, places, pch = 4, lwd = 2, col = hues[["threshold"]])
     none <- places[x$experience %in% 0]
-    if (length(none) > 0) graphics::text(ends[1], none + 0.25, "no losses", pos = 4, cex = 0.75, col = hues[["threshold"]])
+    for (place in none + 0.25) {
+      graphics::text(ends[1], place, "no losses", pos = 4, cex = 0.75, col = hues[["threshold"]])
+    }
   })
   invisible(x)
 }

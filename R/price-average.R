@@ -113,7 +113,8 @@ summary.composite_average <- function(object, ...) {
 #' @export
 print.summary.composite_average <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print(x$average, digits = digits)
-  cat("\nGeneralised Pareto tails, of equal weight", if (any(x$tails$shape <= 0)) "; a negative shape is a Weibull", sep = "")
+  cat("\nGeneralised Pareto tails, of equal weight")
+  if (any(x$tails$shape <= 0)) cat("; a negative shape is a Weibull")
   cat("\n")
   print(x$tails, digits = digits, row.names = FALSE)
   print_notes(paste0(

@@ -51,7 +51,8 @@ read_end <- function(end, name, absent) {
 range_words <- function(window) {
   ends <- big_number(window)
   if (window[1] > 0 && window[2] < Inf) return(paste("from", ends[1], "to", ends[2]))
-  if (window[1] > 0) paste("of", ends[1], "or more") else if (window[2] < Inf) paste("up to", ends[2]) else "of any size"
+  if (window[1] > 0) return(paste("of", ends[1], "or more"))
+  if (window[2] < Inf) paste("up to", ends[2]) else "of any size"
 }
 
 #' @export

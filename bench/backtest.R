@@ -38,7 +38,8 @@ censored_peaks <- function(claims, attachment, limit) {
   area <- function(to) exp(p[1]) / (1 - p[2]) * (1 - pmax(1 + p[2] * (to - u) / exp(p[1]), 0)^(1 - 1 / p[2]))
   mass <- -diff(c(1, curve$surv)) * (curve$time <= u)
   paid <- function(x) pmin(pmax(x - attachment, 0), limit)
-  sum(mass * paid(curve$time)) + (1 - sum(mass)) * (paid(u) + area(max(attachment + limit, u)) - area(max(attachment, u)))
+  in_tail <- paid(u) + area(max(attachment + limit, u)) - area(max(attachment, u))
+  sum(mass * paid(curve$time)) + (1 - sum(mass)) * in_tail
 }
 
 # Half of the policies have a deductible at the 30% point. Limits are at the 98% point, or there is none.
@@ -47,7 +48,7 @@ with_terms <- function(whole, n) {
   claims <- data.frame(x = sample(whole$x, 2 * n, TRUE), below = c(max(whole$below, 0), points[1]))
   claims <- head(claims[claims$x >= claims$below, ], n)
   cap <- sample(c(points[2], Inf), n, TRUE)
-  transform(claims, x = pmin(x, cap), censored = x > cap)
+  data.frame(x = pmin(claims$x, cap), below = claims$below, censored = claims$x > cap)
 }
 
 # One layer between two points of each truth, priced from samples of `n`.
@@ -78,7 +79,8 @@ study <- function(label, truths, n, ends = c(0.99, 0.999), has_terms = FALSE) {
 grid <- ppoints(3e5)
 truths <- list(
   "Gamma, shape 2" = qgamma(grid, 2), "Lognormal, sdlog 1.2" = qlnorm(grid, 0, 1.2),
-  "`lnormpareto`, index 1.5" = qlnormpareto(grid, 0.5, 1.5, 2), "Pareto tail, index 0.8" = qlnormpareto(grid, 0.5, 0.8, 2)
+  "`lnormpareto`, index 1.5" = qlnormpareto(grid, 0.5, 1.5, 2),
+  "Pareto tail, index 0.8" = qlnormpareto(grid, 0.5, 0.8, 2)
 )
 truths <- lapply(truths, function(x) list(x = x))
 cat("\n")

@@ -15,7 +15,8 @@ cover <- function(truth, n, label, tuning, interval) {
   })
   shares <- paste(names(coef(truth)), sprintf("%.1f", 100 * rowMeans(holds)), collapse = ", ")
   estimator <- if (tuning == 0) "MLE" else paste("MDPDE", tuning)
-  table_row(gsub("-", "\u2013", complnorm:::model_label(composite(truth$model$families, join = truth$model$joins))), n, estimator, label, shares)
+  model <- complnorm:::model_label(composite(truth$model$families, join = truth$model$joins))
+  table_row(gsub("-", "\u2013", model), n, estimator, label, shares)
 }
 
 wald <- function(fit) confint(fit, method = "wald")

@@ -114,17 +114,18 @@ if (is_wanted("mixtures")) {
   found <- vapply(cases, function(case) nll(list(case$model), case$x), 0)
   table_head("Mixtures, against", "Fits", "Over 0.01 above", "Largest gap")
   report("The truth", found + vapply(cases, function(case) sum(dcomposite(case$x, case$truth, log = TRUE)), 0))
-  from_truth <- function(case) tryCatch(fit_composite(case$x, case$model, start = coef(case$truth))$nll, error = function(e) Inf)
+  from_truth <- function(case) {
+    tryCatch(fit_composite(case$x, case$model, start = coef(case$truth))$nll, error = function(e) Inf)
+  }
   report("A descent from the truth", found - vapply(cases, from_truth, 0))
   cat("\n")
 }
 
 if (is_wanted("starts")) {
+  singles <- c(lapply(1:60, kinked_case, 60), lapply(1:15, kinked_case, 200, 3), lapply(1:30, mixture_case))
   cases <- c(
     lapply(samples, function(x) list(x = x, models = c(models, longer))),
-    lapply(c(lapply(1:60, kinked_case, 60), lapply(1:15, kinked_case, 200, 3), lapply(1:30, mixture_case)), function(case) {
-      list(x = case$x, models = list(case$model))
-    })
+    lapply(singles, function(case) list(x = case$x, models = list(case$model)))
   )
   all_of <- function(search) unlist(lapply(cases, function(case) nll(case$models, case$x, search)))
   usual <- all_of(numeric())

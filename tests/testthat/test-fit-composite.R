@@ -182,7 +182,9 @@ test_that("a head that has become a power law names the family that is its limit
 })
 
 test_that("a deductible and a limit for each loss give the likelihood summed row by row", {
-  claims <- withr::with_seed(1, data.frame(x = rlnormpareto(4000, 0.5, 1.5, 2), d = runif(4000, 0.2, 2), u = runif(4000, 4, 30)))
+  claims <- withr::with_seed(1, data.frame(
+    x = rlnormpareto(4000, 0.5, 1.5, 2), d = runif(4000, 0.2, 2), u = runif(4000, 4, 30)
+  ))
   claims <- subset(claims, x > d)
   for (model in list("lnormpareto", composite("gamma", "burr"), composite("weibull", "gpd", join = "free"))) {
     fit <- with(claims, fit_composite(pmin(x, u), model, truncated_below = d, censored = x > u))

@@ -5,7 +5,8 @@ test_that("a mixture is the weighted sum of its parts, of any kind", {
   dists <- Filter(function(dist) is.null(dist$model$support), example_dists())
   for (i in seq(1, length(dists) - 1, by = 3)) {
     parts <- dists[c(i, i + 1)]
-    mixed <- composite_dist(mixture(parts[[1]]$model, parts[[2]]$model), unname(c(0.3, sapply(parts, coef), recursive = TRUE)))
+    values <- unname(c(0.3, sapply(parts, coef), recursive = TRUE))
+    mixed <- composite_dist(mixture(parts[[1]]$model, parts[[2]]$model), values)
     summed <- function(f) 0.3 * f(parts[[1]]) + 0.7 * f(parts[[2]])
     x <- c(0.2, 1, 2.5, 6)
     expect_relative(dcomposite(x, mixed), summed(function(dist) dcomposite(x, dist)), 1e-11)

@@ -2,7 +2,9 @@ with_terms <- function(n = 1500, seed = 2) {
   claims <- withr::with_seed(seed, data.frame(
     x = rlnormpareto(n, 0.6, 1.6, 3), below = sample(c(1, 2), n, TRUE), cap = sample(c(30, 300), n, TRUE)
   ))
-  transform(claims[claims$x > claims$below, ], x = pmin(x, cap), censored = x > cap)
+  claims$censored <- claims$x > claims$cap
+  claims$x <- pmin(claims$x, claims$cap)
+  claims[claims$x > claims$below, ]
 }
 
 expect_true_distribution <- function(dist, label) {
@@ -15,7 +17,8 @@ expect_true_distribution <- function(dist, label) {
   area <- function(f) sum(mapply(function(a, b) integrate(f, a, b, rel.tol = 1e-10)$value, head(edges, -1), edges[-1]))
   expect_relative(layer_cost(dist, q[2], q[5] - q[2]), area(function(x) 1 - pcomposite(x, dist)), 1e-8, label)
   on_atoms <- sum(rows$weight[rows$family == "atom" & rows$lower > q[2] & rows$lower <= q[5]])
-  expect_within(area(function(x) dcomposite(x, dist)) + on_atoms, diff(pcomposite(q[c(2, 5)], dist)), 1e-8, info = label)
+  between_atoms <- area(function(x) dcomposite(x, dist))
+  expect_within(between_atoms + on_atoms, diff(pcomposite(q[c(2, 5)], dist)), 1e-8, info = label)
 }
 
 test_that("an average is a true distribution, whatever the claims", {

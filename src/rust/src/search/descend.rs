@@ -5,7 +5,7 @@
 
 use super::bfgs::Point;
 use super::chart::Chart;
-use super::effort::{Stop, FIRST_WAVE, ROUGH_LOSSES, SAME_SHAPE, SAME_THRESHOLD, TOWARDS_LIMIT};
+use super::effort::{Stop, ROUGH_LOSSES, SAME_SHAPE, SAME_THRESHOLD, TOWARDS_LIMIT};
 use super::starts::Start;
 use super::surface::{on_summary, Surface};
 use crate::data::Detail;
@@ -14,6 +14,7 @@ use crate::special::matrix::Matrix;
 pub struct Descents<'a> {
     chart: &'a Chart<'a>,
     detail: Detail,
+    first_wave: usize,
     thresholds: Vec<usize>,
     /// How near each coordinate must be.
     radii: Vec<f64>,
@@ -22,7 +23,7 @@ pub struct Descents<'a> {
 }
 
 impl<'a> Descents<'a> {
-    pub fn new(chart: &'a Chart<'a>, detail: Detail) -> Self {
+    pub fn new(chart: &'a Chart<'a>, detail: Detail, first_wave: usize) -> Self {
         let (thresholds, kinked) = (chart.thresholds(), chart.kinked());
         let radius = |i: usize| match () {
             () if kinked.contains(&i) => 0.0,
@@ -31,12 +32,19 @@ impl<'a> Descents<'a> {
             }
             () => SAME_SHAPE,
         };
-        Self { chart, detail, radii: (0..chart.free.len()).map(radius).collect(), thresholds, passed: Vec::new() }
+        Self {
+            chart,
+            detail,
+            first_wave,
+            radii: (0..chart.free.len()).map(radius).collect(),
+            thresholds,
+            passed: Vec::new(),
+        }
     }
 
     /// The new points that these starts lead to.
     pub fn run(&mut self, starts: &[Start]) -> Vec<Point> {
-        let (problem, mut found, mut size) = (&self.chart.problem, Vec::new(), FIRST_WAVE);
+        let (problem, mut found, mut size) = (&self.chart.problem, Vec::new(), self.first_wave);
         let settle = |i: usize| on_summary(self.chart, self.detail, &starts[i].u, |own| self.settle(own, &starts[i]));
         let mut settled = problem.control.steps(starts.len(), problem.shares(), settle);
         settled.sort_by(|a, b| a.value.total_cmp(&b.value));

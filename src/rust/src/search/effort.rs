@@ -6,6 +6,8 @@ pub struct Effort {
     pub start_multiple: usize,
     /// A cap on them: a constant, and a multiple of the squared number of thresholds.
     pub most_starts: (usize, usize),
+    /// Descents run in waves that double from this size. Each learns from those before, and fills the threads.
+    pub first_wave: usize,
     /// How often to start afresh around the best point, as long as that improves it.
     pub rounds: usize,
     /// How many distinct points are polished, and up to twice as many at other thresholds.
@@ -32,6 +34,7 @@ impl Effort {
     pub const GLOBAL: Self = Self {
         start_multiple: 1,
         most_starts: (400, 0),
+        first_wave: 2,
         rounds: 3,
         contenders: 8,
         reach: (10.0, 2.0),
@@ -47,6 +50,7 @@ impl Effort {
     /// The seeds and a few fresh starts, for data like those which gave the seeds.
     pub const REFIT: Self = Self {
         most_starts: (2, 4),
+        first_wave: 1,
         rounds: 0,
         contenders: 3,
         reach: (1.0, 0.0),
@@ -116,8 +120,6 @@ impl Stop {
 }
 
 pub const ROUGH_LOSSES: f64 = 1e4;
-/// Descents run in waves, the first of this size and each then twice as large, and learn from earlier waves.
-pub const FIRST_WAVE: usize = 4;
 /// Rough values this close are one, and so are polished ones that are this close.
 pub const SAME_ROUGH: f64 = 0.05;
 pub const SAME_POLISHED: f64 = 0.01;

@@ -79,7 +79,7 @@ fn rough_optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<
     let detail = rough_detail(chart, effort);
     let mut starts: Vec<Start> = seeds.iter().map(|seed| starts::from_seed(chart, seed)).collect();
     starts.extend(proposed(Occasion::First, &[]));
-    let mut descents = Descents::new(chart, detail);
+    let mut descents = Descents::new(chart, detail, effort.first_wave);
     let mut found = distinct(chart, descents.run(&starts), SAME_ROUGH);
     let is_curved = chart.free.len() > 2;
     for round in 0..if is_curved { effort.rounds } else { 0 } {
@@ -98,7 +98,7 @@ fn rough_optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<
         return found;
     }
     let afresh = |point: &Point| {
-        let ends = Descents::new(chart, detail).run(&proposed(Occasion::Again, &point.u));
+        let ends = Descents::new(chart, detail, effort.first_wave).run(&proposed(Occasion::Again, &point.u));
         distinct(chart, ends, SAME_ROUGH).into_iter().take(Effort::REFIT.contenders).collect()
     };
     distinct(chart, scan::across_gaps(chart, effort, &found, &afresh), 0.0)

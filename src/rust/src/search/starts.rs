@@ -101,7 +101,7 @@ fn counts(Context { chart, effort, .. }: &Context) -> (usize, usize) {
         (0, _) => 2 * free,
         (1, ..=3) => GRID.len(),
         (1, _) => GRID.len() + (free - 4).clamp(1, 5) * SCATTERED_PER_SHAPE,
-        _ => cuts * free * free,
+        _ => cuts * free * (free - 1),
     };
     let needed = if chart.problem.model.is_thread_safe() || cuts == 0 { needed } else { needed / FOREIGN_THRIFT };
     let all = (needed * effort.start_multiple).min(effort.most_starts.0 + effort.most_starts.1 * cuts * cuts);

@@ -132,8 +132,8 @@ fn descents_reach_a_known_optimum_and_later_ones_join_them() {
     with_chart(&plain("lnorm"), &normal_logs(2000, 2), |chart| {
         let starts: Vec<Start> =
             (0..30).filter_map(|number| draw::numbered(chart, number, 1.0)).map(Start::from).collect();
-        let ends = Descents::new(chart, Detail::Coarse).run(&starts);
-        assert!((1..=effort::FIRST_WAVE).contains(&ends.len()));
+        let ends = Descents::new(chart, Detail::Coarse, 2).run(&starts);
+        assert!((1..=2).contains(&ends.len()));
         assert!(ends.iter().all(|end| (end.value - lognormal_optimum(chart)).abs() < 0.01));
     });
 }
