@@ -106,7 +106,10 @@ with_support <- function(model, claims) {
   if (!is.null(.subset2(model, "stem"))) return(model)
   if (is_mixture(model)) return(with_supported_parts(model, claims))
   family <- if (length(model$families) == 1 && is.null(model$users)) model$families else ""
-  if (!family %in% c(known$first_only, known$last_only)) return(model)
+  if (family %in% c(known$first_only, known$last_only)) with_one_end(model, family, claims) else model
+}
+
+with_one_end <- function(model, family, claims) {
   window <- recorded_range(claims)
   starts <- family %in% known$last_only
   support <- if (starts) c(window[1], Inf) else c(0, window[2])

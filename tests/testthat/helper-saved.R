@@ -1,10 +1,14 @@
 # What a saved object must still give. The fixtures hold these results as their release gave them.
 saved_results <- function(object) {
   if (inherits(object, "composite_bootstrap")) return(list(ends = confint(object)))
+  if (inherits(object, "annual_loss")) {
+    return(list(row = as.data.frame(object), quantiles = quantile(object, c(0.9, 0.995)), tvar = tvar(object, 0.99)))
+  }
   found <- list(
     coef = coef(object), weights = pieces(object)$weight, density = dcomposite(c(0.5, 2, 40), object),
     quantiles = quantile(object, c(0.1, 0.99)), layer = layer_cost(object, 10, 40)
   )
+  if (inherits(object, "composite_average")) found$prices <- as.data.frame(layer_table(object, 10, 40))
   if (!inherits(object, "composite_fit")) return(found)
   c(found, list(vcov = vcov(object), likelihood = logLik(object), optima = optima(object)))
 }

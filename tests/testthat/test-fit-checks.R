@@ -26,7 +26,7 @@ test_that("a ranking folds duplicates and holds the winner against single famili
   paired <- !is.na(ranking$tail)
   expect_equal(ranking$in_tail[paired], vapply(ranking$theta[paired], function(theta) sum(x > theta), 0))
   # Each of these heads becomes a power law.
-  limits <- select_composite(danish(), c("lnorm", "invgamma"), "burr")
+  limits <- select_composite(danish(), c("lnorm", "gamma"), "burr")
   expect_identical(limits$same_as, c(NA, 1L))
   expect_match(printed(limits), "1 is folded")
   expect_match(printed(select_composite(x, "lnorm", "burr")), "single family lnorm does as well")

@@ -83,10 +83,11 @@ impl<T: Real> Composite<T> {
 
     /// The log probability beyond y on one side, for many y: the work at each piece's edge is done once.
     pub fn log_tails(&self, side: Side) -> impl Fn(f64) -> T + '_ {
-        let known: Vec<(OnceCell<(Side, T)>, OnceCell<T>)> = vec![Default::default(); self.pieces.len()];
+        type EdgeAndHeight<T> = (OnceCell<(Side, T)>, OnceCell<T>);
+        let known: Vec<EdgeAndHeight<T>> = vec![Default::default(); self.pieces.len()];
         move |y| {
             let range = if side == Side::Upper { (y, f64::INFINITY) } else { (f64::NEG_INFINITY, y) };
-            let own = |(piece, (edge, height)): (&Piece<T>, &(OnceCell<(Side, T)>, OnceCell<T>))| {
+            let own = |(piece, (edge, height)): (&Piece<T>, &EdgeAndHeight<T>)| {
                 let (Law::BuiltIn(law), true) = (&piece.law, piece.lower.value() < y && y < piece.upper.value()) else {
                     return piece.log_probability(range);
                 };

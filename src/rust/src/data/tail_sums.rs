@@ -28,10 +28,12 @@ fn trapezoid(i: usize) -> f64 {
     }
 }
 
+type Nodes = [(f64, f64); NODES];
+
 enum Block {
     Points(Vec<(f64, f64)>),
     /// Nodes with weights, from the highest point down, that sum any polynomial as the two halves do.
-    Halves(Box<([(f64, f64); NODES], [Block; 2])>),
+    Halves(Box<(Nodes, [Block; 2])>),
 }
 
 pub struct TailSums {

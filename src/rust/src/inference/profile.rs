@@ -45,7 +45,11 @@ impl<'a> Profile<'a> {
 
     fn order(&self, composite: &Composite<f64>) -> Vec<usize> {
         let model = self.fitted.chart.problem.model;
-        model.is_mixture().then(|| model.median_order(composite)).unwrap_or_default()
+        if model.is_mixture() {
+            model.median_order(composite)
+        } else {
+            Vec::new()
+        }
     }
 
     fn public(&self, at: f64) -> f64 {

@@ -1,7 +1,7 @@
 //! Stage 4: from rough points to the optima on all the losses.
 
 use super::bfgs::{Function, Point};
-use super::bounds::excesses;
+use super::bounds::{excesses, is_far_foreign};
 use super::chart::Chart;
 use super::effort::{Stop, FINISHED, RIVAL, RIVAL_GAPS};
 use super::gaps::{self, NUDGE};
@@ -58,8 +58,24 @@ fn converge(chart: &Chart, u: Vec<f64>, stop: Stop) -> Point {
                 break;
             }
         }
-        point
+        follow_foreign_limits(surface, point)
     })
+}
+
+/// Near its limit a foreign family's gradient is lost in rounding before its values are. So go on by values alone.
+fn follow_foreign_limits(surface: &Surface, mut point: Point) -> Point {
+    for &i in &surface.moving {
+        while is_far_foreign(surface.chart, i, point.u[i]) {
+            let mut u = point.u.clone();
+            u[i] += u[i].signum();
+            let value = surface.value(&u);
+            if !(value < point.value) {
+                break;
+            }
+            point = Point { value, ..u.into() };
+        }
+    }
+    point
 }
 
 /// Lets each kinked threshold into the gap on either side of its loss, if the objective falls that way.

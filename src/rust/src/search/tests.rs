@@ -47,10 +47,10 @@ fn for_each_chart(check: impl Fn(&Chart)) {
 }
 
 fn some_start(surface: &Surface) -> Vec<f64> {
-    let mut u = (0..16).find_map(|number| draw::numbered(surface.chart, number, 0.0)).unwrap();
     // There is no gradient with a threshold on a loss, or with two pieces' decay rates tied.
-    u.iter_mut().zip(1..).for_each(|(u, i)| *u += 1e-3 * f64::from(i));
-    u
+    let nudged = |u: Vec<f64>| u.iter().zip(1..).map(|(u, i)| u + 1e-3 * f64::from(i)).collect::<Vec<f64>>();
+    let mut starts = (0..16).filter_map(|number| draw::numbered(surface.chart, number, 0.0)).map(nudged);
+    starts.find(|u| surface.value(u).is_finite()).unwrap()
 }
 
 #[test]
