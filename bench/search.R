@@ -130,5 +130,5 @@ if (is_wanted("starts")) {
   all_of <- function(search) unlist(lapply(cases, function(case) nll(case$models, case$x, search)))
   usual <- all_of(numeric())
   table_head("Without", "Fits", "Optima lost", "Largest loss")
-  for (kind in seq_along(engine$known$kinds_of_start)) report(engine$known$kinds_of_start[kind], all_of(kind) - usual)
+  for (kind in seq_along(engine$known$kinds_of_start)) report(engine$known$kinds_of_start[kind], all_of(as.double(kind)) - usual)
 }

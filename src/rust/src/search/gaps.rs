@@ -5,6 +5,7 @@
 use super::chart::Chart;
 use crate::composite::Range;
 use crate::data::Prepared;
+use crate::special::Side;
 use std::ops::RangeInclusive;
 
 /// Keeps a threshold on its side of a loss through any rounding.
@@ -14,6 +15,14 @@ pub fn y_at(data: &Prepared, place: usize) -> f64 {
     match place % 2 {
         0 => data.marks()[place / 2] - NUDGE,
         _ => data.top_of(place / 2) + NUDGE,
+    }
+}
+
+/// On which side of a place its gap lies, and the loss across it.
+pub fn across(data: &Prepared, place: usize) -> Option<(Side, f64)> {
+    match place % 2 {
+        0 => Some((Side::Lower, data.top_of((place / 2).checked_sub(1)?))),
+        _ => Some((Side::Upper, *data.marks().get(place / 2 + 1)?)),
     }
 }
 

@@ -2,9 +2,10 @@
 
 use super::chart::Chart;
 use crate::composite::named::lognormal_hazard;
-use crate::composite::{Composite, Family, Law, Pieces, Range, Role, Tie};
+use crate::composite::{Anchored, Composite, Family, Join, Law, Pieces, Range, Role, Tie};
 use crate::data::Prepared;
 use crate::family::table::{Form, Kind};
+use crate::family::{Root, TrBeta};
 use crate::special::Side;
 
 /// The slope of a log density far out, times the deviation of its losses. It is one for a power law.
@@ -16,6 +17,8 @@ const LEAST_DEVIATION: f64 = 0.01;
 const LEAST_SHARE: f64 = 1e-4;
 /// A part of a mixture is taken to describe the losses between its quantiles at this probability and its complement.
 const PART_TAIL: f64 = 0.02;
+/// How much steeper a cliff starts than the power law behind it, and how many of its widths it stands off its loss.
+const CLIFF: (f64, f64) = (300.0, 6.0);
 
 /// For each piece, the range of the losses that it is to describe. Its threshold lies at the upper end.
 pub type Layout = Vec<Range>;
@@ -133,6 +136,27 @@ pub fn guess(chart: &Chart, layout: &[Range], widths: Widths, mut noise: impl Fn
     } else {
         u
     }
+}
+
+/// Beside a free join, a Burr and its kin can leave a gap empty: a cliff at the loss across the gap, and a power law
+/// from there on. No descent from a plain shape finds that. `side` says where the gap lies from the threshold.
+pub fn across_empty_gap(chart: &Chart, layout: &[Range], join: usize, side: Side, loss: f64) -> Option<Vec<f64>> {
+    let (model, piece) = (chart.problem.model, join + usize::from(side == Side::Upper));
+    let Family::BuiltIn(row) = &model.families[piece] else { return None };
+    let Form::TrBeta(alpha, power @ Some(_), tau) = row.form else { return None };
+    let decay = if side == Side::Upper { alpha } else { tau };
+    if model.joins[join] != Join::Free || decay.is_none() || decay == power {
+        return None;
+    }
+    let distance = (portion(chart.problem.data, layout[piece], USUAL).mean - loss).abs();
+    let (power, shapes) = (CLIFF.0 / distance, [CLIFF.0.recip(), 1.0]);
+    let [alpha, tau] = if side == Side::Upper { shapes } else { [shapes[1], shapes[0]] };
+    let (root, location) = (Root::TrBeta(TrBeta { alpha, power, tau }), loss - side.sign() * CLIFF.1 / power);
+    let u = plain(chart, layout);
+    let mut sharp = chart.composite(&u)?;
+    sharp.pieces[piece].law = Law::BuiltIn(Anchored::new(root, location, layout[piece]));
+    let is_own = |i: usize| matches!(chart.parameter(i).role, Role::Family(owner, _) if owner == piece);
+    Some(chart.coordinates(&sharp).into_iter().enumerate().map(|(i, new)| if is_own(i) { new } else { u[i] }).collect())
 }
 
 /// Puts each mode where the plain location was, as a shape can move one far from the other.

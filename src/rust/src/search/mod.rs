@@ -80,7 +80,14 @@ fn rough_optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<
     let mut starts: Vec<Start> = seeds.iter().map(|seed| starts::from_seed(chart, seed)).collect();
     starts.extend(proposed(Occasion::First, &[]));
     let mut descents = Descents::new(chart, detail, effort.first_wave);
-    let mut found = distinct(chart, descents.run(&starts), SAME_ROUGH);
+    let mut descend = |starts: &[Start]| {
+        let mut ends = descents.run(starts);
+        if chart.problem.model.is_mixture() && chart.kinked().is_empty() {
+            parts::look_closer(chart, &mut ends);
+        }
+        ends
+    };
+    let mut found = distinct(chart, descend(&starts), SAME_ROUGH);
     let is_curved = chart.free.len() > 2;
     for round in 0..if is_curved { effort.rounds } else { 0 } {
         let Some(best) = found.first().cloned() else { break };
@@ -88,7 +95,7 @@ fn rough_optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<
         if round == 0 {
             starts.extend(proposed(Occasion::Second, &best.u));
         }
-        found.extend(descents.run(&starts));
+        found.extend(descend(&starts));
         found = distinct(chart, found, SAME_ROUGH);
         if !found.first().is_some_and(|new| new.value < best.value - IMPROVEMENT) {
             break;

@@ -1,15 +1,23 @@
-//! What a mixture needs once its search is over.
+//! What a mixture needs beyond the search of a composite.
 
 use super::bfgs::Point;
 use super::chart::Chart;
 use super::draw::lay_out_evenly;
 use super::effort::Stop;
 use super::guess::{plain, Layout};
-use super::surface::Surface;
+use super::surface::{on_summary, Surface};
 use crate::composite::Role;
+use crate::data::Detail;
 
 /// The log odds against a part of a mixture that is as good as absent.
 const ABSENT: f64 = 16.0;
+
+/// A part can collapse onto one point of a summary, which stands for many losses. Only a closer look exposes that.
+pub fn look_closer(chart: &Chart, points: &mut [Point]) {
+    points
+        .iter_mut()
+        .for_each(|point| point.value = on_summary(chart, Detail::Fine, &point.u, |own| own.value(&point.u)));
+}
 
 /// The fits with all the weight on one part, which are what is left where every descent ends in a spike.
 pub fn each_alone(chart: &Chart) -> Vec<Point> {

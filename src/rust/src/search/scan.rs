@@ -9,7 +9,7 @@ use super::chart::Chart;
 use super::dip::{leaves_few_losses, Roughness, Stretch};
 use super::effort::{Effort, Stop, IMPROVEMENT, RIVAL, RIVAL_GAPS, TOWARDS_LIMIT};
 use super::gaps;
-use super::guess::{guess, layout_of, partnered_shapes, USUAL};
+use super::guess::{across_empty_gap, guess, layout_of, partnered_shapes, USUAL};
 use super::surface::on_summary;
 use crate::composite::{Composite, Join};
 use crate::data::resample::Stream;
@@ -42,8 +42,8 @@ struct Scan<'a> {
     effort: Effort,
     coordinate: usize,
     join: usize,
-    /// One where new shapes are drawn at the first places, and otherwise zero.
-    draws: usize,
+    /// Whether new shapes are drawn, beside those carried over from a neighbour.
+    draws: bool,
     tried: BTreeMap<usize, Visit>,
 }
 
@@ -68,13 +68,17 @@ impl Scan<'_> {
         point
     }
 
-    /// New shapes for each of `base`'s thresholds but this one: plain ones, then scattered ones that differ by place.
-    fn drawn(&self, base: &Composite<f64>, place: usize) -> Vec<Point> {
+    /// New shapes for `base`'s layout with this threshold moved: any that leave the gap empty and, if `is_thorough`,
+    /// plain ones and then scattered ones that differ by place.
+    fn drawn(&self, base: &Composite<f64>, place: usize, is_thorough: bool) -> Vec<Point> {
         let (chart, mut stream) = (self.chart, Stream::new(1, place));
         let (mut layout, y) = (layout_of(chart, base), gaps::y_at(chart.problem.data, place));
         (layout[self.join].1, layout[self.join + 1].0) = (y, y);
-        let count = self.draws * (1 + DRAWS_PER_SHAPE * partnered_shapes(chart).len());
-        (0..count).map(|i| guess(chart, &layout, USUAL, || i.min(2) as f64 * stream.normal()).into()).collect()
+        let count = usize::from(is_thorough) * (1 + DRAWS_PER_SHAPE * partnered_shapes(chart).len());
+        let empty = gaps::across(chart.problem.data, place)
+            .and_then(|(side, loss)| across_empty_gap(chart, &layout, self.join, side, loss));
+        let usual = (0..count).map(|i| guess(chart, &layout, USUAL, || i.min(2) as f64 * stream.normal()));
+        usual.chain(empty).map(Point::from).collect()
     }
 
     fn visit(&mut self, starts: Vec<Point>) {
@@ -108,8 +112,7 @@ impl Scan<'_> {
         let mut places: BTreeSet<usize> =
             [2, 8, 32].iter().flat_map(|&step| [here.saturating_sub(step), here + step]).collect();
         if count > 0 {
-            let count =
-                if last - first < self.effort.every_gap && self.draws > 0 { (last - first).max(1) } else { count };
+            let count = if last - first < self.effort.every_gap && self.draws { (last - first).max(1) } else { count };
             places.extend((0..=count).map(|i| first + (last - first) * i / count));
             let steps = (0..).map(|i| 1 << (2 * i)).take_while(|&step| step < (last - first) / count);
             places.extend(steps.flat_map(|step| [first + step, last - step]));
@@ -117,7 +120,8 @@ impl Scan<'_> {
         let from_nearest = |&place: &usize| {
             let feasible = self.tried.iter().filter(|(_, visit)| visit.point.value.is_finite());
             let nearest = feasible.min_by_key(|(&at, _)| at.abs_diff(place)).map_or(start, |(_, visit)| &visit.point);
-            self.drawn(&base, place).into_iter().chain([Point { metric: None, ..self.moved(nearest, place) }])
+            let drawn = if self.draws { self.drawn(&base, place, true) } else { Vec::new() };
+            drawn.into_iter().chain([Point { metric: None, ..self.moved(nearest, place) }])
         };
         places.range(allowed).flat_map(from_nearest).collect()
     }
@@ -144,8 +148,12 @@ impl Scan<'_> {
         let scan = &*self;
         let starts = |(_, middle, better): (f64, usize, usize)| {
             let point = &scan.tried[&better].point;
-            let base = leaves_few_losses(chart, middle).then(|| chart.composite(&point.u)).flatten();
-            base.into_iter().flat_map(move |base| scan.drawn(&base, middle)).chain([scan.moved(point, middle)])
+            let is_thorough = leaves_few_losses(chart, middle);
+            let is_wanted = scan.draws && (is_thorough || !partnered_shapes(chart).is_empty());
+            let base = is_wanted.then(|| chart.composite(&point.u)).flatten();
+            base.into_iter()
+                .flat_map(move |base| scan.drawn(&base, middle, is_thorough))
+                .chain([scan.moved(point, middle)])
         };
         open.into_iter().flat_map(starts).collect()
     }
@@ -250,7 +258,7 @@ pub fn across_gaps(chart: &Chart, effort: Effort, rough: &[Point], afresh: Afres
             effort,
             coordinate,
             join: chart.parameter(coordinate).role.piece(),
-            draws: usize::from(is_best && effort.fresh_gaps > 0),
+            draws: is_best && effort.fresh_gaps > 0,
             tried: BTreeMap::new(),
         };
         let on_line;
