@@ -122,7 +122,10 @@ if (is_wanted("mixtures")) {
 }
 
 if (is_wanted("starts")) {
-  singles <- c(lapply(1:60, kinked_case, 60), lapply(1:15, kinked_case, 200, 3), lapply(1:30, mixture_case))
+  singles <- c(
+    lapply(1:60, kinked_case, 60), lapply(1:150, kinked_case, 1000), lapply(1:15, kinked_case, 200, 3),
+    lapply(1:30, mixture_case)
+  )
   cases <- c(
     lapply(samples, function(x) list(x = x, models = c(models, longer))),
     lapply(singles, function(case) list(x = case$x, models = list(case$model)))

@@ -154,7 +154,9 @@ test_that("awkward samples give a sound fit or a clear error", {
 test_that("at a free or continuous join no gap is better than the fit", {
   cases <- list(
     list(7, composite("lnorm", "pareto1", join = "free")), list(3, composite("gamma", "gpd", join = "free")),
-    list(11, composite("weibull", "gpd", join = "continuous")), list(5, composite("power", "lnorm", join = "free"))
+    list(11, composite("weibull", "gpd", join = "continuous")), list(5, composite("power", "lnorm", join = "free")),
+    # This tail leaves a gap empty, and starts as a cliff at the next loss.
+    list(260, composite("exp", "burr", join = "free"))
   )
   for (case in cases) {
     x <- sort(withr::with_seed(case[[1]], rlnormpareto(60, 0.5, 1.5, 2)))

@@ -54,6 +54,15 @@ test_that("a fit never ends above the truth, and orders like parts by their medi
   expect_lt(diff(-coef(fit_composite(1 / two_humps(300), lognormals))[c(2, 4)]), 0)
 })
 
+test_that("parts that overlap are told apart in a sample too large to search whole", {
+  model <- mixture("llogis", "lnorm", "llogis")
+  truth <- composite_dist(model, 0.138, 4, 0.75, 0.34, 0.49, 0.87, 4.5, 1.36)
+  for (seed in 1:6) {
+    x <- withr::with_seed(seed, rcomposite(5000, truth))
+    expect_lt(fit_composite(x, model)$nll, -sum(dcomposite(x, truth, log = TRUE)))
+  }
+})
+
 test_that("truncation, censoring and weights enter as in plain R, with the same standard errors", {
   x <- two_humps(1000)
   below <- rep_len(c(0.3, 0.8), 1000)[x > 0.8]

@@ -18,6 +18,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Scattered starts at a new place, for each shape of a family that has several.
 const DRAWS_PER_SHAPE: usize = 2;
+/// The outermost places at which to start afresh: both ends of one gap, or of two for a flexible family.
+const END_PLACES: (usize, usize) = (2, 4);
 /// The stretches halved at once. Fewer would leave a thread idle.
 const LEAST_WAVE: usize = 6;
 /// Neighbours with a coordinate further apart than this may lie in different valleys.
@@ -60,6 +62,11 @@ fn descend(chart: &Chart, start: Point) -> Point {
 impl Scan<'_> {
     fn least(&self) -> f64 {
         self.tried.values().fold(f64::INFINITY, |least, visit| least.min(visit.point.value))
+    }
+
+    /// A family with several shapes has more optima on a few losses, and may leave a gap empty.
+    fn is_flexible(&self) -> bool {
+        !partnered_shapes(self.chart).is_empty()
     }
 
     fn moved(&self, point: &Point, place: usize) -> Point {
@@ -149,7 +156,7 @@ impl Scan<'_> {
         let starts = |(_, middle, better): (f64, usize, usize)| {
             let point = &scan.tried[&better].point;
             let is_thorough = leaves_few_losses(chart, middle);
-            let is_wanted = scan.draws && (is_thorough || !partnered_shapes(chart).is_empty());
+            let is_wanted = scan.draws && (is_thorough || scan.is_flexible());
             let base = is_wanted.then(|| chart.composite(&point.u)).flatten();
             base.into_iter()
                 .flat_map(move |base| scan.drawn(&base, middle, is_thorough))
@@ -179,7 +186,8 @@ impl Scan<'_> {
         let limit = self.least() + self.effort.reach.0;
         let mut places: Vec<usize> = self.minima().into_iter().take(self.effort.fresh_gaps).collect();
         if !places.is_empty() {
-            places.extend(self.tried.keys().next().into_iter().chain(self.tried.keys().next_back()));
+            let ends = if self.is_flexible() { END_PLACES.1 } else { END_PLACES.0 };
+            places.extend(self.tried.keys().take(ends).chain(self.tried.keys().rev().take(ends)));
         }
         let mut starts = Vec::new();
         for place in places {

@@ -35,7 +35,7 @@ pub struct Context<'a> {
 
 type Proposer = fn(&Context) -> Vec<Start>;
 
-pub const KINDS: [(&str, Occasion, Proposer); 10] = [
+pub const KINDS: [(&str, Occasion, Proposer); 9] = [
     ("spread thresholds", Occasion::First, spread),
     ("scattered shapes", Occasion::First, scattered),
     ("stricter joins", Occasion::Second, stricter_joins),
@@ -43,7 +43,6 @@ pub const KINDS: [(&str, Occasion, Proposer); 10] = [
     ("vanished piece", Occasion::Second, |context| outer_pieces(context, &[0.0], &[])),
     ("thin outer piece", Occasion::Second, |context| outer_pieces(context, &THIN_SHARES, &THIN_SHARES_BESIDE_ONE)),
     ("cluster of losses", Occasion::Second, clusters),
-    ("back from limits", Occasion::Again, back_from_limits),
     ("one shape moved", Occasion::Again, shapes_moved),
     ("one part moved", Occasion::Again, parts_moved),
 ];
@@ -228,23 +227,10 @@ fn clusters(Context { chart, best, .. }: &Context) -> Vec<Start> {
     starts
 }
 
-/// The plain start for the best point's thresholds.
-fn plain_at_best(Context { chart, best, .. }: &Context) -> Vec<f64> {
-    chart.composite(best).map_or(best.to_vec(), |base| plain(chart, &layout_of(chart, &base)))
-}
-
-/// Near a limit the objective is flat, and a descent cannot feel its way back.
-fn back_from_limits(context: &Context) -> Vec<Start> {
-    let plain = plain_at_best(context);
-    let within = |reach: f64| -> Vec<f64> {
-        context.best.iter().zip(&plain).map(|(u, plain)| plain + (u - plain).clamp(-reach, reach)).collect()
-    };
-    let is_beyond = |&reach: &f64| context.best.iter().zip(&plain).any(|(u, plain)| (u - plain).abs() > reach);
-    [1.0, SHAPE_MOVE].into_iter().filter(is_beyond).map(|reach| within(reach).into()).collect()
-}
-
+/// Near a limit the objective is flat, and a descent cannot feel its way back. So each shape in turn is moved far.
 fn shapes_moved(context: &Context) -> Vec<Start> {
-    let (plain, best) = (plain_at_best(context), context.best);
+    let (chart, best) = (context.chart, context.best);
+    let plain = chart.composite(best).map_or(best.to_vec(), |base| plain(chart, &layout_of(chart, &base)));
     let moves = |i: usize| {
         let targets = match best[i] - plain[i] {
             away if away.abs() > SHAPE_MOVE => [plain[i], plain[i] - SHAPE_MOVE.copysign(away)],
