@@ -3,6 +3,8 @@ template:
   bootstrap: 5
 
 reference:
+  - title: Price
+    contents: [average_composite, layer_table, annual_loss, risk]
   - title: Fit
     contents: [fit_composite, select_composite, optima, composite_fit-methods, fit_czeledin]
   - title: Rating factors
@@ -12,10 +14,9 @@ reference:
     contents: [plot.composite_fit, gof, mean_excess, influence_curve]
   - title: Uncertainty
     contents: [confint.composite_fit, bootstrap_composite, threshold_bounds]
-  - title: Price
-    contents: [risk, annual_loss]
   - title: Models and distributions
-    contents: [composite, composite_dist, lnormpareto, cooray, czeledin, explnormpareto, dcomplnorm]
+    contents: [composite, mixture, composite_dist, conditional, lnormpareto, cooray, czeledin, explnormpareto,
+      dcomplnorm]
   - title: Other packages, data and options
     contents: [start_values, danish_fire, complnorm-package]
 

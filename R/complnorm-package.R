@@ -1,8 +1,33 @@
 #' Composite loss distributions
 #'
 #' A composite distribution uses one family for ordinary claims and another beyond a threshold.
-#' Start with [fit_composite()] or [select_composite()], check the result with
-#' [plot()][plot.composite_fit] and [gof()], and price with [layer_cost()].
+#' To price, start with [average_composite()] and [layer_table()]. To describe the losses by a
+#' model, start with [fit_composite()]. `vignette("complnorm")` follows one job from claims to a
+#' treaty's premium.
+#'
+#' @section Functions by task:
+#' | Task | Functions |
+#' |---|---|
+#' | Price from claims | [average_composite()], [layer_table()], [annual_loss()] |
+#' | Allow for trend and rating factors | [regress_composite()] |
+#' | Describe a model | [composite()], [mixture()], [piece()] |
+#' | Fit and rank models | [fit_composite()], [select_composite()], [compare_fits()], [optima()] |
+#' | Check a fit | [plot()][plot.composite_fit], [gof()], [mean_excess()], [influence_curve()] |
+#' | Measure uncertainty | [confint()][confint.composite_fit], [bootstrap_composite()], [threshold_bounds()] |
+#' | Make or inspect a distribution | [composite_dist()], [conditional()], [pieces()] |
+#' | Evaluate one | [dcomposite()], [pcomposite()], [qcomposite()], [rcomposite()] |
+#' | Measure risk | [layer_cost()], [limited_mean()], [tvar()], [moment()], [quantile() and mean()][risk] |
+#' | Replace CompLognormal | [dcomplnorm()], [pcomplnorm()], [qcomplnorm()], [rcomplnorm()] |
+#' | Work with fitdistrplus | [start_values()], [composite_family()], [as_fitdist()] |
+#' | Load the Danish fire losses | [danish_fire()] |
+#'
+#' The papers' families each have functions with the prefixes `d`, `p`, `q`, `r`, `m` and `lev`:
+#'
+#' | Family | Helpers |
+#' |---|---|
+#' | [lnormpareto], [cooray] | |
+#' | [czeledin] | [czeledin_alpha()], [czeledin_kappa()], [fit_czeledin()] |
+#' | [explnormpareto] | [explnormpareto_parameters()] |
 #'
 #' @section Threads:
 #' `options(complnorm.threads = )` sets the number of threads, from 1 to 256. The default is 2, or
