@@ -7,9 +7,36 @@
 \title{Composite loss distributions}
 \description{
 A composite distribution uses one family for ordinary claims and another beyond a threshold.
-Start with \code{\link[=fit_composite]{fit_composite()}} or \code{\link[=select_composite]{select_composite()}}, check the result with
-\link[=plot.composite_fit]{plot()} and \code{\link[=gof]{gof()}}, and price with \code{\link[=layer_cost]{layer_cost()}}.
+To price, start with \code{\link[=average_composite]{average_composite()}} and \code{\link[=layer_table]{layer_table()}}. To describe the losses by a
+model, start with \code{\link[=fit_composite]{fit_composite()}}. \code{vignette("complnorm")} follows one job from claims to a
+treaty's premium.
 }
+\section{Functions by task}{
+\tabular{ll}{
+   Task \tab Functions \cr
+   Price from claims \tab \code{\link[=average_composite]{average_composite()}}, \code{\link[=layer_table]{layer_table()}}, \code{\link[=annual_loss]{annual_loss()}} \cr
+   Allow for trend and rating factors \tab \code{\link[=regress_composite]{regress_composite()}} \cr
+   Describe a model \tab \code{\link[=composite]{composite()}}, \code{\link[=mixture]{mixture()}}, \code{\link[=piece]{piece()}} \cr
+   Fit and rank models \tab \code{\link[=fit_composite]{fit_composite()}}, \code{\link[=select_composite]{select_composite()}}, \code{\link[=compare_fits]{compare_fits()}}, \code{\link[=optima]{optima()}} \cr
+   Check a fit \tab \link[=plot.composite_fit]{plot()}, \code{\link[=gof]{gof()}}, \code{\link[=mean_excess]{mean_excess()}}, \code{\link[=influence_curve]{influence_curve()}} \cr
+   Measure uncertainty \tab \link[=confint.composite_fit]{confint()}, \code{\link[=bootstrap_composite]{bootstrap_composite()}}, \code{\link[=threshold_bounds]{threshold_bounds()}} \cr
+   Make or inspect a distribution \tab \code{\link[=composite_dist]{composite_dist()}}, \code{\link[=conditional]{conditional()}}, \code{\link[=pieces]{pieces()}} \cr
+   Evaluate one \tab \code{\link[=dcomposite]{dcomposite()}}, \code{\link[=pcomposite]{pcomposite()}}, \code{\link[=qcomposite]{qcomposite()}}, \code{\link[=rcomposite]{rcomposite()}} \cr
+   Measure risk \tab \code{\link[=layer_cost]{layer_cost()}}, \code{\link[=limited_mean]{limited_mean()}}, \code{\link[=tvar]{tvar()}}, \code{\link[=moment]{moment()}}, \link[=risk]{quantile() and mean()} \cr
+   Replace CompLognormal \tab \code{\link[=dcomplnorm]{dcomplnorm()}}, \code{\link[=pcomplnorm]{pcomplnorm()}}, \code{\link[=qcomplnorm]{qcomplnorm()}}, \code{\link[=rcomplnorm]{rcomplnorm()}} \cr
+   Work with fitdistrplus \tab \code{\link[=start_values]{start_values()}}, \code{\link[=composite_family]{composite_family()}}, \code{\link[=as_fitdist]{as_fitdist()}} \cr
+   Load the Danish fire losses \tab \code{\link[=danish_fire]{danish_fire()}} \cr
+}
+
+
+The papers' families each have functions with the prefixes \code{d}, \code{p}, \code{q}, \code{r}, \code{m} and \code{lev}:\tabular{ll}{
+   Family \tab Helpers \cr
+   \link{lnormpareto}, \link{cooray} \tab  \cr
+   \link{czeledin} \tab \code{\link[=czeledin_alpha]{czeledin_alpha()}}, \code{\link[=czeledin_kappa]{czeledin_kappa()}}, \code{\link[=fit_czeledin]{fit_czeledin()}} \cr
+   \link{explnormpareto} \tab \code{\link[=explnormpareto_parameters]{explnormpareto_parameters()}} \cr
+}
+}
+
 \section{Threads}{
 
 \code{options(complnorm.threads = )} sets the number of threads, from 1 to 256. The default is 2, or
