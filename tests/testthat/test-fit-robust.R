@@ -153,3 +153,21 @@ test_that("with limits and deductibles the fit is consistent and robust, and its
   fits <- replicate(300, draw(300), simplify = FALSE)
   expect_relative(rowMeans(sapply(fits, standard_errors)), apply(sapply(fits, coef), 1, sd), 0.12)
 })
+
+test_that("the wide optimum that covers small outliers is found where it is the lower one", {
+  withr::local_seed(1)
+  grid <- expand.grid(alpha = exp(seq(log(0.12), log(0.9), length.out = 20)), theta = seq(30, 90, by = 15))
+  is_wide <- replicate(12, {
+    x <- replace(rcooray(50, 0.5, 50), 1:5, 1)
+    fit <- fit_composite(x, "cooray", "mdpde", 0.9)
+    held <- function(values) optima(fit_composite(x, "cooray", "mdpde", 0.9, fixed = values))$objective
+    expect_lte(optima(fit)$objective[1], min(apply(grid, 1, held)))
+    coef(fit)[["alpha"]] < 0.25
+  })
+  expect_setequal(is_wide, c(TRUE, FALSE))
+})
+
+test_that("a robust fit that has left all the losses behind is refused", {
+  x <- replace(withr::with_seed(1, rcooray(50, 0.5, 50)), 1:20, 3)
+  expect_error(fit_composite(x, "lnorm", "mdpde", 0.9), "lower the tuning constant", ignore.case = TRUE)
+})

@@ -4,7 +4,7 @@ use super::bfgs::Point;
 use super::bounds::is_far_foreign;
 use super::chart::Chart;
 use super::effort::{Effort, RIVAL, RIVAL_GAPS, SAME_THRESHOLD};
-use super::spikes::is_spike;
+use super::spikes::{has_fled, is_spike};
 use super::surface::Surface;
 use crate::data::Detail;
 
@@ -31,7 +31,7 @@ pub fn distinct(chart: &Chart, mut points: Vec<Point>, tolerance: f64) -> Vec<Po
                 || (behind < RIVAL && !thresholds.is_empty() && thresholds.iter().all(both_outside))
                 || (behind < tolerance && have_near_thresholds(&thresholds, &point, other))
         };
-        if !kept.iter().any(repeats) && !is_spike(chart, &point.u) {
+        if !kept.iter().any(repeats) && !is_spike(chart, &point.u) && !has_fled(chart, &point.u) {
             kept.push(point);
         }
     }

@@ -1,4 +1,4 @@
-//! Fits that have collapsed onto one amount. The objective has no bound there, so they are no optima.
+//! Ends of a descent that are no optima: collapsed onto one amount, where the objective has no bound, or fled from all.
 
 use super::chart::Chart;
 use super::problem::LEAST_DISTINCT;
@@ -8,6 +8,17 @@ use crate::special::Side;
 
 /// Without this share at each end, a spike is narrower than this, in spreads.
 const SPIKE: (f64, f64) = (0.2, 0.1);
+/// A fit that expects fewer losses than this up to the largest one describes none of them.
+const FLED: f64 = 0.01;
+
+/// Whether a robust fit has left the losses behind. Its divergence levels off there, as every loss is an outlier.
+pub fn has_fled(chart: &Chart, u: &[f64]) -> bool {
+    let data = chart.problem.data;
+    let can_flee = !chart.free.is_empty() && chart.problem.tuning > 0.0;
+    let Some(whole) = can_flee.then(|| chart.composite(u)).flatten() else { return false };
+    let seen = whole.given(data.window).unwrap_or(whole);
+    seen.log_tail(data.top_of(data.marks().len() - 1), Side::Lower) < (FLED / data.size()).ln()
+}
 
 /// Whether a robust fit, or a part of a mixture, has collapsed onto an amount.
 pub fn is_spike(chart: &Chart, u: &[f64]) -> bool {

@@ -35,9 +35,10 @@ pub struct Context<'a> {
 
 type Proposer = fn(&Context) -> Vec<Start>;
 
-pub const KINDS: [(&str, Occasion, Proposer); 9] = [
+pub const KINDS: [(&str, Occasion, Proposer); 10] = [
     ("spread thresholds", Occasion::First, spread),
     ("scattered shapes", Occasion::First, scattered),
+    ("wider robust fit", Occasion::First, wider_robust),
     ("stricter joins", Occasion::Second, stricter_joins),
     ("shape at a limit", Occasion::Second, shapes_at_limits),
     ("vanished piece", Occasion::Second, |context| outer_pieces(context, &[0.0], &[])),
@@ -66,6 +67,8 @@ const SHAPE_MOVE: f64 = 3.0;
 const CLUSTERS: ([usize; 7], usize) = ([0, 1, 2, 4, 7, 12, 25], 4);
 /// The shares of the losses that a moved part of a mixture takes, as one over these.
 const PART_SLICES: [usize; 2] = [3, 10];
+/// The ratio of one width of a robust fit to the next, which is finer than a valley, and how many widths to try.
+const ROBUST_WIDTHS: (f64, i32) = (1.25, 9);
 
 pub fn propose(context: &Context, occasion: Occasion) -> Vec<Start> {
     let wanted = KINDS.iter().enumerate().filter(|&(i, kind)| kind.1 == occasion && Some(i) != context.effort.omitted);
@@ -115,6 +118,23 @@ fn scattered(context: &Context) -> Vec<Start> {
     let (plain, all) = counts(context);
     let start = |number: usize| numbered(context.chart, number, (1 + number / GRID.len() % 3) as f64);
     (plain..all).filter_map(start).map(Start::from).collect()
+}
+
+/// A divergence can have a second optimum, so wide that its mode lies on small outliers. A descent from afar steps
+/// over that valley, so each dip along a ladder of widths is a start.
+fn wider_robust(Context { chart, effort, .. }: &Context) -> Vec<Start> {
+    let Problem { model, data, tuning, .. } = chart.problem;
+    if tuning == 0.0 || effort.is_local() {
+        return Vec::new();
+    }
+    let (surface, layout) = (surface(chart), lay_out_evenly(chart, 0..model.families.len(), (0.0, 1.0)));
+    let rung = |step: i32| {
+        let u = guess(chart, &layout, Widths { least: data.spread * ROBUST_WIDTHS.0.powi(step), ..USUAL }, || 0.0);
+        (surface.value(&u), u)
+    };
+    let ladder: Vec<(f64, Vec<f64>)> = (0..ROBUST_WIDTHS.1).map(rung).collect();
+    let dips = ladder.windows(3).filter(|near| near[1].0 < near[0].0.min(near[2].0));
+    dips.map(|near| near[1].1.clone().into()).collect()
 }
 
 /// The optima of the model with each kinked join one step stricter, which this model contains.
