@@ -52,7 +52,12 @@ draw_axis <- function(side, top) {
   if (length(decades) >= 3) ticks <- decades
   up <- graphics::grconvertY(c(0, top), "npc")
   if (side == 1) graphics::segments(ticks, up[1], y1 = up[2], col = hues[["grid"]])
-  if (side == 2) graphics::abline(h = ticks[graphics::grconvertY(ticks, "user", "npc") <= top], col = hues[["grid"]])
+  if (side == 2) {
+    # Beside the key a tick would read as a probability above 1.
+    ticks <- ticks[graphics::grconvertY(ticks, "user", "npc") <= top + 1e-9]
+    if (length(ticks) == 0) return(invisible())
+    graphics::abline(h = ticks, col = hues[["grid"]])
+  }
   graphics::axis(side, ticks, tick_labels(ticks), col = NA, col.ticks = "grey50", cex.axis = 0.85)
 }
 
