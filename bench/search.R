@@ -14,9 +14,11 @@ samples <- list(
 )
 
 # `search` is 0 for one with 30 times the starts, or the number of a kind of start to do without.
-nll <- function(models, x, search = numeric(), fixed = lapply(models, engine$read_fixed, fixed = NULL)) {
-  fits <- engine$fit_many(models, engine$read_claims(x), 0, fixed, search = search)
-  vapply(fits, function(fit) c(fit[["nll"]], Inf)[1], 0)
+nll <- function(models, x, search = numeric(), fixed = lapply(models, engine$read_fixed, fixed = NULL), tuning = 0) {
+  fits <- engine$fit_many(models, engine$read_claims(x), tuning, fixed, search = search)
+  # The log of a divergence has no unit, and is about as curved as a likelihood.
+  value <- function(fit) if (tuning == 0) fit$nll else -length(x) * log(-fit$optima$objective[1])
+  vapply(fits, function(fit) if (engine$is_failure(fit)) Inf else value(fit), 0)
 }
 
 report <- function(name, gaps, ..., tolerance = 0.01) {
@@ -121,17 +123,26 @@ if (is_wanted("mixtures")) {
   cat("\n")
 }
 
+# Pak's hardest design: a tenth of the losses are small outliers.
+robust_case <- function(seed) {
+  set.seed(seed)
+  list(x = replace(rcooray(50, 0.5, 50), 1:5, 1), model = engine$as_model("cooray"), tuning = 0.9)
+}
+
 if (is_wanted("starts")) {
   singles <- c(
     lapply(1:60, kinked_case, 60), lapply(1:150, kinked_case, 1000), lapply(1:15, kinked_case, 200, 3),
-    lapply(1:30, mixture_case)
+    lapply(1:30, mixture_case), lapply(1:30, robust_case)
   )
   cases <- c(
     lapply(samples, function(x) list(x = x, models = c(models, longer))),
-    lapply(singles, function(case) list(x = case$x, models = list(case$model)))
+    lapply(singles, function(case) list(x = case$x, models = list(case$model), tuning = case$tuning))
   )
-  all_of <- function(search) unlist(lapply(cases, function(case) nll(case$models, case$x, search)))
+  all_of <- function(search) {
+    unlist(lapply(cases, function(case) nll(case$models, case$x, search, tuning = max(case$tuning, 0))))
+  }
   usual <- all_of(numeric())
+  kinds <- engine$known$kinds_of_start
   table_head("Without", "Fits", "Optima lost", "Largest loss")
-  for (kind in seq_along(engine$known$kinds_of_start)) report(engine$known$kinds_of_start[kind], all_of(as.double(kind)) - usual)
+  for (kind in seq_along(kinds)) report(kinds[kind], all_of(as.double(kind)) - usual)
 }

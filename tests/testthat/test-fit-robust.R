@@ -171,3 +171,19 @@ test_that("a robust fit that has left all the losses behind is refused", {
   x <- replace(withr::with_seed(1, rcooray(50, 0.5, 50)), 1:20, 3)
   expect_error(fit_composite(x, "lnorm", "mdpde", 0.9), "lower the tuning constant", ignore.case = TRUE)
 })
+
+test_that("under a high deductible, Cooray and Ananda's model is no worse than with its threshold held anywhere", {
+  withr::local_seed(2)
+  for (tuning in c(0, 0.9)) for (i in 1:10) {
+    x <- c(rlnorm(210, 0, 0.4), rlnorm(90, 3, 0.5))
+    below <- sort(x)[c(90, 240)[i %% 2 + 1]]
+    least <- function(...) {
+      optima(fit_composite(x[x > below], "cooray", "mdpde", tuning, truncated_below = below, ...))
+    }
+    column <- if (tuning == 0) "nll" else "objective"
+    held <- vapply(quantile(x, c(0.1, 0.4, 0.75, 0.9), names = FALSE), function(theta) {
+      least(fixed = c(theta = theta))[[column]][1]
+    }, 0)
+    expect_lte(least()[[column]][1], min(held) + 1e-6)
+  }
+})

@@ -95,17 +95,17 @@ fn cut_count(chart: &Chart) -> usize {
 
 /// How many starts have plain shapes, and how many there are in all.
 fn counts(Context { chart, effort, .. }: &Context) -> (usize, usize) {
-    let (cuts, free) = (cut_count(chart), chart.free.len());
+    let (Problem { model, data, .. }, cuts, free) = (&chart.problem, cut_count(chart), chart.free.len());
     let needed = match (cuts, free) {
         (_, 0) => 1,
-        // One location and one scale.
-        _ if chart.problem.model.ties == [Tie::Cooray; 2] => 2,
+        // A log-concave law with a location and a scale has one optimum, unless it is truncated.
+        _ if model.ties == [Tie::Cooray; 2] && data.window == WHOLE_LINE && !data.full.is_stratified() => 1,
         (0, _) => 2 * free,
         (1, ..=3) => GRID.len(),
         (1, _) => GRID.len() + (free - 4).clamp(1, 5) * SCATTERED_PER_SHAPE,
         _ => cuts * free * (free - 1),
     };
-    let needed = if chart.problem.model.is_thread_safe() || cuts == 0 { needed } else { needed / FOREIGN_THRIFT };
+    let needed = if model.is_thread_safe() || cuts == 0 { needed } else { needed / FOREIGN_THRIFT };
     let all = (needed * effort.start_multiple).min(effort.most_starts.0 + effort.most_starts.1 * cuts * cuts);
     (all.min(if cuts == 0 { 1 } else { GRID.len() }), all)
 }
