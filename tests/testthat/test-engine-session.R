@@ -11,6 +11,17 @@ within_seconds <- function(limit, code) {
   code
 }
 
+# R 4.5 ignores SIGINT when a shell has started it in the background, and the work would never stop.
+skip_without_interrupts <- function() {
+  testthat::skip_on_os("windows")
+  is_heard <- tryCatch(interrupt = function(i) TRUE, {
+    tools::pskill(Sys.getpid(), tools::SIGINT)
+    Sys.sleep(0.2)
+    FALSE
+  })
+  testthat::skip_if_not(is_heard, "this R ignores interrupts")
+}
+
 test_that("forked workers agree, after the parent has used its threads", {
   skip_on_os("windows")
   expected <- withr::with_preserve_seed(lapply(1:2, work))
@@ -31,7 +42,7 @@ test_that("socket workers agree, and take fits both ways", {
 })
 
 test_that("an interrupt stops long work and leaves the package usable", {
-  skip_on_os("windows")
+  skip_without_interrupts()
   fit <- fit_composite(losses(), composite("burr", "burr"))
   system(paste("(sleep 1; kill -INT", Sys.getpid(), ")"), wait = FALSE)
   expect_identical(tryCatch(bootstrap_composite(fit, 1e6), interrupt = function(i) "stopped"), "stopped")
@@ -39,7 +50,7 @@ test_that("an interrupt stops long work and leaves the package usable", {
 })
 
 test_that("an interrupt within a user's family stays an interrupt", {
-  skip_on_os("windows")
+  skip_without_interrupts()
   fit <- fit_composite(losses(100), composite("lnorm", piece("exp", c(rate = 1), lower = 0)))
   for (attempt in 1:8) {
     outcome <- tryCatch(interrupt = function(i) "stopped", {
