@@ -139,10 +139,11 @@ test_that("long work shows its progress to the caller's handlers, and clears it"
   shown <- character()
   keep <- function(line) {
     shown <<- c(shown, conditionMessage(line))
+    if (length(shown) == 2) stop("seen enough")
     invokeRestart("muffleMessage")
   }
   printed <- capture.output(type = "message", {
-    expect_error(withCallingHandlers(within_seconds(3, bootstrap_composite(fit, 1e6)), message = keep), "time limit")
+    expect_error(withCallingHandlers(bootstrap_composite(fit, 1e6), message = keep), "seen enough")
   })
   expect_identical(printed, character())
   expect_match(shown[1], "of 1,000,000 done")
