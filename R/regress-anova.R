@@ -16,7 +16,9 @@
 #' @return A table of class `anova`. `extractAIC()` gives the number of parameters and the AIC.
 #' @examples
 #' set.seed(1)
-#' claims <- data.frame(age = runif(500, 20, 70), region = sample(c("north", "south", "west"), 500, TRUE))
+#' claims <- data.frame(
+#'   age = runif(500, 20, 70), region = sample(c("north", "south", "west"), 500, TRUE)
+#' )
 #' claims$loss <- rlnormpareto(500, 0.8, 1.6, 5000) * 1.01^claims$age
 #' fit <- regress_composite(loss ~ age + region, claims)
 #' anova(fit)

@@ -48,7 +48,9 @@
 #'   [anova()][anova.composite_regression], [compare_fits()], [bootstrap_composite()]
 #' @examples
 #' set.seed(1)
-#' claims <- data.frame(year = sample(2015:2024, 2000, TRUE), line = sample(c("home", "shop"), 2000, TRUE))
+#' claims <- data.frame(
+#'   year = sample(2015:2024, 2000, TRUE), line = sample(c("home", "shop"), 2000, TRUE)
+#' )
 #' claims$loss <- rlnormpareto(2000, sigma = 0.8, alpha = 1.6, theta = 5000) *
 #'   1.05^(claims$year - 2024) * ifelse(claims$line == "shop", 2, 1)
 #' claims <- transform(subset(claims, loss > 500), loss = pmin(loss, 1e5))

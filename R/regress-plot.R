@@ -22,7 +22,9 @@
 #' @return `x`, invisibly.
 #' @examples
 #' set.seed(1)
-#' claims <- data.frame(age = runif(1000, 20, 70), line = sample(c("home", "shop", "farm"), 1000, TRUE))
+#' claims <- data.frame(
+#'   age = runif(1000, 20, 70), line = sample(c("home", "shop", "farm"), 1000, TRUE)
+#' )
 #' claims$loss <- rlnormpareto(1000, 0.8, 1.6, 5000) * exp(((claims$age - 40) / 30)^2)
 #' plot(regress_composite(loss ~ age + line, claims))
 #' plot(regress_composite(loss ~ poly(age, 2) + line, claims), "relativities")
