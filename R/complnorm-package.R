@@ -48,7 +48,7 @@
 #' @keywords internal
 "_PACKAGE"
 
-format_version <- 2L
+format_version <- 3L
 
 # What the engine offers, and other values that are worked out once.
 known <- new.env(parent = emptyenv())

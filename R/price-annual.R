@@ -25,12 +25,15 @@
 #' below about 1e-9, or 1e-8 at a million losses a year, are not resolved: their quantiles and
 #' logarithms are `NaN`, with a warning.
 #'
-#' @section Interval:
-#' The 95% interval for the expected loss reflects the severity's uncertainty alone, as in
-#' [layer_table()]. The frequency is taken as known. Without aggregate terms it is `frequency` times
-#' the layer's interval. With them, each slice of the layer is weighted by the chance that the cover
-#' ends up paying it, and the year is priced again with the frequency scaled to each end of the
-#' interval for that weighted cost.
+#' @section Uncertainty:
+#' The 95% interval is the spread of the expected loss over the [scenarios][uncertainty] that the data
+#' leave open, each priced under the cover's terms. A `frequency` that is given is taken as known.
+#'
+#' Return periods from the best curve alone are too short where losses are few: an error in the curve
+#' raises the chance of a large loss more than it lowers it. With `predictive = TRUE` the year is the
+#' mixture of the scenarios' years, and every figure belongs to that one distribution. Its figures
+#' are right to about 1e-3, and tail probabilities below about 1e-6 are not resolved. Without a limit its
+#' mean is infinite if any scenario's is. The printout then gives the best estimate.
 #'
 #' @param dist A distribution, a fit, or a result of [average_composite()] or [conditional()].
 #' @param frequency The mean number of losses a year from [`conditional(dist)`][conditional],
@@ -39,9 +42,14 @@
 #' @param attachment,limit The layer of each loss: `limit` in excess of `attachment`.
 #' @param aggregate_deductible,aggregate_limit The same for the year's total in the layer.
 #' @param reinstatements The price of each reinstatement, as a share of the premium: `c(1, 0.5)` is
-#'   two, at 100% and 50%. `numeric(0)` is none, and `NULL` is unlimited free ones.
-#' @param x A result of `annual_loss()`.
+#'   two, at 100% and 50%. `numeric(0)` is none, and `NULL` is unlimited free ones. Or a slip's
+#'   wording: `"2@@100%"`, `"1@@100%, 1@@50%"`, `"1 free"`, `"none"` or `"unlimited"`.
+#' @param predictive Whether the year is averaged over all that the data leave open. The default is
+#'   `TRUE` for a forecast, and otherwise `FALSE`.
+#' @param x,object A result of `annual_loss()`.
 #' @param probs,names As for [`quantile()`][risk].
+#' @param interval,level With `interval = TRUE`, `quantile()` gives the columns `prob`, `fit`, `lower`
+#'   and `upper`: the range of the true quantile, at this level.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. Otherwise not used.
 #' @return An `annual_loss`. `mean()`, `quantile()`, [tvar()], [pcomposite()], [qcomposite()] and
@@ -72,79 +80,72 @@
 #' # The capital for the whole account, with each loss capped at 100.
 #' gross <- annual_loss(severity, frequency = 200, limit = 100)
 #' quantile(gross, 0.995) - mean(gross)
+#' @order 1
+#' @name annual_loss
 #' @export
-annual_loss <- function(dist, frequency, dispersion = 1, attachment = 0, limit = Inf,
-                        aggregate_deductible = 0, aggregate_limit = Inf, reinstatements = NULL) {
+annual_loss <- function(dist, frequency, dispersion = 1, attachment = 0, limit = Inf, aggregate_deductible = 0,
+                        aggregate_limit = Inf, reinstatements = NULL, predictive = NULL) {
+  basis <- read_basis(dist, if (!missing(frequency)) frequency, predictive)
+  terms <- read_cover(
+    basis$frequency, dispersion, attachment, limit, aggregate_deductible, aggregate_limit, reinstatements
+  )
+  price_year(basis, terms)
+}
+
+# What a year is priced from: the severity, the count, and the doubt in them.
+read_basis <- function(dist, frequency, predictive) {
   dist <- ground_up(conditional(dist))
-  if (missing(frequency)) abort("`frequency` is missing. Give the mean number of losses in a year.")
-  terms <- read_cover(frequency, dispersion, attachment, limit, aggregate_deductible, aggregate_limit, reinstatements)
-  found <- succeed(rust_annual(engine_dist(dist), terms, host))
+  is_rate_known <- !is.null(frequency)
+  if (!is_rate_known) frequency <- own_frequency(dist)
+  if (is.null(frequency)) abort("`frequency` is missing. Give the mean number of losses in a year.")
+  doubt <- year_doubt(dist, is_rate_known)
+  predictive <- !is.null(predictive) && check_flag(predictive, "predictive")
+  list(
+    dist = dist, frequency = frequency, is_rate_known = is_rate_known, doubt = doubt,
+    predictive = predictive && !is.null(doubt)
+  )
+}
+
+year_doubt <- function(dist, is_rate_known) if (is_rate_known) at_known_rate(engine_doubt(dist)) else engine_doubt(dist)
+
+price_year <- function(basis, terms) {
+  dist <- basis$dist
+  run <- function(doubt) succeed(rust_annual(engine_dist(dist), doubt, terms, basis$predictive, host))
+  found <- run(basis$doubt)
   if (is.na(found$expected)) {
     abort(
       "The expected loss cannot be computed, as the tail of `dist` could not be integrated. ",
       "Give a `limit`, or use a built-in family."
     )
   }
-  premium <- found$expected / (1 + found$reinstated)
-  line <- min(terms$limit, terms$aggregate_limit)
-  figures <- c(
-    found["expected"], expected_ends(dist, terms, found), found["sd"],
-    list(premium = premium, rate_on_line = if (line < Inf) premium / line else NA_real_),
-    found[c("p_attach", "p_exhaust")]
-  )
   shortfalls <- accuracy_notes(found)
   for (note in shortfalls) warn(note)
+  figures <- year_figures(found, terms)
+  is_unbounded <- basis$predictive && !(found$expected <= found$upper && found$expected < Inf)
+  best <- if (is_unbounded) run(NULL)$expected else found$expected
+  notes <- c(
+    shortfalls, warn_of_unrecorded(dist, terms$attachment),
+    if (is_unbounded) unbounded_mean_note(found, best) else open_interval_note(best, figures$upper),
+    price_notes(dist$source)
+  )
   structure(
     list(
       format = format_version, terms = terms, figures = figures, table = found$table,
       severity = dist_label(dist), window = dist$window,
-      reaching = terms$frequency * exp(log_survival(dist, terms$attachment)),
-      notes = c(shortfalls, price_notes(dist$source))
+      reaching = terms$frequency * exp(log_survival(dist, terms$attachment)), notes = notes,
+      dist = dist, is_rate_known = basis$is_rate_known, predictive = basis$predictive, best_expected = best
     ),
     class = "annual_loss"
   )
 }
 
-promised_error <- c(expected = 1e-6, quantile = 1e-3, chance = 1e-3)
-
-accuracy_notes <- function(found) {
+year_figures <- function(found, terms) {
+  premium <- found$expected / (1 + found$reinstated)
+  line <- min(terms$limit, terms$aggregate_limit)
+  ends <- c(min(found$lower, found$expected), min(max(found$upper, found$expected), terms$aggregate_limit))
+  ends[is.na(ends)] <- NA
   c(
-    if (isTRUE(found$expected_doubt > promised_error[["expected"]] * found$expected)) {
-      paste0(
-        "The expected loss of ", big_number(found$expected, 3), " may be off by ", big_number(found$expected_doubt, 1),
-        ", which is more than the usual one part in a million",
-        if (found$p_attach < 1e-4) ", as the cover pays so seldom that rounding hides its cost", "."
-      )
-    },
-    if (found$quantile_doubt > promised_error[["quantile"]]) {
-      paste0(
-        "Quantiles may be off by ", big_number(100 * found$quantile_doubt, 1), "%, more than the usual 0.1%, as ",
-        "no grid could resolve the year's total. The losses are nearly all of a few sizes, or the terms are extreme."
-      )
-    },
-    if (found$chance_doubt > promised_error[["chance"]]) {
-      paste(
-        "The chances of a payment and of exhaustion are rough, as an aggregate term falls where the year's totals",
-        "bunch too closely for any grid. The prices are not affected."
-      )
-    },
-    if (is.na(found$sd)) "The standard deviation cannot be computed, as the tail is too heavy. Give a finite `limit`."
+    list(expected = found$expected, lower = ends[1], upper = ends[2], sd = found$sd, premium = premium),
+    list(rate_on_line = if (line < Inf) premium / line else NA_real_), found[c("p_attach", "p_exhaust")]
   )
-}
-
-# To first order the severity moves the expected payment only through the weighted cost of `found$slices`, and so
-# does the frequency. Scaling it by the ends of that cost therefore gives the delta method, bent as the terms bend it.
-expected_ends <- function(dist, terms, found) {
-  slices <- found$slices[c("attachment", "limit")]
-  cost <- sum(found$slices$weight * evaluate_dist(dist, "layer_cost", slices))
-  ends <- cost_ends(dist, slices, cost, 0.95, found$slices$weight)
-  at <- function(end) {
-    if (is.na(end)) return(NA_real_)
-    if (terms$frequency == 0 || end == 0) return(0)
-    # With no mean to scale, the aggregate deductible is all that can come off.
-    if (cost == Inf) return(max(terms$frequency * end - terms$aggregate_deductible, 0))
-    if (end / cost == Inf) return(terms$aggregate_limit)
-    succeed(rust_annual_expected(engine_dist(dist), terms, end / cost, host))
-  }
-  list(lower = min(at(ends$lower), found$expected), upper = max(at(ends$upper), found$expected))
 }

@@ -100,10 +100,16 @@ log_recorded_share <- function(dist, window) {
 # The distribution, after a warning if its figures would rest on losses that were never seen.
 ground_up <- function(dist, name = "dist") {
   source <- unconditioned(as_dist(dist, name))
-  if (!is_truncated(source$data) || !is_fit(source)) return(dist)
+  if (!is_truncated(source$data)) return(dist)
   recorded <- recorded_range(source$data)
   window <- if (is_conditional(dist)) dist$window else c(0, Inf)
-  if ((window[1] < recorded[1] || window[2] > recorded[2]) && !is_ground_up_determined(source)) {
+  if (is_average(source) && window[2] > recorded[2]) {
+    warn(
+      "This figure counts losses above ", big_number(recorded[2]), ", which were never recorded, and the data say ",
+      "little of their number. For a figure per recorded loss, use conditional() or layer_table()."
+    )
+  }
+  if (is_fit(source) && (window[1] < recorded[1] || window[2] > recorded[2]) && !is_ground_up_determined(source)) {
     warn(
       "This figure is per ground-up loss, but the data do not determine how many losses lie outside ",
       "the truncation points. For a figure per recorded loss, use conditional(fit) or layer_table(fit)."

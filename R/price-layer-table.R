@@ -4,9 +4,10 @@
 #' are per loss in [`conditional(dist)`][conditional]: for a fit, per loss that would have been
 #' recorded under the lowest deductible.
 #'
-#' For [average_composite()] the interval comes from 2,000 fixed draws, of a Bayesian bootstrap of
-#' the body and of each tail's posterior. For a fit it comes from the delta method, and assumes that
-#' the model is right. Where the experience lies far outside it, doubt the model.
+#' The interval is the spread of the cost over the [scenarios][uncertainty] that the data leave open.
+#' For a fit it assumes that the model is right. A note names each layer whose experience, from five
+#' or more losses, lies outside its interval. A layer that attaches below the lowest recorded amount
+#' warns, as it would also pay for losses that were never recorded.
 #'
 #' @param dist A distribution, a fit, or a result of [average_composite()].
 #' @param attachment,limit The layers: `limit` in excess of `attachment`. Without them, round layers
@@ -26,6 +27,8 @@
 #' prices <- layer_table(severity)
 #' prices
 #' plot(prices)
+#' @order 1
+#' @name layer_table
 #' @export
 layer_table <- function(dist, attachment, limit, level = 0.95) {
   dist <- ground_up(conditional(dist))
@@ -36,7 +39,11 @@ layer_table <- function(dist, attachment, limit, level = 0.95) {
   layers <- if (missing(limit)) round_layers(dist) else read_layers(attachment, limit)
   cost <- evaluate_dist(dist, "layer_cost", layers)
   columns <- c(layers, list(cost = cost), cost_ends(dist, layers, cost, level), experience_of(dist, layers))
-  new_table("layer_table", columns, level = level, window = dist$window, notes = price_notes(dist$source))
+  notes <- c(
+    warn_of_unrecorded(dist, layers$attachment), experience_note(columns), open_interval_note(cost, columns$upper),
+    price_notes(dist$source)
+  )
+  new_table("layer_table", columns, level = level, window = dist$window, notes = notes)
 }
 
 most_layers <- 10000
@@ -72,55 +79,11 @@ round_layers <- function(dist) {
   list(attachment = edges[-length(edges)], limit = signif(diff(edges), 12))
 }
 
-# The interval for each layer's `cost` under a conditional distribution, or with `weights` for their weighted sum.
-cost_ends <- function(dist, layers, cost, level, weights = NULL) {
-  source <- dist$source
-  combined <- function(amounts) if (is.null(weights)) amounts else sum(weights * amounts)
-  if (is_average(source)) {
-    ends <- succeed(rust_average_ends(source, dist$window, layers$attachment, layers$limit, weights, level, host))
-  } else if (is_fit(source)) {
-    ends <- delta_ends(cost, combined(layers$limit), level, relative_error(dist, cost, function(moved) {
-      combined(evaluate_dist(moved, "layer_cost", layers))
-    }))
-  } else {
-    return(list(lower = cost * NA, upper = cost * NA))
-  }
+cost_ends <- function(dist, layers, cost, level) {
+  doubt <- engine_doubt(dist)
+  if (is.null(doubt)) return(list(lower = cost * NA, upper = cost * NA))
+  ends <- succeed(rust_layer_ends(doubt, layers$attachment, layers$limit, level, host))
   list(lower = pmin(ends$lower, cost), upper = pmax(ends$upper, cost))
-}
-
-# The delta method's standard error of the log of a statistic, from the model and from any atoms.
-relative_error <- function(dist, estimate, statistic) {
-  fit <- unconditioned(dist)
-  found <- succeed(rust_deviations(engine_fit(fit), host), fit$model)
-  log_at <- function(...) log(statistic(with_estimates(dist, ...)))
-  side <- function(values, i) log_at(matrix(values, length(fit$fixed))[, i])
-  changes <- lapply(seq_along(found$scale), function(i) found$scale[i] * (side(found$up, i) - side(found$down, i)))
-  # The atoms and the other losses are counts, each with a Poisson error.
-  shares <- c(fit$atoms$probability, 1 - sum(fit$atoms$probability))
-  counts <- c(fit$atoms$losses, nobs(fit) - sum(fit$atoms$losses))
-  nudged <- function(i, step = 1e-4) {
-    moved <- replace(shares, i, shares[i] * (1 + step))
-    (log_at(probabilities = utils::head(moved / sum(moved), -1)) - log(estimate)) / (step * sqrt(counts[i]))
-  }
-  if (length(shares) > 1) changes <- c(changes, lapply(seq_along(shares), nudged))
-  sqrt(Reduce(`+`, lapply(changes, `^`, 2), 0 * estimate))
-}
-
-# On the logit of the share of the limit. An unlimited cost has a pole where the tail loses its mean,
-# so there it is the reciprocal that is nearly normal.
-delta_ends <- function(cost, limit, level, error) {
-  reach <- stats::qnorm((1 + level) / 2) * error
-  share <- pmin(cost / limit, 1 - 1e-12)
-  end <- function(sign) {
-    found <- ifelse(
-      limit == Inf, cost / pmax(1 - sign * reach, 0),
-      limit * stats::plogis(stats::qlogis(share) + sign * reach / (1 - share))
-    )
-    # A cost of zero or infinity has no error to go by, and one that underflows nearby has no bound.
-    found[is.na(found)] <- (if (sign < 0) 0 * limit else limit)[is.na(found)]
-    ifelse(cost == 0 & sign > 0, 0, replace(found, is.na(found), 0))
-  }
-  list(lower = end(-1), upper = end(1))
 }
 
 experience_of <- function(dist, layers) {

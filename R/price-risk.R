@@ -98,7 +98,9 @@ limited_mean <- function(dist, limit, order = 1) {
 #' @export
 layer_cost <- function(dist, attachment, limit) {
   attachment <- check_within(attachment, "attachment", 0)
-  measure(ground_up(dist), "layer_cost", attachment = attachment, limit = check_within(limit, "limit", 0))
+  cost <- measure(ground_up(dist), "layer_cost", attachment = attachment, limit = check_within(limit, "limit", 0))
+  warn_of_unrecorded(dist, attachment)
+  cost
 }
 
 #' @rdname risk

@@ -8,6 +8,8 @@ pub mod family;
 
 pub mod composite;
 
+pub mod loss;
+
 pub mod data;
 
 pub mod objective;
@@ -15,6 +17,8 @@ pub mod objective;
 pub mod search;
 
 pub mod inference;
+
+pub mod doubt;
 
 pub mod average;
 

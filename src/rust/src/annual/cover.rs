@@ -2,6 +2,7 @@
 
 use super::count::Count;
 
+#[derive(Clone)]
 pub struct Cover {
     pub count: Count,
     pub attachment: f64,

@@ -1,41 +1,25 @@
-//! What a cover pays in a year. Each file uses only those listed before it.
+//! What a cover pays in a year, by the stages of the calculation. Each uses only those listed before it.
 
 mod count;
 
-mod panel;
-
-mod severity;
-
-mod sums;
-
-mod year;
-
-mod clusters;
-
-mod shares;
-
-mod transform;
-
-mod lattice;
-
-mod ladder;
-
-mod table;
-
 mod cover;
 
-mod figures;
+mod precision;
 
-mod tabulate;
+mod payment;
 
-mod variance;
+mod exact;
 
-mod slices;
+mod grid;
+
+mod result;
 
 mod price;
 
+mod doubt;
+
 pub use count::Count;
 pub use cover::Cover;
-pub use price::{expected, is_in_range, price, Priced};
-pub use slices::Slice;
-pub use table::Table;
+pub use doubt::{expected_in_each, predictive, quantiles_in_each};
+pub use price::{is_in_range, price, Priced};
+pub use result::Table;

@@ -3,12 +3,11 @@
 
 mod body;
 mod curve;
-mod interval;
 mod part;
+mod scenarios;
 mod tail;
 
 pub use body::Band;
 pub use curve::{Average, Settlement, TooFew};
-pub use interval::cost_intervals;
 pub use part::Part;
 pub use tail::{Node, Tail, PARETO_CHANCE, PRIOR_DEGREES, SHAPE_PRIOR};

@@ -3,24 +3,22 @@
 use super::borrowed::Borrowed;
 use super::columns::Columns;
 use super::convert::{answer, Failure, Fields, Outcome};
+use super::doubt::read_scenarios;
 use super::host::controlled;
-use super::models::read_recipe;
-use crate::annual::{expected, is_in_range, price, Count, Cover, Priced, Slice, Table};
+use super::losses::read_loss;
+use crate::annual::{expected_in_each, is_in_range, predictive, price, quantiles_in_each, Count, Cover, Priced, Table};
+use crate::doubt::central_interval;
 use crate::special::Side;
 use extendr_api::prelude::*;
 
-fn number(fields: &Fields, name: &str) -> Outcome<f64> {
-    fields.numbers(name)?.first().copied().ok_or_else(Failure::damaged)
-}
-
-fn read_cover(terms: &Robj) -> Outcome<Cover> {
+pub fn read_cover(terms: &Robj) -> Outcome<Cover> {
     let terms = Fields::new(terms)?;
     Ok(Cover {
-        count: Count { mean: number(&terms, "frequency")?, contagion: number(&terms, "dispersion")? - 1.0 },
-        attachment: number(&terms, "attachment")?,
-        limit: number(&terms, "limit")?,
-        aggregate_deductible: number(&terms, "aggregate_deductible")?,
-        aggregate_limit: number(&terms, "aggregate_limit")?,
+        count: Count { mean: terms.number("frequency")?, contagion: terms.number("dispersion")? - 1.0 },
+        attachment: terms.number("attachment")?,
+        limit: terms.number("limit")?,
+        aggregate_deductible: terms.number("aggregate_deductible")?,
+        aggregate_limit: terms.number("aggregate_limit")?,
         reinstatements: terms.numbers("reinstatements")?.to_vec(),
     })
 }
@@ -33,54 +31,73 @@ fn read_table(fields: &Fields) -> Outcome<Table<'_>> {
     };
     let (amount, survival, bulge, excess) =
         (column("amount")?, column("survival")?, column("bulge")?, column("excess")?);
-    let (limit, least_tail) = (number(fields, "limit")?, number(fields, "least_tail")?);
+    let (limit, least_tail) = (fields.number("limit")?, fields.number("least_tail")?);
     let log_nothing = fields.numbers("log_nothing")?.first().copied();
     Ok(Table { amount, bulge, survival, excess, limit, least_tail, log_nothing })
 }
 
-#[extendr]
-fn rust_annual(dist: Robj, terms: Robj, host: Robj) -> Robj {
-    answer(|| {
-        let (blend, cover) = (read_recipe(&dist)?.blend()?, read_cover(&terms)?);
-        is_in_range(&cover, &blend).then_some(()).ok_or_else(|| Failure::new("out_of_scale", &[]))?;
-        let Priced { figures, sd, table, doubt, quantile_doubt, slices } =
-            controlled(&host, |control| Ok(price(&cover, &blend, control)))?;
-        let column = |part: fn(&Slice) -> f64| slices.iter().map(part).collect::<Vec<f64>>();
-        Ok(list!(
-            expected = figures.expected,
-            sd = sd,
-            reinstated = figures.reinstated,
-            p_attach = figures.p_attach,
-            p_exhaust = figures.p_exhaust,
-            expected_doubt = doubt.expected,
-            chance_doubt = doubt.chances,
-            quantile_doubt = quantile_doubt,
-            slices = list!(
-                attachment = column(|slice| slice.attachment),
-                limit = column(|slice| slice.limit),
-                weight = column(|slice| slice.weight)
-            ),
-            table = list!(
-                amount = table.amount.into_owned(),
-                survival = table.survival.into_owned(),
-                bulge = table.bulge.into_owned(),
-                excess = table.excess.into_owned(),
-                limit = table.limit,
-                least_tail = table.least_tail,
-                log_nothing = Vec::from_iter(table.log_nothing)
-            )
+/// The level of the interval in a year's row.
+const LEVEL: f64 = 0.95;
+
+/// `expected` holds the expected payment in each scenario, if there are any.
+pub fn describe_year(Priced { figures, sd, table, shortfall }: Priced, expected: Vec<f64>) -> Robj {
+    let infinite = expected.iter().filter(|own| own.is_infinite()).count() as f64 / expected.len() as f64;
+    let (lower, upper) = central_interval(expected, LEVEL);
+    list!(
+        expected = figures.expected,
+        lower = lower,
+        upper = upper,
+        infinite = infinite,
+        sd = sd,
+        reinstated = figures.reinstated,
+        p_attach = figures.p_attach,
+        p_exhaust = figures.p_exhaust,
+        shortfall = list!(expected = shortfall.expected, chances = shortfall.chances, quantiles = shortfall.quantiles),
+        table = list!(
+            amount = table.amount.into_owned(),
+            survival = table.survival.into_owned(),
+            bulge = table.bulge.into_owned(),
+            excess = table.excess.into_owned(),
+            limit = table.limit,
+            least_tail = table.least_tail,
+            log_nothing = Vec::from_iter(table.log_nothing)
         )
-        .into())
+    )
+    .into()
+}
+
+/// `doubt` is NULL for a distribution that has none.
+#[extendr]
+fn rust_annual(dist: Robj, doubt: Robj, terms: Robj, is_predictive: bool, host: Robj) -> Robj {
+    answer(|| {
+        let (loss, cover) = (read_loss(&dist)?, read_cover(&terms)?);
+        is_in_range(&cover, &*loss).then_some(()).ok_or_else(|| Failure::new("out_of_scale", &[]))?;
+        let (priced, expected) = controlled(&host, |control| {
+            let scenarios = (!doubt.is_null()).then(|| read_scenarios(&doubt, control)).transpose()?;
+            Ok(match scenarios {
+                Some(scenarios) if is_predictive => predictive(&cover, &scenarios, control),
+                Some(scenarios) => (price(&cover, &*loss, control), expected_in_each(&cover, &scenarios, control)),
+                None => (price(&cover, &*loss, control), Vec::new()),
+            })
+        })?;
+        Ok(describe_year(priced, expected))
     })
 }
 
-/// The expected payment if each loss were `factor` times as likely.
+/// The intervals of the true quantiles at these upper tail probabilities.
 #[extendr]
-fn rust_annual_expected(dist: Robj, terms: Robj, factor: f64, host: Robj) -> Robj {
+fn rust_annual_quantile_ends(doubt: Robj, terms: Robj, survivals: Vec<f64>, level: f64, host: Robj) -> Robj {
     answer(|| {
-        let (blend, cover) = (read_recipe(&dist)?.blend()?, read_cover(&terms)?);
-        let cover = Cover { count: cover.count.thinned(factor), ..cover };
-        controlled(&host, |control| Ok(expected(&cover, &blend, control))).map(Robj::from)
+        let cover = read_cover(&terms)?;
+        let each = controlled(&host, |control| {
+            Ok(quantiles_in_each(&cover, &read_scenarios(&doubt, control)?, &survivals, control))
+        })?;
+        let ends = |i: usize| match each.iter().map(|own| own[i]).collect::<Vec<f64>>() {
+            values if values.iter().any(|value| value.is_nan()) => (f64::NAN, f64::NAN),
+            values => central_interval(values, level),
+        };
+        let (lower, upper): (Vec<f64>, Vec<f64>) = (0..survivals.len()).map(ends).unzip();
+        Ok(list!(lower = lower, upper = upper).into())
     })
 }
 
@@ -113,6 +130,6 @@ fn rust_annual_measure(table: Robj, what: &str, arguments: Robj, lower_tail: boo
 extendr_module! {
     mod annual;
     fn rust_annual;
-    fn rust_annual_expected;
+    fn rust_annual_quantile_ends;
     fn rust_annual_measure;
 }

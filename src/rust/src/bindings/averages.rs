@@ -1,11 +1,9 @@
 //! The averaged severity curve, to and from R's lists.
 
-use super::claims::{read_pairs, read_whole_sample};
-use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
+use super::claims::read_whole_sample;
+use super::convert::{answer, elements, Failure, Fields, Outcome};
 use super::host::controlled;
-use crate::average::{
-    cost_intervals, Average, Band, Node, Settlement, Tail, PARETO_CHANCE, PRIOR_DEGREES, SHAPE_PRIOR,
-};
+use crate::average::{Average, Band, Node, Settlement, Tail, PARETO_CHANCE, PRIOR_DEGREES, SHAPE_PRIOR};
 use crate::data::Prepared;
 use extendr_api::prelude::*;
 
@@ -45,7 +43,7 @@ fn describe(average: &Average) -> Robj {
     .into()
 }
 
-fn read_average(average: &Robj) -> Outcome<Average> {
+pub fn read_average(average: &Robj) -> Outcome<Average> {
     let fields = Fields::new(average)?;
     let mut tails = records(TAIL, fields.need("tails")?, |[threshold, probability, losses, index, curvature]| Tail {
         threshold,
@@ -94,27 +92,7 @@ fn rust_average(data: Robj, host: Robj) -> Robj {
     })
 }
 
-#[extendr]
-fn rust_average_ends(
-    average: Robj,
-    window: Vec<f64>,
-    attachment: Robj,
-    limit: Robj,
-    weights: Robj,
-    level: f64,
-    host: Robj,
-) -> Robj {
-    answer(|| {
-        let (average, layers) = (read_average(&average)?, read_pairs(&attachment, &limit)?);
-        let (window, weights) = ((window[0], window[1]), numbers(&weights)?);
-        let ends = controlled(&host, |control| Ok(cost_intervals(&average, window, &layers, weights, level, control)))?;
-        let (lower, upper): (Vec<f64>, Vec<f64>) = ends.into_iter().unzip();
-        Ok(list!(lower = lower, upper = upper).into())
-    })
-}
-
 extendr_module! {
     mod averages;
     fn rust_average;
-    fn rust_average_ends;
 }

@@ -71,6 +71,10 @@ impl Fields {
         self.get(name).map_or(Ok(&[]), numbers)
     }
 
+    pub fn number(&self, name: &str) -> Outcome<f64> {
+        self.numbers(name)?.first().copied().ok_or_else(Failure::damaged)
+    }
+
     pub fn strings(&self, name: &str) -> Vec<&str> {
         self.get(name).and_then(|value| value.as_str_vector()).unwrap_or_default()
     }

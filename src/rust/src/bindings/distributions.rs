@@ -4,10 +4,12 @@ use super::borrowed::Borrowed;
 use super::columns::{with_warning_if, Columns};
 use super::convert::{answer, numbers, Failure, Outcome};
 use super::host::{controlled, fill_uniforms, unfilled_doubles};
+use super::losses::{is_thread_safe, read_loss};
 use super::models::{read_model, read_recipe};
 use crate::composite::batch::{Function, Plan, Request};
 use crate::composite::{bands, named, tails, Blend, Distribution, Model};
 use crate::data::excess;
+use crate::loss::{Loss, Windowed};
 use crate::runtime::Control;
 use crate::special::Side;
 use extendr_api::prelude::*;
@@ -61,15 +63,25 @@ impl Measure {
         }
     }
 
-    fn at(self, blend: &Blend, x: &[f64]) -> f64 {
+    fn at(self, loss: &dyn Loss, x: &[f64]) -> f64 {
         match self {
-            Self::Batch(request) | Self::Draws(request) => request.of_blend(blend, x[0]),
-            Self::Within(request) => blend.given((x[1], x[2])).map_or(f64::NAN, |seen| request.of_blend(&seen, x[0])),
-            Self::Moment => blend.limited_moment(f64::INFINITY, x[0]),
-            Self::LimitedMoment => blend.limited_moment(x[0], x[1]),
-            Self::LayerCost => blend.layer_cost(x[0], x[1]),
-            Self::MeanExcess => blend.mean_excess(x[0]),
-            Self::TailValue => blend.tail_value(x[0]),
+            Self::Batch(request) | Self::Draws(request) => request.apply(
+                x[0],
+                |x| loss.log_density(x),
+                |x, side| loss.log_tail(x, side),
+                |log_p, side| loss.quantile(log_p, side),
+            ),
+            // A blend keeps its digits within a window however remote.
+            Self::Within(request) => match loss.as_blend() {
+                Some(blend) => blend.given((x[1], x[2])).map(|seen| Self::Batch(request).at(&seen, x)),
+                None => Windowed::new(loss, (x[1], x[2])).map(|seen| Self::Batch(request).at(&seen, x)),
+            }
+            .unwrap_or(f64::NAN),
+            Self::Moment => loss.limited_moment(f64::INFINITY, x[0]),
+            Self::LimitedMoment => loss.limited_moment(x[0], x[1]),
+            Self::LayerCost => loss.layer_cost(x[0], x[1]),
+            Self::MeanExcess => loss.mean_excess(x[0]),
+            Self::TailValue => loss.tail_value(x[0]),
         }
     }
 }
@@ -156,15 +168,14 @@ fn rust_evaluate(model: Robj, what: &str, arguments: Robj, lower_tail: Robj, log
 fn rust_measure(dist: Robj, what: &str, arguments: Robj, lower_tail: Robj, log: Robj, host: Robj) -> Robj {
     answer(|| {
         let measure = Measure::new(what, Borrowed::new(&lower_tail), Borrowed::new(&log))?;
-        let (columns, recipe) = (Columns::new(Borrowed::new(&arguments))?, read_recipe(&dist)?);
-        let blend = recipe.blend()?;
+        let (columns, loss) = (Columns::new(Borrowed::new(&arguments))?, read_loss(&dist)?);
         (columns.values.len() == measure.arity()).then_some(()).ok_or_else(Failure::damaged)?;
-        filled(&columns, recipe.is_thread_safe(), Borrowed::new(&host), |output, control| {
-            match (measure, blend.as_plain()) {
+        filled(&columns, is_thread_safe(&dist)?, Borrowed::new(&host), |output, control| {
+            match (measure, loss.as_blend().and_then(Blend::as_plain)) {
                 (Measure::Batch(request), Some(plain)) if output.len() > 1 => {
                     Plan::new(plain, request).run_shared(&columns.values[0], output, control)
                 }
-                _ => columns.map(output, || control.stopped(), |row| measure.at(&blend, row)),
+                _ => columns.map(output, || control.stopped(), |row| measure.at(&*loss, row)),
             }
         })
     })

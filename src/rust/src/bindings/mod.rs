@@ -12,9 +12,11 @@ mod claims;
 mod columns;
 mod convert;
 mod distributions;
+mod doubt;
 mod fits;
 mod guard;
 mod host;
+mod losses;
 mod models;
 mod regressions;
 
@@ -26,6 +28,7 @@ extendr_module! {
     use averages;
     use claims;
     use distributions;
+    use doubt;
     use fits;
     use host;
     use models;

@@ -75,7 +75,7 @@ pub fn read_recipe(dist: &Robj) -> Outcome<Recipe> {
     Ok(Recipe { parts, atoms, recorded: read_range(&fields, "recorded")?, window: read_range(&fields, "window")? })
 }
 
-fn read_range(fields: &Fields, name: &str) -> Outcome<(f64, f64)> {
+pub fn read_range(fields: &Fields, name: &str) -> Outcome<(f64, f64)> {
     Ok(<[f64; 2]>::try_from(fields.numbers(name)?).map_or(ALL_AMOUNTS, Into::into))
 }
 

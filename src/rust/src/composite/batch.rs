@@ -4,7 +4,7 @@
 //! lane that those cannot give to full accuracy is redone by the scalar code, in log space.
 
 use super::distribution::beyond;
-use super::{Blend, Distribution, Law, Piece};
+use super::{Distribution, Law, Piece};
 use crate::runtime::simd::dispatch;
 use crate::runtime::Control;
 use crate::special::lanes::{each, exp, exp_m1, limit, ln, ln_1p};
@@ -137,16 +137,7 @@ impl Request {
         )
     }
 
-    pub fn of_blend(self, blend: &Blend, x: f64) -> f64 {
-        self.apply(
-            x,
-            |x| blend.log_density(x),
-            |x, side| blend.log_tail(x, side),
-            |log_p, side| blend.quantile(log_p, side),
-        )
-    }
-
-    fn apply(
+    pub fn apply(
         self,
         x: f64,
         log_density: impl Fn(f64) -> f64,

@@ -222,15 +222,6 @@ impl Blend {
             _ => self.layer_cost(threshold, f64::INFINITY) / self.log_tail(threshold, Side::Upper).exp(),
         }
     }
-
-    /// The mean of the largest 1 − p of the losses.
-    pub fn tail_value(&self, p: f64) -> f64 {
-        let quantile = self.quantile(p.ln(), Side::Lower);
-        if p == 1.0 || quantile == f64::INFINITY {
-            return quantile;
-        }
-        quantile + self.layer_cost(quantile, f64::INFINITY) / (1.0 - p)
-    }
 }
 
 /// A probability that comes back from `log_tail` through `exp` must find its own atom again.

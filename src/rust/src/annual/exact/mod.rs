@@ -3,14 +3,13 @@
 //! Years in which all losses, or all but one, fall on atoms are summed exactly. They hold every jump of the
 //! distribution function and of the density, so what they leave to the grid is smooth.
 
-use super::count::Count;
-use super::severity::Severity;
-use super::sums::{Sums, SAME_AMOUNT};
+mod atom_totals;
 
-/// Totals of atoms alone are looked up by bisection, so there may be many.
-const MOST_TOTALS: usize = 200_000;
-/// Those with one other loss are each visited at every amount.
-const MOST_VISITED: usize = 400;
+pub use atom_totals::{merged, AtomTotals, SAME_AMOUNT};
+
+use super::count::Count;
+use super::payment::Severity;
+
 /// The log probability of a total below the floor.
 const LOG_BELOW_FLOOR: f64 = -38.0;
 /// Each rate at which Chernoff's bound is tried is this much below the last.
@@ -36,9 +35,9 @@ pub struct Year<'a> {
     pub count: Count,
     pub severity: &'a Severity<'a>,
     /// The years with only atoms.
-    pub atoms_only: Sums,
+    pub atoms_only: AtomTotals,
     /// The atoms that accompany a single other loss.
-    pub beside_one: Sums,
+    pub beside_one: AtomTotals,
     /// P(S > 0).
     pub reach: f64,
     /// The total is all but certain to exceed this.
@@ -49,13 +48,13 @@ pub struct Year<'a> {
 
 impl<'a> Year<'a> {
     pub fn new(count: Count, severity: &'a Severity<'a>) -> Self {
-        let sums = |count: Count, budget: usize| Sums::new(count, &severity.atoms, severity.continuous, budget);
+        let sums = |count: Count, budget: usize| AtomTotals::new(count, &severity.atoms, severity.continuous, budget);
         let (floor, floor_decay) = floor(count, severity);
         Self {
             count,
             severity,
-            atoms_only: sums(count, MOST_TOTALS),
-            beside_one: sums(count.of_others(), MOST_VISITED),
+            atoms_only: sums(count, severity.precision.most_totals),
+            beside_one: sums(count.of_others(), severity.precision.most_visited),
             reach: -count.log_none(1.0).exp_m1(),
             floor,
             floor_decay,

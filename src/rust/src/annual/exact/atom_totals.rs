@@ -1,6 +1,6 @@
 //! The totals that atoms alone can make, listed exactly. No grid holds amounts such as 1,204 and 1,128.12 together.
 
-use super::count::Count;
+use crate::annual::count::Count;
 
 /// Amounts that differ by this share are one amount, rounded in two ways.
 pub const SAME_AMOUNT: f64 = 1e-12;
@@ -11,7 +11,7 @@ const MOST_LOSSES: usize = 4_000_000;
 /// A list that stops short is taken out of each transform term by term, so it must be short.
 const MOST_TERMS: usize = 32;
 
-pub struct Sums {
+pub struct AtomTotals {
     /// Totals and their probabilities, in order.
     pub totals: Vec<(f64, f64)>,
     /// For each total and one more: the probability of it and the larger ones, and E[S] over the smaller ones.
@@ -20,7 +20,8 @@ pub struct Sums {
     pub terms: Option<Vec<f64>>,
 }
 
-fn merged(mut totals: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+/// In order, with those that are one amount added up.
+pub fn merged(mut totals: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
     totals.sort_by(|a, b| a.0.total_cmp(&b.0));
     totals.dedup_by(|next, kept| {
         let is_same = next.0 - kept.0 <= SAME_AMOUNT * kept.0;
@@ -30,7 +31,7 @@ fn merged(mut totals: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
     totals
 }
 
-impl Sums {
+impl AtomTotals {
     /// The years whose every loss is on an atom, as far as `budget` totals go. The other losses have `others`.
     pub fn new(count: Count, atoms: &[(f64, f64)], others: f64, budget: usize) -> Self {
         let (whole, share) = (count.log_none(others).exp(), atoms.iter().map(|(_, mass)| mass).sum::<f64>());

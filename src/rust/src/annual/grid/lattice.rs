@@ -2,11 +2,10 @@
 //!
 //! Payments are cut off at the grid's span, which changes nothing within it, so the tail may be as heavy as it likes.
 
-use super::count::Count;
-use super::shares::{shifts, Tails, SIDE};
-use super::sums::Sums;
+use super::discretise::{shifts, Tails, SIDE};
 use super::transform::{exp_m1, Tilt, Transform, PADDING};
-use super::year::{Reading, Year};
+use crate::annual::count::Count;
+use crate::annual::exact::{AtomTotals, Reading, Year};
 use realfft::num_complex::Complex64;
 
 /// Nodes beyond the span, for interpolation and for the spread of a payment that is cut off.
@@ -29,7 +28,7 @@ pub struct Lattice {
 }
 
 /// The generating function of the listed sums times exp(shift), less one.
-fn listed(sums: &Sums, count: Count, others: f64, shortfall: Complex64, shift: Complex64) -> Complex64 {
+fn listed(sums: &AtomTotals, count: Count, others: f64, shortfall: Complex64, shift: Complex64) -> Complex64 {
     match &sums.terms {
         None => exp_m1(count.log_generating(others + shortfall) + shift),
         Some(terms) if terms.is_empty() => (-1.0).into(),

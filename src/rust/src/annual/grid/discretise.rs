@@ -2,8 +2,7 @@
 //!
 //! Sharing between two would add variance with every loss, and need a grid a thousand times finer.
 
-use super::panel::EXACT_POINTS;
-use super::severity::Severity;
+use crate::annual::payment::{Severity, EXACT_POINTS};
 use crate::special::legendre;
 
 /// The nodes on each side of a payment.

@@ -4,23 +4,16 @@
 
 use super::clusters::Clusters;
 use super::lattice::Lattice;
-use super::severity::LARGEST_AMOUNT;
 use super::transform::Tilt;
-use super::year::{Reading, Year};
+use crate::annual::exact::{Reading, Year};
+use crate::annual::precision::Precision;
+use crate::loss::LARGEST_AMOUNT;
 use crate::runtime::Control;
 
-const LEAST_CELLS: usize = 128;
-/// A transform of four times this takes some 100 MB and a fifth of a second.
-const MOST_CELLS: usize = 1 << 19;
-/// The cells of all grids together, after which none is refined. It bounds the time at a few seconds.
-const MOST_WORK: usize = 8 * MOST_CELLS;
+/// The cells of all grids together, over those of the largest, after which none is refined. It bounds the time.
+const MOST_WORK: usize = 8;
 /// A rung is refined until it serves down to this share of its span.
 const DESCENT: f64 = 0.25;
-/// Two grids agree if their probabilities differ by less than this, and by less than this share of the nearer tail.
-/// The finer one is then some fifteen times closer.
-const AGREEMENT: (f64, f64) = (2e-6, 1e-4);
-/// The share of the years with a loss that is too small to follow.
-const UNRESOLVED: f64 = 1e-11;
 const LEAST_SPAN: f64 = 1e-290;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -77,13 +70,21 @@ impl<'a> Ladder<'a> {
         }
     }
 
+    pub fn precision(&self) -> &'static Precision {
+        self.year.severity.precision
+    }
+
+    fn can_work(&self) -> bool {
+        self.work < MOST_WORK * self.precision().most_cells
+    }
+
     /// The total beyond which too little probability lies to follow, or `ceiling` if that is less.
     fn summit(&mut self, ceiling: f64) -> f64 {
         let year = self.year;
-        let largest = year.severity.exceeded_with(0.1 * UNRESOLVED * year.reach / year.count.mean);
+        let largest = year.severity.exceeded_with(0.1 * self.precision().unresolved * year.reach / year.count.mean);
         let mut span = (1.5 * largest).max(16.0 * year.floor_decay).max(LEAST_SPAN);
         while year.floor + span < ceiling.min(LARGEST_AMOUNT) {
-            let (x, trial) = (year.floor + span, self.lattice(span, 2 * LEAST_CELLS, Tilt::Steep));
+            let (x, trial) = (year.floor + span, self.lattice(span, 2 * self.precision().least_cells, Tilt::Steep));
             let beyond = |x: f64| (trial.at(x) + year.exact_part(x)).survival.abs();
             if !(beyond(x).max(beyond(x - 2.0 * trial.step)) > self.resolution(&trial)) {
                 break;
@@ -105,15 +106,20 @@ impl<'a> Ladder<'a> {
         let year = self.year;
         let span = (to - year.floor).max(least_span(year));
         let within = self.clusters.filter(|clusters| clusters.end > year.floor + DESCENT * span);
-        let cells = within.map_or(0, |clusters| (span / clusters.step).min(0.25 * MOST_CELLS as f64) as usize);
-        let cells = if self.work < MOST_WORK { cells.next_power_of_two().max(LEAST_CELLS) } else { LEAST_CELLS };
+        let cells =
+            within.map_or(0, |clusters| (span / clusters.step).min(0.25 * self.precision().most_cells as f64) as usize);
+        let cells = if self.can_work() {
+            cells.next_power_of_two().max(self.precision().least_cells)
+        } else {
+            self.precision().least_cells
+        };
         let [coarse, fine] = [cells, 2 * cells].map(|cells| self.lattice(span, cells, Tilt::Steep));
         Rung { from: to, to, span, coarse, fine }
     }
 
     /// Halves the steps, if that can be afforded.
     fn refine(&mut self, rung: &mut Rung) -> bool {
-        let can = rung.fine.cells < MOST_CELLS && self.work < MOST_WORK;
+        let can = rung.fine.cells < self.precision().most_cells && self.can_work();
         if can {
             let finer = self.lattice(rung.span, 2 * rung.fine.cells, rung.fine.tilt);
             rung.coarse = std::mem::replace(&mut rung.fine, finer);
@@ -153,7 +159,7 @@ impl<'a> Ladder<'a> {
         let (year, step) = (self.year, rung.fine.step);
         let is_blurred = |own: &Clusters| rung.coarse.step > own.step && own.end <= year.floor + DESCENT * rung.span;
         let lowest = lowest.max(self.clusters.filter(is_blurred).map_or(year.floor, |clusters| clusters.end));
-        let resolution = self.resolution(&rung.fine);
+        let (resolution, agreed) = (self.resolution(&rung.fine), &self.precision().grid_gap);
         let differ = |x: &f64| {
             let fine = rung.fine.at(*x).survival;
             let gap = (fine - rung.coarse.at(*x).survival).abs() - resolution;
@@ -161,7 +167,7 @@ impl<'a> Ladder<'a> {
                 let survival = fine + year.exact_part(*x).survival;
                 survival.min(year.reach - survival)
             };
-            !(gap <= 0.0 || (gap < AGREEMENT.0 && gap < AGREEMENT.1 * nearer_tail()))
+            !(gap <= 0.0 || (gap < agreed.absolute && gap < agreed.allowed(nearer_tail())))
         };
         let amounts = (0..).map(|i| rung.to - step * f64::from(i)).take_while(|x| *x > lowest).chain([lowest]);
         amounts.into_iter().find(differ).map_or(lowest, |x| (x + 6.0 * step).min(rung.to))
@@ -169,7 +175,7 @@ impl<'a> Ladder<'a> {
 
     /// The least probability that a grid tells from none.
     pub fn resolution(&self, lattice: &Lattice) -> f64 {
-        (UNRESOLVED * self.year.reach).max(10.0 * lattice.noise)
+        (self.precision().unresolved * self.year.reach).max(10.0 * lattice.noise)
     }
 
     pub fn top(&self) -> f64 {

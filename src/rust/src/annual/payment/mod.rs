@@ -2,25 +2,27 @@
 //!
 //! The distribution is asked once, at a few hundred amounts. Every grid is then made from the polynomials.
 
-use super::panel::Panel;
-use crate::composite::Blend;
+mod panel;
+
+pub use panel::EXACT_POINTS;
+
+use super::precision::Precision;
+use crate::loss::{Loss, LARGEST_AMOUNT};
 use crate::runtime::Control;
 use crate::special::Side;
+use panel::Panel;
 
-/// A panel's relative error. A million losses a year magnify it a thousand times.
-const PRECISION: f64 = 1e-11;
 /// A relative error that halving no longer lessens is the distribution's own rounding, if it is below this.
 const ROUNDING: f64 = 1e-8;
 /// The rounding of a survival function that is one less a distribution function.
 const COMPLEMENT_ROUNDING: f64 = 1e-15;
 /// Enough for a tail that spans the range of a double. Only a ragged function needs more.
 const MOST_PANELS: usize = 20_000;
-/// Leaves room to multiply an amount by a count.
-pub const LARGEST_AMOUNT: f64 = 1e280;
 const LEAST_WIDTH: f64 = 1e-300;
 
 pub struct Severity<'a> {
-    blend: &'a Blend,
+    loss: &'a dyn Loss,
+    pub precision: &'static Precision,
     attachment: f64,
     pub limit: f64,
     log_reach: f64,
@@ -35,29 +37,46 @@ pub struct Severity<'a> {
     /// The probability of a payment that is no atom.
     pub continuous: f64,
     /// The share of the mean by which the panels may be off.
-    pub doubt: f64,
+    pub error: f64,
 }
 
 impl<'a> Severity<'a> {
     /// Payments with a probability below `rare` are beyond the end.
-    pub fn new(blend: &'a Blend, attachment: f64, limit: f64, rare: f64, control: &Control) -> Self {
-        let log_reach = blend.log_tail(attachment, Side::Upper);
-        let far = blend.quantile(log_reach + rare.ln(), Side::Upper).min(LARGEST_AMOUNT);
+    pub fn new(
+        loss: &'a dyn Loss,
+        (attachment, limit): (f64, f64),
+        rare: f64,
+        precision: &'static Precision,
+        control: &Control,
+    ) -> Self {
+        let log_reach = loss.log_tail(attachment, Side::Upper);
+        let far = loss.quantile(log_reach + rare.ln(), Side::Upper).min(LARGEST_AMOUNT);
         let end = limit.min(far - attachment).max(LEAST_WIDTH);
         let top = if end == limit { attachment + limit } else { far };
         let (atoms, panels, integrals) = (Vec::new(), Vec::new(), vec![0.0]);
-        let mut found =
-            Self { blend, attachment, limit, log_reach, end, atoms, panels, integrals, continuous: 0.0, doubt: 0.0 };
+        let mut found = Self {
+            loss,
+            precision,
+            attachment,
+            limit,
+            log_reach,
+            end,
+            atoms,
+            panels,
+            integrals,
+            continuous: 0.0,
+            error: 0.0,
+        };
         found.fill(top, control);
         found
     }
 
     fn ground_up_survival(&self, x: f64) -> f64 {
-        (self.blend.log_tail(x, Side::Upper) - self.log_reach).exp()
+        (self.loss.log_tail(x, Side::Upper) - self.log_reach).exp()
     }
 
     fn fill(&mut self, top: f64, control: &Control) {
-        let mut breaks = self.blend.breaks();
+        let mut breaks = self.loss.breaks();
         let on_top = breaks.iter().find(|(x, _)| *x == top).map_or(f64::NEG_INFINITY, |(_, log_mass)| *log_mass);
         breaks.retain(|(x, _)| *x > self.attachment && *x < top && x - self.attachment < self.end);
         breaks.push((top, on_top));
@@ -67,7 +86,7 @@ impl<'a> Severity<'a> {
             let (y, mass) = (if is_last { self.end } else { x - self.attachment }, (log_mass - self.log_reach).exp());
             let before = self.ground_up_survival(x) + mass;
             let survival = |at: f64| match (self.attachment + at).max(from.1) {
-                loss if loss < x && at < y => self.ground_up_survival(loss),
+                amount if amount < x && at < y => self.ground_up_survival(amount),
                 _ => before,
             };
             if y > from.0 {
@@ -85,7 +104,7 @@ impl<'a> Severity<'a> {
             self.panels.push(panel);
         }
         self.continuous = (1.0 - self.atoms.iter().map(|(_, mass)| mass).sum::<f64>()).max(0.0);
-        self.doubt = error / self.limited_mean(self.end);
+        self.error = error / self.limited_mean(self.end);
     }
 
     fn cover_with_panels(&self, range: (f64, f64), f: &dyn Fn(f64) -> f64, panels: &mut Vec<Panel>, control: &Control) {
@@ -96,7 +115,7 @@ impl<'a> Severity<'a> {
             let is_rounding = error > 0.25 * earlier && error < (ROUNDING * height).max(COMPLEMENT_ROUNDING);
             let is_sliver = to - from < (4.0 * f64::EPSILON * (self.attachment + to)).max(LEAST_WIDTH);
             let is_spent = panels.len() >= MOST_PANELS || control.stopped();
-            if !(error > PRECISION * height) || (is_rounding && to <= 4.0 * from) || is_sliver || is_spent {
+            if !(error > self.precision.panel * height) || (is_rounding && to <= 4.0 * from) || is_sliver || is_spent {
                 panels.push(panel);
                 continue;
             }
@@ -127,7 +146,7 @@ impl<'a> Severity<'a> {
 
     /// The expected part of a payment between two amounts, from the distribution itself.
     fn cost(&self, from: f64, to: f64) -> f64 {
-        self.blend.layer_cost(self.attachment + from, to - from) / self.log_reach.exp()
+        self.loss.layer_cost(self.attachment + from, to - from) / self.log_reach.exp()
     }
 
     /// For c at each panel's end: c, E[min(Y, c)] / c and E[min(Y, c)²] / c².
@@ -154,22 +173,16 @@ impl<'a> Severity<'a> {
 
     /// The payment that is exceeded with this probability.
     pub fn exceeded_with(&self, probability: f64) -> f64 {
-        (self.blend.quantile(self.log_reach + probability.ln(), Side::Upper) - self.attachment).min(self.end)
+        (self.loss.quantile(self.log_reach + probability.ln(), Side::Upper) - self.attachment).min(self.end)
     }
 
     /// E[P] and E[P²] for the part P of a payment between two amounts, so far out that a few digits of E[P²] will do.
     pub fn far_moments(&self, from: f64, to: f64) -> (f64, f64) {
-        let (to, start) = (to.min(self.limit), self.attachment + from);
-        let Some(onward) = self.blend.given((start, f64::INFINITY)).filter(|_| from < to && self.survival(from) > 0.0)
-        else {
+        let to = to.min(self.limit);
+        if !(from < to && self.survival(from) > 0.0) {
             return (0.0, 0.0);
-        };
-        let moment = |order: f64| onward.limited_moment(self.attachment + to, order);
-        let square = match moment(2.0) {
-            f64::INFINITY => f64::INFINITY,
-            square => (square - start * (2.0 * moment(1.0) - start)).clamp(0.0, (to - from).powi(2)),
-        };
-        (self.cost(from, to), self.survival(from) * square)
+        }
+        (self.cost(from, to), self.loss.layer_square(self.attachment + from, to - from) / self.log_reach.exp())
     }
 
     /// E[Y²].

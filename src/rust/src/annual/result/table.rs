@@ -1,7 +1,7 @@
 //! The distribution of a year's payment as a table, between whose rows the survival function is a parabola.
 
-use super::severity::LARGEST_AMOUNT;
-use super::sums::SAME_AMOUNT;
+use crate::annual::exact::SAME_AMOUNT;
+use crate::loss::LARGEST_AMOUNT;
 use crate::special::Side;
 use std::borrow::Cow;
 

@@ -1,6 +1,6 @@
 //! The FFT of probabilities that are tilted against wrap-around.
 
-use super::shares::{Tails, SIDE};
+use super::discretise::{Tails, SIDE};
 use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::f64::consts::TAU;

@@ -1,8 +1,7 @@
 //! Losses of nearly one size give totals in clusters, which two coarse grids would blur alike, and so agree on.
 
-use super::panel::EXACT_POINTS;
-use super::severity::Severity;
-use super::year::Year;
+use crate::annual::exact::Year;
+use crate::annual::payment::{Severity, EXACT_POINTS};
 use crate::special::legendre;
 use std::f64::consts::TAU;
 

@@ -1,11 +1,8 @@
 //! A cover's expected payment and chances, refined until two grids agree on them.
 
-use super::cover::Cover;
-use super::ladder::{Grid, Ladder};
+use crate::annual::cover::Cover;
+use crate::annual::grid::{Grid, Ladder};
 use crate::runtime::Control;
-
-/// Two grids must agree on each price to this share. The finer is then several times closer.
-const PRICE_AGREEMENT: f64 = 5e-7;
 
 #[derive(Clone, Copy, Default)]
 pub struct Figures {
@@ -18,34 +15,37 @@ pub struct Figures {
 
 /// How far figures may be off.
 #[derive(Default)]
-pub struct Doubt {
+pub struct Shortfall {
     /// As an amount.
     pub expected: f64,
     /// For the chances of attaching and exhausting, as a share of each.
     pub chances: f64,
+    /// As a share of each.
+    pub quantiles: f64,
 }
 
-pub fn settle(cover: &Cover, ladder: &mut Ladder, control: &Control) -> (Figures, Doubt) {
+pub fn settle(cover: &Cover, ladder: &mut Ladder, control: &Control) -> (Figures, Shortfall) {
+    let agreed = ladder.precision().price_gap;
     let marks = (0..=cover.reinstatements.len()).map(|k| cover.used_up(k)).chain([cover.ceiling()]);
     let within = marks.filter(|x| *x > ladder.year.floor && *x <= ladder.top());
     let mut places: Vec<usize> = within.map(|x| ladder.place(x)).collect();
     places.dedup();
-    if rounding(cover, ladder, &places).1 > PRICE_AGREEMENT * figures(cover, ladder, Grid::Fine).expected {
+    if rounding(cover, ladder, &places).1 > agreed * figures(cover, ladder, Grid::Fine).expected {
         places.iter().for_each(|&place| ladder.soften(place));
     }
     loop {
         let (fine, coarse) = (figures(cover, ladder, Grid::Fine), figures(cover, ladder, Grid::Coarse));
         let (noise, slack) = rounding(cover, ladder, &places);
         let gap = |figure: fn(&Figures) -> f64| (figure(&fine) - figure(&coarse)).abs();
-        let is_short = gap(|f| f.expected) > PRICE_AGREEMENT * fine.expected + slack
-            || gap(|f| f.reinstated) > PRICE_AGREEMENT
-            || gap(|f| f.p_attach) > 10.0 * (PRICE_AGREEMENT * fine.p_attach + noise)
-            || gap(|f| f.p_exhaust) > 10.0 * (PRICE_AGREEMENT * fine.p_exhaust + noise);
+        let is_short = gap(|f| f.expected) > agreed * fine.expected + slack
+            || gap(|f| f.reinstated) > agreed
+            || gap(|f| f.p_attach) > 10.0 * (agreed * fine.p_attach + noise)
+            || gap(|f| f.p_exhaust) > 10.0 * (agreed * fine.p_exhaust + noise);
         if !is_short || control.stopped() || !ladder.refine_at(&places) {
-            let expected = gap(|f| f.expected) + slack + ladder.year.severity.doubt * fine.expected;
+            let expected = gap(|f| f.expected) + slack + ladder.year.severity.error * fine.expected;
             let attaching = ladder.dispute_near(cover.aggregate_deductible) / fine.p_attach;
             let chances = attaching.max(ladder.dispute_near(cover.ceiling()) / fine.p_exhaust).max(0.0);
-            return (fine, Doubt { expected, chances });
+            return (fine, Shortfall { expected, chances, quantiles: ladder.blur.max(ladder.year.severity.error) });
         }
     }
 }

@@ -1,0 +1,25 @@
+#' How intervals and predictive years are made
+#'
+#' What the data leave open is held as 256 equally likely scenarios, each a severity curve with a
+#' frequency. Any figure's interval is its spread over them, and a predictive year is the mixture of
+#' their years. All losses of a year share one scenario.
+#'
+#' | Distribution | Its scenarios come from |
+#' |---|---|
+#' | [fit_composite()] | The covariance of the estimates, which moves the hazard at each amount. The model is taken as right |
+#' | [average_composite()] | The posterior of the body, the threshold and the tail |
+#' | [composite_dist()] | Nothing: its intervals are `NA` |
+#'
+#' The scenarios stand at fixed, evenly spread points. Results are therefore deterministic, leave
+#' `.Random.seed` alone, and do not depend on the threads. An end of a 95% interval is good to a few
+#' percent of its distance from the estimate. An interval at a level above 99.6% is extrapolated.
+#'
+#' @seealso [layer_table()], [annual_loss()]
+#' @examples
+#' set.seed(1)
+#' severity <- average_composite(runif(40)^(-1 / 1.5), truncated_below = 1)
+#' known <- annual_loss(severity, frequency = 4)
+#' quantile(known, 0.995, interval = TRUE)
+#' quantile(annual_loss(severity, frequency = 4, predictive = TRUE), 0.995)
+#' @name uncertainty
+NULL
