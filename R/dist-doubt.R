@@ -3,10 +3,10 @@
 # NULL for a distribution that rests on no data.
 engine_doubt <- function(dist) {
   source <- unconditioned(dist)
-  # A fit moves within its window, which may be too remote for scenarios of the ground-up loss.
+  # These move within their window, which may be too remote for scenarios of the ground-up loss.
   if (is_fit(source)) return(fit_doubt(dist))
+  if (is_average(source)) return(list(kind = "average", average = with_posterior(source), best = engine_dist(dist)))
   if (is_conditional(dist)) return(windowed_doubt(dist))
-  if (is_average(dist)) list(kind = "average", average = with_posterior(dist), best = engine_dist(dist))
 }
 
 windowed_doubt <- function(dist) {
@@ -46,5 +46,3 @@ own_frequency <- function(dist) {
   whole <- unconditioned(dist)[["frequency"]]
   if (!is.null(whole) && is_conditional(dist)) whole * window_share(dist) else whole
 }
-
-with_posterior <- function(average) average

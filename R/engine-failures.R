@@ -50,7 +50,16 @@ failure_text <- function(failure, model) {
     too_few_to_average = paste0(
       "`x` has ", counted(at, "uncensored loss", "uncensored losses"), " at ",
       counted(failure$numbers[2], "distinct value"), ". A tail needs at least 10 losses, at 6 distinct values or in 3 ",
-      "closed bands. Use more data, or finer bands.", if (at < failure$numbers[2]) " Weights must count losses."
+      "bands. With a view of your own in `tail_index`, 3 losses are enough. Otherwise use more data, or finer bands.",
+      if (at < failure$numbers[2]) " Weights must count losses."
+    ),
+    overlapping_bands = paste0(
+      "The bands in `x` overlap so far that they tell only ", counted(at, "range"), " of amounts apart, and determine ",
+      "no curve. A tail needs at least 3. Use narrower bands, or exact losses."
+    ),
+    undetermined_curve = paste(
+      "The losses in `x` lie so close to their truncation points, or span so many decades, that they determine no",
+      "curve. Check `truncated_below` and `truncated_above`: they are the amounts between which a loss is recorded."
     ),
     too_few_rescaled = paste(
       "Once the columns have rescaled them, the losses in `x` have too few distinct values for this model.",

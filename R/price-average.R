@@ -44,84 +44,69 @@
 #' plot(severity)
 #' @export
 average_composite <- function(x, weights = NULL, truncated_below = NULL, truncated_above = NULL,
-                              censored = NULL) {
-  claims <- read_claims(x, weights, truncated_below, truncated_above, censored)
-  if (!is_grouped(claims)) claims <- with_atoms(claims, "auto")
-  found <- rust_average(claims, host)
-  if (failed_with(found, "too_few_to_average") && !is.null(claims$atoms)) {
-    claims$atoms <- NULL
-    found <- rust_average(claims, host)
-  }
-  found <- succeed(found)
-  # A round trip through the engine's unit can move the lowest end across a loss on it.
-  start <- recorded_range(claims)[1]
-  snapped <- function(ends) replace(ends, abs(ends - start) < 1e-12 * start, start)
-  for (i in seq_along(found$parts)) found$parts[[i]]$support <- snapped(found$parts[[i]]$support)
+                              censored = NULL, tail_index = NULL) {
+  new_average(read_claims(x, weights, truncated_below, truncated_above, censored), read_tail_index(tail_index))
+}
+
+new_average <- function(claims, tail_index = NULL) {
+  refuse_pinned(claims)
+  found <- succeed(rust_average(claims, tail_index, host))
   structure(
-    c(list(format = format_version), found, list(data = claims)),
+    c(list(format = format_version), with_exact_amounts(found, claims), list(tail_index = tail_index, data = claims)),
     class = c("composite_average", "composite_dist")
   )
 }
 
+# No insured loss has an index outside these, and prices would overflow far beyond them.
+tail_index_range <- c(0.05, 100)
+
+read_tail_index <- function(tail_index) {
+  if (is.null(tail_index)) return(NULL)
+  index <- as.vector(as_numbers(tail_index, "tail_index"))
+  is_valid <- !is.logical(tail_index) && length(index) %in% 1:2 && !anyNA(index) && !is.unsorted(index) &&
+    all(index >= tail_index_range[1] & index <= tail_index_range[2])
+  if (!is_valid) {
+    abort(
+      "`tail_index` must be a Pareto index from ", tail_index_range[1], " to ", tail_index_range[2], ", or the lower ",
+      "and upper end of its 95% range, such as c(1.2, 2.5), not ", describe(tail_index), "."
+    )
+  }
+  unique(index)
+}
+
+# A loss tells of the curve only beside others that could have been its size. Most must have one such.
+refuse_pinned <- function(claims) {
+  for (side in c("below", "above")) {
+    if (length(claims[[side]]) < 2 || is_grouped(claims)) next
+    # Mirrored, a ceiling is a floor.
+    sign <- if (side == "below") 1 else -1
+    amounts <- sign * claims$left
+    exact <- sign * exact_losses(claims)
+    exact <- exact[exact < max(amounts[is_counted(claims)])]
+    at <- exact + abs(exact) * known$rounding_noise
+    beside <- weight_beyond(amounts, claims$weights, at) - weight_beyond(sign * claims[[side]], claims$weights, at)
+    if (length(exact) < 3 || mean(beside > 1e-6) >= 0.5) next
+    abort(
+      "The losses in `x` lie on or next to their own `truncated_", side, "`, so they say nothing of how large a loss ",
+      "can be. Give the amount ", side, " which each loss would not have been recorded, or leave the argument out."
+    )
+  }
+}
+
+# A round trip through the engine's unit can move an atom or the lowest end across a loss on it.
+with_exact_amounts <- function(found, claims) {
+  exact <- if (length(found$atoms$amount) > 0) unique(exact_losses(claims))
+  nearest <- function(amount, among) c(among[abs(among - amount) <= 1e-12 * amount & amount < Inf], amount)[1]
+  found$atoms$amount <- vapply(found$atoms$amount, nearest, 0, exact)
+  marks <- c(recorded_range(claims)[1], found$atoms$amount)
+  for (i in seq_along(found$parts)) found$parts[[i]]$support <- vapply(found$parts[[i]]$support, nearest, 0, marks)
+  found
+}
+
+# An average of format 2 keeps its curve, and takes its scenarios from its losses anew.
+with_posterior <- function(average) {
+  if (average$format >= 3) average else new_average(average$data[names(average$data) != "atoms"])
+}
+
 #' @export
 nobs.composite_average <- function(object, ...) claim_count(as_dist(object, "object")$data)
-
-#' @export
-print.composite_average <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  cuts <- big_number(range(thresholds(as_dist(x, "x"))), 3)
-  say("Averaged severity of ", describe_claims(x$data))
-  say(
-    "The losses themselves, then fitted tails from ", counted(length(thresholds(x)), "threshold"),
-    if (cuts[1] == cuts[2]) " at " else paste(" between", cuts[1], "and "), cuts[2], ". ", atoms_note(x$atoms)
-  )
-  cat("\n")
-  print_risk(risk_figures(x), paste("Loss", if (!is.null(x$data$below)) range_words(c(min(x$data$below), Inf))), digits)
-  print_notes(c(infinite_mean_note(x), remote_mean_note(x)))
-  invisible(x)
-}
-
-# More than this share of the mean beyond the largest loss makes the mean a matter of the prior.
-most_remote_share <- 0.25
-
-remote_mean_note <- function(average) {
-  largest <- max(known_amounts(average$data))
-  costs <- evaluate_dist(average, "layer_cost", list(attachment = c(largest, 0), limit = Inf))
-  if (!isTRUE(costs[1] / costs[2] > most_remote_share)) return(NULL)
-  paste0(
-    "Of the mean, ", percent(costs[1] / costs[2]), " lies beyond the largest loss of ", big_number(largest, 3),
-    ". The data say little about it, so give layers a limit."
-  )
-}
-
-#' @rdname average_composite
-#' @export
-summary.composite_average <- function(object, ...) {
-  tails <- as_dist(object, "object")$tails
-  shape <- function(nodes) {
-    shapes <- (1 - nodes$curvature) / nodes$index
-    sqrt(max(sum(nodes$probability * shapes^2 * (1 + 1 / nodes$shape)) - sum(nodes$probability * shapes)^2, 0))
-  }
-  table <- data.frame(
-    threshold = tails$threshold, losses = tails$losses, probability = tails$probability,
-    scale = tails$threshold / tails$index, shape = (1 - tails$curvature) / tails$index,
-    shape_sd = vapply(object$posteriors, shape, 0)
-  )
-  found <- c(list(average = object, tails = table, prior = object$prior), risk_figures(object))
-  structure(found, class = "summary.composite_average")
-}
-
-#' @export
-print.summary.composite_average <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print(x$average, digits = digits)
-  cat("\nGeneralised Pareto tails, of equal weight")
-  if (any(x$tails$shape <= 0)) cat("; a negative shape is a Weibull")
-  cat("\n")
-  print(x$tails, digits = digits, row.names = FALSE)
-  print_notes(paste0(
-    "Prior: the shape is Student's t with ", x$prior$df, " degrees of freedom, centre ", x$prior$centre,
-    " and scale ", x$prior$scale,
-    ", or with probability ", x$prior$pareto, " the tail is simply Pareto. The log scale is flat",
-    if (x$average$ceiling < Inf) ", but for a gamma(2, 1) prior on threshold / scale", "."
-  ))
-  invisible(x)
-}

@@ -28,7 +28,8 @@ experience_note <- function(table) {
   if (length(rows) == 0) return(NULL)
   paste0(
     "The experience lies outside the interval in ", first_rows(rows), ", where ", fewest_to_contradict, " or more ",
-    "losses reach the layer. The curve does not follow those losses: look at its plot before you use the price."
+    "losses reach the layer. Either the curve misses those losses, or a few under the lowest deductible sway the ",
+    "experience. Look at the curve's plot before you use the price."
   )
 }
 

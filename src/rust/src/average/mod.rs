@@ -1,13 +1,37 @@
-//! A severity curve for pricing: the losses themselves up to a threshold and a fitted tail beyond,
-//! averaged over a ladder of thresholds.
+//! A severity curve for pricing: the losses themselves up to a threshold and a fitted tail beyond, averaged over a
+//! ladder of thresholds. Each file uses only those listed before it.
+//!
+//! Thresholds and bands stand at fixed ranks, counted from the largest loss, and every choice is a weight. So the
+//! curve is continuous in the losses.
+
+mod masses;
+
+mod steps;
+
+mod ladder;
 
 mod body;
-mod curve;
-mod part;
-mod scenarios;
+
+mod prior;
+
+mod excesses;
+
 mod tail;
 
+mod credibility;
+
+mod unseen;
+
+mod curve;
+
+mod scenarios;
+
+#[cfg(test)]
+mod tests;
+
 pub use body::Band;
-pub use curve::{Average, Settlement, TooFew};
-pub use part::Part;
-pub use tail::{Node, Tail, PARETO_CHANCE, PRIOR_DEGREES, SHAPE_PRIOR};
+pub use curve::{Average, Part, Refusal};
+pub use prior::{Prior, PARETO_CHANCE, SHAPE_CENTRE, SHAPE_DEGREES, SHAPE_SCALE};
+pub use steps::Settlement;
+pub use tail::{Candidate, Tail};
+pub use unseen::Unseen;

@@ -17,14 +17,19 @@ pub struct Parted {
 
 /// `atoms` are y.
 pub fn part(sample: &Sample, atoms: &[f64]) -> Parted {
-    let atom_at = |y: f64| atoms.iter().position(|atom| (y - atom).abs() <= ROUNDING_NOISE);
+    part_shares(sample, &atoms.iter().map(|&y| (y, 1.0)).collect::<Vec<_>>())
+}
+
+/// The same, where each atom takes only a share of the losses at its y.
+pub fn part_shares(sample: &Sample, atoms: &[(f64, f64)]) -> Parted {
+    let atom_at = |y: f64| atoms.iter().position(|atom| (y - atom.0).abs() <= ROUNDING_NOISE);
     let (masses, mut probabilities) = (empirical::masses(sample), vec![0.0; atoms.len()]);
     // The mass of the other losses from each point on, then that of all.
     let mut onward = vec![(0.0, 0.0); masses.y.len() + 1];
     for i in (0..masses.y.len()).rev() {
         let (mass, atom) = (masses.weights[i], atom_at(masses.y[i]));
-        atom.into_iter().for_each(|j| probabilities[j] += mass);
-        onward[i] = (onward[i + 1].0 + if atom.is_none() { mass } else { 0.0 }, onward[i + 1].1 + mass);
+        atom.into_iter().for_each(|j| probabilities[j] += atoms[j].1 * mass);
+        onward[i] = (onward[i + 1].0 + mass * atom.map_or(1.0, |j| 1.0 - atoms[j].1), onward[i + 1].1 + mass);
     }
     let within = |range: Range| {
         let from = onward[masses.y.partition_point(|&y| y < range.0)];
@@ -39,7 +44,8 @@ pub fn part(sample: &Sample, atoms: &[f64]) -> Parted {
                 exact.push(y, weight);
                 continue;
             };
-            losses[j] += weight;
+            exact.push(y, (1.0 - atoms[j].1) * weight);
+            losses[j] += atoms[j].1 * weight;
             nll -= weight * (probabilities[j] / all).ln();
         }
         // A loss censored below an atom may be that atom, so only a share of it is left.

@@ -186,6 +186,9 @@ fn self_consistent(sample: &Sample, mut found: Weighted) -> Weighted {
     found
 }
 
+/// The relative error of an amount that comes back from its log.
+const ROUND_TRIP: f64 = 1e-13;
+
 /// What the layers cost on these masses, per loss within `window`. It is NaN where that rests on censored losses alone.
 pub fn layer_costs(sample: &Sample, masses: &Weighted, window: Range, layers: &[(f64, f64)]) -> Vec<f64> {
     let inside = masses.y.partition_point(|&y| y < window.0)..masses.y.partition_point(|&y| y <= window.1);
@@ -198,7 +201,8 @@ pub fn layer_costs(sample: &Sample, masses: &Weighted, window: Range, layers: &[
         if (attachment + limit).max(if window.1.is_finite() { sample.unit.amount(window.1) } else { 0.0 }) > known {
             return f64::NAN;
         }
-        let reach = amounts.partition_point(|&x| x <= attachment);
+        // A loss on the attachment must stay there, after its round trip through the log.
+        let reach = amounts.partition_point(|&x| x <= attachment * (1.0 + ROUND_TRIP));
         let paid = amounts[reach..].iter().zip(&weights[reach..]).filter(|(x, _)| is_open || x.is_finite());
         paid.map(|(x, mass)| mass * (x - attachment).min(limit)).sum::<f64>() / total
     };

@@ -206,6 +206,21 @@ impl Sample {
         Self { unit, strata, window, pooled, intervals, windows, total, sum_y, imputation, range_terms }
     }
 
+    /// The same losses, for a search to own.
+    pub fn copied(&self) -> Self {
+        let (imputation, range_terms) = Default::default();
+        let (strata, pooled) = (self.strata.clone(), self.pooled.clone());
+        Self {
+            strata,
+            pooled,
+            intervals: self.intervals.clone(),
+            windows: self.windows.clone(),
+            imputation,
+            range_terms,
+            ..*self
+        }
+    }
+
     /// Whether the losses have more than one window.
     pub fn is_stratified(&self) -> bool {
         self.pooled.is_some()

@@ -34,18 +34,37 @@ pub fn merged(exact: &Weighted) -> Weighted {
     found
 }
 
-/// The ties that stand out, among `total` losses.
-pub fn prominent(exact: &Weighted, total: f64) -> Weighted {
-    let (ties, mut found) = (merged(exact), Weighted::default());
-    for (i, (y, weight)) in ties.pairs().enumerate().filter(|(_, tie)| tie.1 >= LEAST_LOSSES.max(LEAST_SHARE * total)) {
+/// A tie, with its losses over those that would make it stand out.
+pub struct Tie {
+    pub y: f64,
+    pub losses: f64,
+    pub standing: f64,
+}
+
+/// The ties among `total` losses whose standing is at least `least`.
+pub fn standings(exact: &Weighted, total: f64, least: f64) -> Vec<Tie> {
+    let bar = LEAST_LOSSES.max(LEAST_SHARE * total);
+    if !runs(&exact.y).any(|run| exact.weights[run].iter().sum::<f64>() >= least * bar) {
+        return Vec::new();
+    }
+    let ties = merged(exact);
+    let tie = |(i, (y, losses)): (usize, (f64, f64))| {
         let around = i.saturating_sub(NEIGHBOURS_EACH_SIDE)..ties.y.len().min(i + NEIGHBOURS_EACH_SIDE + 1);
         let mut neighbours: Vec<f64> = around.filter(|&j| j != i).map(|j| ties.weights[j]).collect();
         neighbours.sort_by(f64::total_cmp);
-        if neighbours.get(neighbours.len() / 2).is_some_and(|typical| weight >= PROMINENCE * typical) {
-            found.push(y, weight);
-        }
-    }
-    found
+        neighbours.get(neighbours.len() / 2).map(|typical| Tie {
+            y,
+            losses,
+            standing: losses / bar.max(PROMINENCE * typical),
+        })
+    };
+    let large = ties.pairs().enumerate().filter(|(_, tie)| tie.1 >= least * bar);
+    large.filter_map(tie).filter(|tie| tie.standing >= least).collect()
+}
+
+/// The ties that stand out.
+pub fn prominent(exact: &Weighted, total: f64) -> Weighted {
+    Weighted::from_pairs(standings(exact, total, 1.0).into_iter().map(|tie| (tie.y, tie.losses)).collect())
 }
 
 #[cfg(test)]

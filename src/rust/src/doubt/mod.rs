@@ -6,7 +6,7 @@ mod nodes;
 mod spread;
 
 pub use linear::{linearised, Direction};
-pub use nodes::{gamma_factor, Node, Source, SCENARIOS};
+pub use nodes::{gamma_factor, Node, Source, OTHER_SOURCES, SCENARIOS};
 pub use spread::central_interval;
 
 use crate::loss::{Knots, Loss, Polyline, Windowed};

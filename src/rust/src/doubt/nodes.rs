@@ -10,6 +10,7 @@ pub const SCENARIOS: usize = 256;
 const COLUMNS: usize = SCENARIOS / 2 - 8;
 /// The first columns are spread most evenly, so they go to the errors that move prices most.
 const NAMED: usize = 6;
+pub const OTHER_SOURCES: usize = COLUMNS - NAMED;
 
 /// What an error belongs to.
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ impl Node {
             Source::Threshold => 3,
             Source::SeverityDrift => 4,
             Source::Far => 5,
-            Source::Other(number) => NAMED + number % (COLUMNS - NAMED),
+            Source::Other(number) => NAMED + number % OTHER_SOURCES,
         };
         let sign = if self.0 % 2 == 0 { 1.0 } else { -1.0 };
         sign * columns()[column][self.0 / 2]
