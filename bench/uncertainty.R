@@ -72,7 +72,7 @@ if (is_wanted("coverage")) {
     })
   }
   whole <- portfolios$belgian_motor$x
-  layer_row("Belgian motor, 2,000 losses, the top", whole, c(1e5, 4e5), function() {
+  layer_row("Belgian motor, 2,000 losses, the top", whole, c(5e4, 4e5), function() {
     average_composite(sample(whole, 2000, TRUE))
   })
   layer_row("Gamma, 100 losses, beyond its 99% point", qgamma(grid, 2), c(6.6, 40), function() {

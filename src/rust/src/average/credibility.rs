@@ -15,30 +15,38 @@ const LEAST_RANK: f64 = 1.5;
 /// A refuted weight is shared among this many of the next thresholds, as the very next may barely pass.
 pub const HEIRS: usize = 3;
 
+/// A rank, with the share of the tail below it.
+#[derive(Clone, Copy)]
+struct Mark {
+    rank: f64,
+    seen: f64,
+    fitted: f64,
+}
+
+/// The binomial log-likelihood that the tail loses on the range between two marks.
+fn misfit(from: &Mark, to: &Mark) -> f64 {
+    let (losses, seen, fitted) = (from.rank - to.rank, to.seen - from.seen, to.fitted - from.fitted);
+    let term = |seen: f64, fitted: f64| if seen > 0.0 { -seen * (fitted / seen).max(LEAST_RATIO).ln() } else { 0.0 };
+    match seen > 0.0 {
+        true => losses / seen * (term(seen, fitted) + term(1.0 - seen, 1.0 - fitted)),
+        false => 0.0,
+    }
+}
+
 /// The share of its weight that a tail keeps. Every range of ranks compares its losses with the tail's own number.
 pub fn credibility(tail: &Tail, cut: Cut, ladder: &Ladder, unit: Unit, ceiling: f64) -> f64 {
-    let ranks =
-        std::iter::successors(Some(cut.rank), |rank| Some(rank / RANK_STEP)).take_while(|rank| *rank >= LEAST_RANK);
+    let falling = std::iter::successors(Some(cut.rank / RANK_STEP), |rank| Some(rank / RANK_STEP));
+    // The first mark finds a gap above the threshold.
+    let ranks = [cut.rank - 1.0].into_iter().chain(falling).take_while(|rank| *rank >= LEAST_RANK);
     let recorded = tail.share_to(ceiling);
-    // A rank, with the share of the tail below it: as seen, and as fitted.
-    let mark = |cut: Cut| {
-        (
-            cut.rank,
-            1.0 - ladder.steps.mass_to(cut.rank) / tail.probability,
-            tail.share_to(unit.amount(cut.y)) / recorded,
-        )
+    let mark = |Cut { rank, y }: Cut| Mark {
+        rank,
+        seen: 1.0 - ladder.steps.mass_to(rank) / tail.probability,
+        fitted: tail.share_to(unit.amount(y)) / recorded,
     };
-    let inner = ranks.skip(1).map(|rank| mark(ladder.cut(rank.round())));
-    let marks: Vec<(f64, f64, f64)> =
-        [(cut.rank, 0.0, 0.0)].into_iter().chain(inner).chain([(0.0, 1.0, 1.0)]).collect();
-    let misfit = |from: &(f64, f64, f64), to: &(f64, f64, f64)| {
-        let ratio = ((to.2 - from.2) / (to.1 - from.1)).max(LEAST_RATIO);
-        if to.1 > from.1 {
-            (from.0 - to.0) * (ratio - 1.0 - ratio.ln())
-        } else {
-            0.0
-        }
-    };
+    let ends = [(cut.rank, 0.0), (0.0, 1.0)].map(|(rank, share)| Mark { rank, seen: share, fitted: share });
+    let inner = ranks.map(|rank| mark(ladder.cut(rank.round())));
+    let marks: Vec<Mark> = [ends[0]].into_iter().chain(inner).chain([ends[1]]).collect();
     let pairs = marks.iter().enumerate().flat_map(|(i, from)| marks[i + 1..].iter().map(move |to| misfit(from, to)));
     1.0 - ramp(pairs.fold(0.0, f64::max), MISFIT)
 }

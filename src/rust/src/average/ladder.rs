@@ -93,7 +93,7 @@ impl<'a> Ladder<'a> {
             };
             own * (1.0 - ramp(rank / losses, CROWDED))
         };
-        let ranks = octaves(2.0 * widest.max(FIRST_RANK)).filter(|&rank| rank > FIRST_RANK || weight(rank) > 0.0);
+        let ranks = octaves(2.0 * widest.max(FIRST_RANK));
         let split = |rank: f64| self.shared(rank).map(|(cut, share)| (cut, share * weight(rank)));
         let mut rungs: Vec<(Cut, f64)> = ranks.filter(|&rank| rank < losses).flat_map(split).collect();
         let all = whole.map(|y| (Cut { rank: losses, y }, 1.0 - ramp(losses, WHOLE_SAMPLE_FALLS)));

@@ -8,14 +8,14 @@ use crate::loss::Knots;
 
 /// The standard deviation of the log of the hazard far into an open range. It covers a lognormal whose bands passed
 /// for a generalised Pareto's.
-const OPEN_DOUBT: f64 = 0.4;
+const OPEN_DOUBT: f64 = 0.33;
 /// Half of it is reached this far in, as a cumulative hazard.
 const OPEN_REACH: f64 = 1.0;
 /// A range is unseen as the losses that the curve expects in it rise between these. Every sample has about one.
 const OPEN_LOSSES: (f64, f64) = (3.0, 15.0);
 /// The standard deviation of the tilt in a closed band's hazard, for each unit of its width, and at most.
-const CLOSED_DOUBT: f64 = 0.15;
-const MOST_CLOSED_DOUBT: f64 = 0.3;
+const CLOSED_DOUBT: f64 = 0.1;
+const MOST_CLOSED_DOUBT: f64 = 0.2;
 /// More bands than this are each too narrow to hide anything.
 const MOST_BANDS: usize = 60;
 
