@@ -9,6 +9,8 @@ pub struct Precision {
     pub most_totals: usize,
     /// The same beside one other loss. These are each visited at every amount.
     pub most_visited: usize,
+    /// Three Gauss points are close enough on a cell that is less than this share of a panel.
+    pub narrow_share: f64,
     /// The cells of one grid.
     pub least_cells: usize,
     pub most_cells: usize,
@@ -47,6 +49,7 @@ pub const FULL: Precision = Precision {
     rare: 1e-18,
     most_totals: 200_000,
     most_visited: 400,
+    narrow_share: 1.0 / 16.0,
     least_cells: 128,
     // A transform of four times this takes some 100 MB and a fifth of a second.
     most_cells: 1 << 19,
@@ -65,6 +68,7 @@ pub const ROUGH: Precision = Precision {
     rare: 1e-12,
     most_totals: 2000,
     most_visited: 50,
+    narrow_share: f64::INFINITY,
     least_cells: 32,
     most_cells: 1 << 11,
     unresolved: 1e-8,

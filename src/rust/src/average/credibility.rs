@@ -7,8 +7,8 @@ use crate::family::Unit;
 /// A tail loses its weight as its worst misfit, in log-likelihood, rises between these. Chance passes the first in a
 /// few percent of samples.
 const MISFIT: (f64, f64) = (4.0, 8.0);
-/// A range is expected to hold at least this share of its losses, or a few tied ones would refute any curve.
-const LEAST_RATIO: f64 = 1.0 / 30.0;
+/// Any range is expected to hold at least this many losses, or a few tied ones would refute every curve.
+const LEAST_EXPECTED: f64 = 0.1;
 /// The ranges end at ranks that fall by this factor, down to the two largest losses.
 const RANK_STEP: f64 = std::f64::consts::SQRT_2;
 const LEAST_RANK: f64 = 1.5;
@@ -26,11 +26,15 @@ struct Mark {
 /// The binomial log-likelihood that the tail loses on the range between two marks.
 fn misfit(from: &Mark, to: &Mark) -> f64 {
     let (losses, seen, fitted) = (from.rank - to.rank, to.seen - from.seen, to.fitted - from.fitted);
-    let term = |seen: f64, fitted: f64| if seen > 0.0 { -seen * (fitted / seen).max(LEAST_RATIO).ln() } else { 0.0 };
-    match seen > 0.0 {
-        true => losses / seen * (term(seen, fitted) + term(1.0 - seen, 1.0 - fitted)),
-        false => 0.0,
+    if !(seen > 0.0 && losses > 0.0) {
+        return 0.0;
     }
+    let total = losses / seen;
+    let term = |seen: f64, fitted: f64| match total * seen {
+        count if count > LEAST_EXPECTED => count * (count / (total * fitted).max(LEAST_EXPECTED)).ln(),
+        _ => 0.0,
+    };
+    term(seen, fitted) + term(1.0 - seen, 1.0 - fitted)
 }
 
 /// The share of its weight that a tail keeps. Every range of ranks compares its losses with the tail's own number.

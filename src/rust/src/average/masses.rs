@@ -116,7 +116,11 @@ fn product_limit(sample: &Sample, control: &Control) -> Masses {
     let pilot = thin().next().and_then(|_| lognormal(sample, control));
     let hazard = |(from, to): Range| {
         let beyond = |pilot: &Composite<f64>, y: f64| pilot.log_probability((y, sample.window().1));
-        pilot.as_ref().map(|pilot| beyond(pilot, from) - beyond(pilot, to)).filter(|own| own.is_finite()).map_or(0.0, f64::abs)
+        pilot
+            .as_ref()
+            .map(|pilot| beyond(pilot, from) - beyond(pilot, to))
+            .filter(|own| own.is_finite())
+            .map_or(0.0, f64::abs)
     };
     let borrowed: f64 = thin().map(|own| short_of(LEAST_AT_RISK, own) * hazard(own.range)).sum();
     let wanted = (LEAST_AT_RISK * (MOST_BORROWED / borrowed).min(1.0)).max(FEWEST_AT_RISK);

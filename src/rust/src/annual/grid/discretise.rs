@@ -2,14 +2,12 @@
 //!
 //! Sharing between two would add variance with every loss, and need a grid a thousand times finer.
 
-use crate::annual::payment::{Severity, EXACT_POINTS};
+use crate::annual::payment::{Panel, Severity, EXACT_POINTS, MOMENTS};
 use crate::special::legendre;
 
 /// The nodes on each side of a payment.
 pub const SIDE: usize = 3;
 const NODES: usize = 2 * SIDE;
-/// Three Gauss points are exact to rounding on this share of a panel.
-const NARROW: f64 = 1.0 / 16.0;
 
 /// 120 times the shares beyond each of the nodes −2 to 2, as coefficients of t to t⁵, for a payment t steps past
 /// node 0. They are sums of Lagrange's polynomials, less their values at t = 0.
@@ -38,6 +36,30 @@ pub fn shifts(t: f64) -> [f64; NODES - 1] {
     combined([t, square, square * t, square * square, square * square * t])
 }
 
+/// The mean of each t^k, as the integral of its slope times the survival function over a part of one cell.
+fn of_part(rule: &[(f64, f64)], (start, width): (f64, f64), survival: impl Fn(f64) -> f64) -> [f64; MOMENTS] {
+    let mut powers = [0.0; MOMENTS];
+    for (node, weight) in rule {
+        let t = start + width * node;
+        let mut term = width * weight * survival(t);
+        for (k, power) in powers.iter_mut().enumerate() {
+            *power += (k + 1) as f64 * term;
+            term *= t;
+        }
+    }
+    powers
+}
+
+/// The same for a panel within one cell, from its own moments by the binomial theorem. On a coarse grid most are.
+fn of_whole_panel(panel: &Panel, start: f64, width: f64) -> [f64; MOMENTS] {
+    let mut moments = *panel.moments();
+    std::array::from_fn(|k| {
+        let power = (k + 1) as f64 * width * moments[0];
+        (0..MOMENTS - 1).for_each(|j| moments[j] = start * moments[j] + width * moments[j + 1]);
+        power
+    })
+}
+
 /// The probability beyond each node, from node −2, less that of payments that are on the grid's zero.
 pub struct Tails(pub Vec<f64>);
 
@@ -49,23 +71,18 @@ impl Tails {
     /// Adds the payments that are no atoms. Those beyond the last cell are cut off there.
     pub fn with_continuous(mut self, severity: &Severity, step: f64) -> Self {
         let cells = self.0.len() - NODES;
-        for panel in &severity.panels {
+        for panel in severity.panels.iter().take_while(|panel| panel.from < step * cells as f64) {
             let (from, to) = (panel.from / step, panel.to / step);
-            let is_narrow = NARROW * (to - from) > 1.0;
+            let is_narrow = severity.precision.narrow_share * (to - from) > 1.0;
             let rule = if is_narrow { legendre::rule::<3>() } else { legendre::rule::<EXACT_POINTS>() };
-            for cell in from as usize..cells.min(to.ceil() as usize) {
+            let (first, last) = (from as usize, to as usize + usize::from(to > to as usize as f64));
+            for cell in first..cells.min(last) {
                 let start = (from - cell as f64).max(0.0);
                 let width = (to - cell as f64).min(1.0) - start;
-                // The mean of t^k, as the integral of its slope times the survival function.
-                let mut powers = [0.0; NODES - 1];
-                for (node, weight) in rule {
-                    let t = start + width * node;
-                    let mut term = width * weight * panel.at((cell as f64 + t) * step);
-                    for (k, power) in powers.iter_mut().enumerate() {
-                        *power += (k + 1) as f64 * term;
-                        term *= t;
-                    }
-                }
+                let powers = match last - first {
+                    1 => of_whole_panel(panel, start, width),
+                    _ => of_part(rule, (start, width), |t| panel.at((cell as f64 + t) * step)),
+                };
                 self.0[cell..].iter_mut().zip(combined(powers)).for_each(|(tail, own)| *tail += own);
             }
         }

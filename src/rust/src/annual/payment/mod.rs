@@ -4,13 +4,12 @@
 
 mod panel;
 
-pub use panel::EXACT_POINTS;
+pub use panel::{Panel, EXACT_POINTS, MOMENTS};
 
 use super::precision::Precision;
 use crate::loss::{Loss, LARGEST_AMOUNT};
 use crate::runtime::Control;
 use crate::special::Side;
-use panel::Panel;
 
 /// A relative error that halving no longer lessens is the distribution's own rounding, if it is below this.
 const ROUNDING: f64 = 1e-8;

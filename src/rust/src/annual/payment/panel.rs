@@ -8,12 +8,17 @@ const DEGREE: usize = 12;
 /// Gauss points that integrate the polynomial exactly, even times a quartic.
 pub const EXACT_POINTS: usize = DEGREE / 2 + 3;
 
+pub const MOMENTS: usize = 5;
+
 pub struct Panel {
     pub from: f64,
     pub to: f64,
     series: [f64; DEGREE + 1],
     /// The series of the integral from `from`.
     primitive: [f64; DEGREE + 2],
+    /// The terms of `series` that are not lost in rounding or in its error.
+    terms: usize,
+    moments: OnceLock<[f64; MOMENTS]>,
 }
 
 /// cos(πk / DEGREE) over one whole turn.
@@ -39,7 +44,9 @@ impl Panel {
             primitive[k] = (to - from) * (term(k - 1) - term(k + 1)) / (4 * k) as f64;
             primitive[0] += if k % 2 == 0 { -primitive[k] } else { primitive[k] };
         }
-        Self { from, to, series, primitive }
+        let faint = (series[DEGREE - 1].abs() + series[DEGREE].abs()).max(f64::EPSILON * series[0].abs());
+        let terms = series.iter().rposition(|term| !(term.abs() <= faint)).map_or(1, |last| (last + 2).min(DEGREE + 1));
+        Self { from, to, series, primitive, terms, moments: OnceLock::new() }
     }
 
     pub fn lowered(mut self, by: f64) -> Self {
@@ -53,18 +60,32 @@ impl Panel {
     }
 
     pub fn at(&self, y: f64) -> f64 {
-        self.clenshaw(&self.series, y)
+        self.clenshaw(&self.series[..self.terms], y)
     }
 
     pub fn integral_to(&self, y: f64) -> f64 {
         self.clenshaw(&self.primitive, y)
     }
 
+    /// The means over the panel of the function times s⁰ to s⁴, where s runs from 0 to 1.
+    pub fn moments(&self) -> &[f64; MOMENTS] {
+        self.moments.get_or_init(|| {
+            let mut sums = [0.0; MOMENTS];
+            for (node, weight) in legendre::rule::<EXACT_POINTS>() {
+                let mut term = weight * self.at(self.from + (self.to - self.from) * node);
+                for sum in &mut sums {
+                    *sum += term;
+                    term *= node;
+                }
+            }
+            sums
+        })
+    }
+
     /// The integral over the panel of the function times y / `to`, which cannot overflow.
     pub fn leverage(&self) -> f64 {
-        let width = self.to - self.from;
-        let nodes = legendre::rule::<EXACT_POINTS>().iter().map(|(node, weight)| (self.from + width * node, weight));
-        width * nodes.map(|(y, weight)| weight * self.at(y) * (y / self.to)).sum::<f64>()
+        let (width, moments) = (self.to - self.from, self.moments());
+        width * (moments[0] * (self.from / self.to) + moments[1] * (width / self.to))
     }
 
     fn clenshaw(&self, series: &[f64], y: f64) -> f64 {
