@@ -16,6 +16,8 @@ pub struct Precision {
     pub most_cells: usize,
     /// The share of the years with a loss that is too small to follow.
     pub unresolved: f64,
+    /// Where the grids of an unlimited cover may stop sooner.
+    pub single_losses: Option<SingleLosses>,
     /// Two grids agree if their probabilities differ by less than this. The finer is then some fifteen times closer.
     pub grid_gap: Gap,
     /// They must also agree on each price to this share.
@@ -28,6 +30,14 @@ pub struct Precision {
     pub first_rows: usize,
     /// The heaviest atoms get rows of their own. The rest are steep lines.
     pub most_jumps: usize,
+}
+
+/// Far enough out, a large total is one large loss on top of an ordinary year.
+pub struct SingleLosses {
+    /// The share of the years with a loss from which that is tried.
+    pub beyond: f64,
+    /// The share by which it may miss the grid's probability.
+    pub gap: f64,
 }
 
 /// A difference in probability.
@@ -54,6 +64,7 @@ pub const FULL: Precision = Precision {
     // A transform of four times this takes some 100 MB and a fifth of a second.
     most_cells: 1 << 19,
     unresolved: 1e-11,
+    single_losses: None,
     grid_gap: Gap { absolute: 2e-6, share_of_nearer_tail: 1e-4 },
     price_gap: 5e-7,
     row_gap: Gap { absolute: 1e-6, share_of_nearer_tail: 1e-4 },
@@ -72,6 +83,7 @@ pub const ROUGH: Precision = Precision {
     least_cells: 32,
     most_cells: 1 << 11,
     unresolved: 1e-8,
+    single_losses: Some(SingleLosses { beyond: 1e-3, gap: 2e-3 }),
     grid_gap: Gap { absolute: 2e-3, share_of_nearer_tail: 2e-2 },
     price_gap: 1e-3,
     row_gap: Gap { absolute: 1e-4, share_of_nearer_tail: 1e-3 },

@@ -37,6 +37,8 @@ pub struct Ladder<'a> {
     pub rungs: Vec<Rung>,
     /// The largest share of an amount by which a quantile may be off, where two grids never came to agree.
     pub blur: f64,
+    /// The mean total, as far as the grids go.
+    ordinary: f64,
     clusters: Option<Clusters>,
     work: usize,
 }
@@ -44,7 +46,8 @@ pub struct Ladder<'a> {
 impl<'a> Ladder<'a> {
     /// Serves the totals in `range`, as far up as they have any probability.
     pub fn new(year: &'a Year<'a>, range: (f64, f64), control: &Control) -> Self {
-        let mut ladder = Self { year, rungs: Vec::new(), blur: 0.0, clusters: Clusters::find(year), work: 0 };
+        let mut ladder =
+            Self { year, rungs: Vec::new(), blur: 0.0, ordinary: 0.0, clusters: Clusters::find(year), work: 0 };
         let mut to = ladder.summit(range.1);
         loop {
             let mut rung = ladder.rung(to);
@@ -65,6 +68,7 @@ impl<'a> Ladder<'a> {
             to = rung.from;
             ladder.rungs.push(rung);
             if is_done {
+                ladder.ordinary = ladder.at(ladder.top()).limited_mean;
                 return ladder;
             }
         }
@@ -78,15 +82,26 @@ impl<'a> Ladder<'a> {
         self.work < MOST_WORK * self.precision().most_cells
     }
 
-    /// The total beyond which too little probability lies to follow, or `ceiling` if that is less.
+    /// The payment that a year sees with this share of its chance of any.
+    fn payment_as_rare_as(&self, share: f64) -> f64 {
+        self.year.severity.exceeded_with(share * self.year.reach / self.year.count.mean)
+    }
+
+    /// The total beyond which too little probability lies to follow, or single losses account for it all; or
+    /// `ceiling` if that is less.
     fn summit(&mut self, ceiling: f64) -> f64 {
-        let year = self.year;
-        let largest = year.severity.exceeded_with(0.1 * self.precision().unresolved * year.reach / year.count.mean);
+        let (year, precision) = (self.year, self.precision());
+        let single = precision.single_losses.as_ref().filter(|_| year.severity.limit == f64::INFINITY);
+        let largest = self.payment_as_rare_as(single.map_or(0.1 * precision.unresolved, |own| own.beyond));
         let mut span = (1.5 * largest).max(16.0 * year.floor_decay).max(LEAST_SPAN);
         while year.floor + span < ceiling.min(LARGEST_AMOUNT) {
-            let (x, trial) = (year.floor + span, self.lattice(span, 2 * self.precision().least_cells, Tilt::Steep));
-            let beyond = |x: f64| (trial.at(x) + year.exact_part(x)).survival.abs();
-            if !(beyond(x).max(beyond(x - 2.0 * trial.step)) > self.resolution(&trial)) {
+            let (x, trial) = (year.floor + span, self.lattice(span, 2 * precision.least_cells, Tilt::Steep));
+            let at = |x: f64| trial.at(x) + year.exact_part(x);
+            let beyond = at(x).survival.abs().max(at(x - 2.0 * trial.step).survival.abs());
+            let alone = year.count.mean * year.severity.survival(x - at(x).limited_mean);
+            if !(beyond > self.resolution(&trial))
+                || single.is_some_and(|own| (at(x).survival - alone).abs() < own.gap * alone)
+            {
                 break;
             }
             span *= 1.5;
@@ -182,6 +197,14 @@ impl<'a> Ladder<'a> {
         self.rungs[0].to
     }
 
+    /// The last total worth a row. Single losses carry a rough year beyond its grids.
+    pub fn end(&self) -> f64 {
+        match self.precision().single_losses.is_some() && self.year.severity.limit == f64::INFINITY {
+            true => self.top().max(self.ordinary + self.payment_as_rare_as(0.1 * self.precision().unresolved)),
+            false => self.top(),
+        }
+    }
+
     /// The place of the rung that serves an amount.
     pub fn place(&self, x: f64) -> usize {
         self.rungs.partition_point(|rung| rung.from > x).min(self.rungs.len() - 1)
@@ -205,7 +228,7 @@ impl<'a> Ladder<'a> {
 
     /// The size of the one loss that takes an ordinary year to x.
     pub fn needed_alone(&self, x: f64) -> f64 {
-        (x - self.at(self.top()).limited_mean).max(0.0)
+        (x - self.ordinary).max(0.0)
     }
 
     /// What little lies beyond the top comes from single large losses.

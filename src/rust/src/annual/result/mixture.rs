@@ -30,7 +30,7 @@ impl Mixture<'_> {
     }
 
     pub fn top(&self) -> f64 {
-        self.extremes()[0].top()
+        self.ladders.iter().map(Ladder::end).fold(0.0, f64::max)
     }
 
     /// The years that reach furthest and least far. The others' turns lie between theirs.
