@@ -30,6 +30,10 @@ pub struct Precision {
     pub first_rows: usize,
     /// The heaviest atoms get rows of their own. The rest are steep lines.
     pub most_jumps: usize,
+    /// So is an atom with less than this share of the tail beyond it.
+    pub least_jump: f64,
+    /// Rows no closer than this share of the amount: a jump so narrow moves no quantile.
+    pub closest_rows: f64,
 }
 
 /// Far enough out, a large total is one large loss on top of an ordinary year.
@@ -71,14 +75,16 @@ pub const FULL: Precision = Precision {
     amount_gap: 5e-5,
     first_rows: 16,
     most_jumps: 20_000,
+    least_jump: 0.0,
+    closest_rows: 1e-7,
 };
 
 /// For one scenario among hundreds, whose own spread is far wider than these errors.
 pub const ROUGH: Precision = Precision {
     panel: 1e-6,
     rare: 1e-12,
-    most_totals: 2000,
-    most_visited: 50,
+    most_totals: 400,
+    most_visited: 12,
     narrow_share: f64::INFINITY,
     least_cells: 32,
     most_cells: 1 << 11,
@@ -86,8 +92,10 @@ pub const ROUGH: Precision = Precision {
     single_losses: Some(SingleLosses { beyond: 1e-3, gap: 2e-3 }),
     grid_gap: Gap { absolute: 2e-3, share_of_nearer_tail: 2e-2 },
     price_gap: 1e-3,
-    row_gap: Gap { absolute: 1e-4, share_of_nearer_tail: 1e-3 },
+    row_gap: Gap { absolute: 3e-4, share_of_nearer_tail: 2e-3 },
     amount_gap: 1e-3,
     first_rows: 2,
     most_jumps: 300,
+    least_jump: 1e-3,
+    closest_rows: 1e-3,
 };

@@ -52,6 +52,8 @@ impl Mixture<'_> {
         };
         let mut jumps: Vec<(f64, f64)> = self.ladders.iter().flat_map(clear).collect();
         jumps = crate::annual::exact::merged(jumps);
+        let (least, furthest) = (self.precision().least_jump, self.extremes()[0]);
+        jumps.retain(|&(x, mass)| least == 0.0 || self.weight * mass > least * furthest.at(x).survival);
         jumps.sort_by(|a, b| b.1.total_cmp(&a.1));
         jumps.into_iter().map(|(x, _)| x).collect()
     }

@@ -8,8 +8,8 @@ use crate::annual::exact::Reading;
 use crate::annual::grid::Rung;
 use crate::runtime::Control;
 
-/// Rows no closer than this share of the amount: a jump so narrow moves no quantile.
-const CLOSEST_ROWS: f64 = 1e-7;
+/// A row nearer than this share to the first or last would be the same row, rounded in another way.
+const MARGIN: f64 = 1e-7;
 /// A tail probability needs to be this many times the resolution for its quantile to have three digits.
 const CLEAR: f64 = 100.0;
 
@@ -19,7 +19,7 @@ type Row = (f64, Reading, f64);
 /// The totals from the deductible up, close enough for parabolas.
 fn rows(cover: &Cover, years: &Mixture, figures: Figures, control: &Control) -> Vec<Row> {
     let (precision, deductible, top) = (years.precision(), cover.aggregate_deductible, years.top());
-    let is_inside = |x: &f64| *x > deductible * (1.0 + CLOSEST_ROWS) && *x < top * (1.0 - CLOSEST_ROWS);
+    let is_inside = |x: &f64| *x > deductible * (1.0 + MARGIN) && *x < top * (1.0 - MARGIN);
     let spread = |rung: &Rung| {
         let (from, to) = (rung.from.max(deductible), rung.to);
         (0..precision.first_rows).map(move |i| from + (to - from) * i as f64 / precision.first_rows as f64)
@@ -57,7 +57,7 @@ fn extend(cover: &Cover, years: &Mixture, rows: &mut Vec<Row>, last: (f64, Readi
             .min(precision.amount_gap * 4.0 * least_fall * paid / (to - from));
         // Keeping the middle leaves two parabolas, which miss by less than a quarter as much.
         let is_off = miss(early, left, right).max(miss(late, right, left)) > 4.0 * allowed.max(0.0) + resolution;
-        let is_close = to - from < CLOSEST_ROWS * paid + 16.0 * f64::EPSILON * x;
+        let is_close = to - from < precision.closest_rows * paid + 16.0 * f64::EPSILON * x;
         if is_off && fall > 0.0 && !is_close && x > f64::MIN_POSITIVE {
             pending.extend([((to, right), late), ((x, middle), early)]);
         } else {
