@@ -96,7 +96,7 @@ if (is_wanted("coverage")) {
 exceedance <- function(draw, below, n, frequency) {
   set.seed(0)
   counts <- rpois(4e5, frequency)
-  years <- sort(diff(c(0, c(0, cumsum(draw(sum(counts))))[cumsum(counts) + 1])))
+  years <- sort(diff(c(0, c(0, cumsum(as.double(draw(sum(counts)))))[cumsum(counts) + 1])))
   rowMeans(over_seeds(function() {
     severity <- average_composite(draw(n), truncated_below = below)
     points <- sapply(c(FALSE, TRUE), function(own) quantile(annual_loss(severity, frequency, predictive = own), 0.995))

@@ -52,3 +52,6 @@ simulated_years <- function(dist, years, frequency, dispersion = 1, attachment =
   totals <- rowsum(c(paid, numeric(years)), c(rep(seq_len(years), counts), seq_len(years)))
   as.vector(totals)
 }
+
+# To the documented accuracy: a few percent of each end's distance from the estimate.
+expect_ends <- function(found, estimate, ends) expect_relative(c(found$lower, found$upper) - estimate, ends - estimate, 0.03)

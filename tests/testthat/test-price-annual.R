@@ -120,8 +120,8 @@ test_that("every kind of distribution agrees with simulation", {
   )
   withr::local_seed(1)
   for (name in names(kinds)) {
-    year <- annual_loss(kinds[[name]], 4, 2, 1, 8, 2, 20)
-    paid <- pmin(pmax(simulated_years(kinds[[name]], 20000, 4, 2, 1, 8) - 2, 0), 20)
+    year <- annual_loss(kinds[[name]], 4, 2, 2, 8, 2, 20)
+    paid <- pmin(pmax(simulated_years(kinds[[name]], 20000, 4, 2, 2, 8) - 2, 0), 20)
     amounts <- c(0, 1.1, 5, 6, 12, 19.9)
     expect_within(pcomposite(amounts, year), ecdf(paid)(amounts), 0.014, info = name)
     expect_within(mean(year), mean(paid), 4 * sd(paid) / sqrt(20000), info = name)

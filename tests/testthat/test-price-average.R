@@ -32,7 +32,7 @@ test_that("an average is a true distribution, whatever the claims", {
     grouped = average_composite(data.frame(left = head(bands, -1), right = bands[-1]), c(table(cut(x, bands))))
   )
   for (name in names(averages)) {
-    expect_true_distribution(averages[[name]], name)
+    expect_true_distribution(conditional(averages[[name]]), name)
     expect_gt(pcomposite(3 * max(x), averages[[name]], lower.tail = FALSE, log.p = TRUE), -Inf)
     prices <- layer_table(averages[[name]])
     expect_true(all(prices$lower <= prices$cost & prices$cost <= prices$upper), label = name)
@@ -65,8 +65,87 @@ test_that("a tail that the larger losses refute is left out", {
 })
 
 test_that("too few losses get an error", {
-  expect_error(average_composite(1:5), "at least 10 losses")
+  expect_error(average_composite(1:5), "at least 10 losses.*`tail_index`")
+  expect_error(average_composite(1:2, tail_index = 2), "3 losses are enough")
   expect_error(average_composite(rep(1:3, 50)), "6 distinct values")
+})
+
+test_that("data that determine no curve are refused", {
+  x <- withr::with_seed(1, rlnorm(1100))
+  for (slack in c(1, 1 + 1e-4)) {
+    expect_error(average_composite(x, truncated_above = slack * x), "their own `truncated_above`")
+    expect_error(average_composite(x, truncated_below = x / slack), "their own `truncated_below`")
+  }
+  expect_error(average_composite(data.frame(left = 55 + 10 * ppoints(40), right = c(160, Inf))), "overlap")
+})
+
+test_that("a tail index of the user's own prices a handful of losses", {
+  fixed <- average_composite(c(1.2, 1.5, 30), truncated_below = 1, tail_index = 1.5)
+  expect_relative(layer_cost(fixed, 4, 5), 2 * (4^-0.5 - 9^-0.5), 1e-9)
+  large <- average_composite(losses(), tail_index = 2.2)
+  expect_relative(diff(pcomposite(c(1e4, 1e5), large, FALSE, TRUE)), -2.2 * log(10), 1e-9)
+  index <- summary(average_composite(c(5, 9, 40, 300), truncated_below = 1, tail_index = c(1.2, 2.5)))$index
+  expect_identical(unlist(index["Prior", -1], use.names = FALSE), c(1.2, 2.5))
+  expect_lt(index["Result", "index"], index["Prior", "index"])
+  for (bad in list(c(2, 1), 0, NA, 1:3, Inf, TRUE)) expect_error(average_composite(losses(), tail_index = bad), "`tail_index`")
+})
+
+test_that("a few low deductibles do not sway the curve", {
+  x <- withr::with_seed(1, rlnorm(4000, 8, 1.5))
+  x <- x[x > 1000]
+  prices <- layer_table(average_composite(c(x, 600), truncated_below = c(rep(1000, length(x)), 500)), 1e4, 9e4)
+  truth <- layer_cost(conditional(composite_dist("lnorm", 8, 1.5), 500), 1e4, 9e4)
+  expect_relative(prices$cost, truth, 0.1)
+  expect_true(prices$lower < truth && truth < prices$upper)
+})
+
+test_that("large losses that stand apart are followed", {
+  for (rare in c(12, 20, 33)) {
+    x <- withr::with_seed(1, c(rlnorm(5000 - rare, 7, 0.5), rlnorm(rare, 12, 0.3)))
+    prices <- layer_table(average_composite(x), 5e4, 1.5e5)
+    expect_relative(prices$cost, prices$experience, 0.15)
+  }
+})
+
+test_that("an interval in an open band allows for the unseen shape", {
+  edges <- qlnorm(c(0.4, 0.7, 0.9, 0.97), 0, 1.5)
+  bands <- average_composite(data.frame(left = c(0, edges), right = c(edges, Inf)), 1e6 * c(0.4, 0.3, 0.2, 0.07, 0.03))
+  prices <- layer_table(bands, c(2, 5) * edges[4], 20 * edges[4])
+  truth <- layer_cost(composite_dist("lnorm", 0, 1.5), prices$attachment, prices$limit)
+  expect_true(all(prices$lower < truth & truth < prices$upper))
+})
+
+test_that("an average with a ceiling describes the recorded losses, and warns beyond them", {
+  x <- withr::with_seed(1, runif(4000)^-2 / 100)
+  severity <- average_composite(x[x < 1], truncated_above = 1)
+  expect_match(printed(severity), "Loss up to 1, with mean 0.10")
+  expect_warning(layer_cost(severity, 0.5, 0.5), "conditional()", fixed = TRUE)
+  expect_warning(quantile(severity, 0.995), "conditional()", fixed = TRUE)
+  expect_identical(layer_cost(conditional(severity), 0.5, 0.5), layer_table(severity, 0.5, 0.5)$cost)
+})
+
+# The largest relative step in a high layer's cost and in its interval, as one loss moves or small ones are added.
+largest_steps <- function(x, below = NULL) {
+  top <- unname(quantile(x, 0.99))
+  price <- function(x) unlist(layer_table(average_composite(x, truncated_below = below), top, 4 * top)[3:5])
+  steps <- function(prices) apply(abs(diff(t(log(prices)))), 2, max)
+  moved <- sapply(top * 1.01^(-20:20), function(one) price(c(x, one)))
+  added <- sapply(0:10, function(count) price(c(x, min(x) * (1 + seq_len(count) / 100))))
+  pmax(steps(moved), steps(added) - 2 / length(x))
+}
+
+test_that("no price jumps when one loss moves or a small one is added", {
+  x <- sort(withr::with_seed(2, rgamma(100, 2)))
+  costs <- sapply(seq(50, 56, 0.1), function(largest) layer_cost(average_composite(c(x[-100], largest)), 10, 40))
+  expect_true(all(diff(costs) > 0 & diff(log(costs)) < 0.01))
+  for (n in c(75, 315)) expect_lt(max(largest_steps(losses(n, n))), 0.04)
+})
+
+test_that("nor does one on real claims", {
+  for (name in c("australian-motor", "belgian-motor", "french-motor", "us-motor", "us-medical", "norwegian-fire")) {
+    x <- withr::with_seed(11, sample(portfolio(name), 2000))
+    expect_lt(max(largest_steps(x, switch(name, "us-medical" = 25000, "norwegian-fire" = 500))), 0.02, label = name)
+  }
 })
 
 test_that("real portfolios are priced at about what they cost", {

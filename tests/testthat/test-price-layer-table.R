@@ -1,8 +1,8 @@
-test_that("a fit's interval is the delta method's", {
+test_that("a fit's interval is the exact one, where that is known", {
   x <- qexp(ppoints(4000), 0.5)
   prices <- layer_table(fit_composite(x, "exp"), 0, 500, level = 0.9)
   expect_named(prices, c("attachment", "limit", "cost", "lower", "upper", "experience", "losses"))
-  expect_relative(c(prices$lower, prices$upper), mean(x) * exp(qnorm(c(0.05, 0.95)) / sqrt(4000)), 1e-4)
+  expect_ends(prices, prices$cost, sum(x) / qgamma(c(0.95, 0.05), 4000))
 })
 
 test_that("the experience is the product-limit estimate's cost", {
@@ -21,4 +21,11 @@ test_that("without data there is only the cost, and without layers they are roun
   expect_true(all(is.na(prices[4:7])))
   expect_equal(prices$attachment, signif(prices$attachment, 1))
   expect_error(layer_table(fit_composite(losses()), 5), "both `attachment` and `limit`")
+})
+
+test_that("a layer that attaches at a cap has no experience", {
+  for (cap in c(7.3, 11, 19.9, 30)) {
+    x <- pmin(1000 * losses(), 1000 * cap)
+    expect_identical(layer_table(average_composite(x), 1000 * cap, 5000)$experience, 0)
+  }
 })

@@ -6,7 +6,7 @@ use crate::runtime::Control;
 use crate::search::{self, Chart, Effort, Problem};
 
 /// Where fewer losses than this are at risk, and more enter later, the lognormal makes up the number. One loss then
-/// moves the curve by 3%, not by half.
+/// moves the curve by a few percent, not by half.
 const LEAST_AT_RISK: f64 = 30.0;
 /// It adds no more than this many losses in all, so its word is good to a factor of two and no better.
 const MOST_BORROWED: f64 = 4.0;

@@ -4,7 +4,7 @@ use crate::special::normal;
 
 /// An end is read off a line through the logs of the values within this many normal scores of it. One value alone
 /// would be noisy, and none lies beyond a level of 99.6%.
-const REACH: f64 = 0.7;
+const REACH: f64 = 0.5;
 /// No value counts as further than this from the central one, in logs, so a zero or an infinity nearby does no harm.
 const FURTHEST: f64 = 1.5;
 

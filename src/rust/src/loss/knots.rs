@@ -78,6 +78,8 @@ fn landmarks(loss: &dyn Loss) -> Vec<(f64, bool)> {
     let least = (LEAST_SHARE_OF_MEDIAN * loss.quantile(0.5f64.ln(), Side::Lower)).max(LARGEST_AMOUNT.recip());
     let first = loss.quantile(LOG_BELOW_FIRST, Side::Lower).max(least).min(0.5 * LARGEST_AMOUNT);
     let last = loss.quantile(-DEEPEST, Side::Upper).min(LARGEST_AMOUNT).max(first);
+    // What little is left at a last amount stays there, and does not run on.
+    let has_end = loss.quantile(f64::NEG_INFINITY, Side::Upper) < LARGEST_AMOUNT;
     let mut breaks = loss.breaks();
     breaks.retain(|(x, _)| (first..=last).contains(x));
     let most_kinks = if breaks.len() > MOST_KINKS { MOST_ATOMS } else { MOST_KINKS };
@@ -86,7 +88,7 @@ fn landmarks(loss: &dyn Loss) -> Vec<(f64, bool)> {
     let mut ranked: Vec<(f64, f64)> = breaks.iter().map(weight).map(|(log, x)| (log.max(f64::MIN), x)).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let kept = ranked.iter().take(most_kinks).enumerate().map(|(i, &(log, x))| (x, i < MOST_ATOMS && log > f64::MIN));
-    let mut found: Vec<(f64, bool)> = kept.chain([(first, false), (last, false)]).collect();
+    let mut found: Vec<(f64, bool)> = kept.chain([(first, false), (last, has_end)]).collect();
     found.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
     found.dedup_by_key(|own| own.0);
     found
