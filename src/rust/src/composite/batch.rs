@@ -15,6 +15,8 @@ const BLOCK: usize = 256;
 const CHUNK: usize = 1 << 13;
 /// Beyond these a probability has underflowed, or its complement has lost digits.
 const TRUSTED: std::ops::Range<f64> = 1e-280..0.99;
+/// A probability within this share of a threshold's may belong to a gap, which is left to the scalar code.
+const BESIDE_GAP: f64 = 1e-12;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Function {
@@ -68,7 +70,8 @@ impl<'a> Plan<'a> {
             }
             let input = |y: f64| if request.log { outside(y, request.side) } else { outside(y, request.side).exp() };
             let (a, b) = (input(piece.lower), input(piece.upper));
-            ((a.min(b), a.max(b)), affine)
+            let margin = |end: f64| if composite.may_have_gaps() { BESIDE_GAP * end.abs().min(f64::MAX) } else { 0.0 };
+            ((a.min(b) + margin(a.min(b)), a.max(b) - margin(a.max(b))), affine)
         };
         // Overlapping pieces have no routes, and are left to the scalar code.
         let routed = if composite.is_end_to_end() { composite.pieces.as_slice() } else { &[] };

@@ -1,7 +1,7 @@
 //! A composite with numbers for its parameters, evaluated one point at a time in log space.
 
 use super::joined::normalise;
-use super::{Anchored, Composite, Frame, Infeasible, Law, Model, Piece, Range, Role};
+use super::{Anchored, Composite, Frame, Infeasible, Law, Model, Piece, Range, Role, WHOLE_LINE};
 use crate::family::table::Kind;
 use crate::family::{Root, Unit};
 use crate::special::inversion::{Inversion, MOST_ROUNDS};
@@ -151,7 +151,9 @@ impl Composite<f64> {
             let piece = &self.pieces[if side == Side::Lower { step } else { count - 1 - step }];
             let through = outside.log_add(piece.log_weight);
             if log_p <= through || step + 1 == count {
-                return piece.locate(side, log_p.log_sub(outside), through.log_sub(log_p));
+                let y = piece.locate(side, log_p.log_sub(outside), through.log_sub(log_p));
+                let in_gap = self.may_have_gaps().then(|| self.gap_quantile(y, log_p, side, WHOLE_LINE));
+                return in_gap.flatten().unwrap_or(y);
             }
             outside = through;
         }
@@ -176,7 +178,7 @@ impl Composite<f64> {
                 break;
             }
         }
-        inversion.y
+        self.gap_quantile(inversion.y, log_p, side, range).unwrap_or(inversion.y)
     }
 
     /// The distribution given that y lies in `range`, unless it has no mass there.

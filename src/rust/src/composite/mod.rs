@@ -9,6 +9,7 @@ mod disassemble;
 mod distribution;
 mod elementary;
 mod frame;
+mod gap;
 mod integral;
 mod joined;
 mod law;
