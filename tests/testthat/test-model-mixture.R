@@ -106,3 +106,44 @@ test_that("intervals, the bootstrap, tests, plots and prices take a mixture", {
   withr::local_pdf(NULL)
   expect_silent(plot(fit))
 })
+
+test_that("a replicate's parts are matched to the fit's, even where their medians agree", {
+  withr::local_seed(3)
+  claims <- data.frame(y = c(rlnorm(700, 0, 0.2), rlnorm(300, 0, 1.5)), x = runif(1000))
+  both <- list(part1.sdlog = ~x, part2.sdlog = ~x)
+  fits <- list(
+    fit_composite(claims$y, lognormals), regress_composite(y ~ x, claims, lognormals),
+    regress_composite(y ~ 1, claims, lognormals), regress_composite(y ~ x, claims, lognormals, shapes = both)
+  )
+  spreads <- c("part1.sdlog", "part2.sdlog")
+  for (fit in fits) {
+    for (type in c("nonparametric", "parametric")) {
+      found <- bootstrap_composite(fit, 20, type)$estimates[, spreads]
+      expect_lt(max(abs(t(found) - coef(fit)[spreads]) / sqrt(diag(vcov(fit)))[spreads]), 5)
+    }
+  }
+  wald <- confint(fits[[1]])
+  for (ends in list(confint(bootstrap_composite(fits[[1]], 200)), confint(fits[[1]], method = "profile"))) {
+    expect_lt(max(abs(ends - wald) / (wald[, 2] - wald[, 1])), 0.2)
+  }
+})
+
+test_that("a quantile in a gap between parts is its lower end", {
+  flat <- piece("unif", c(min = 0.5, max = 2))
+  for (weight in c(0.5, 0.3, 0.9)) {
+    gapped <- composite_dist(mixture(flat, flat), weight, 0, 1, 100, 101)
+    wanted <- c(1 - 0.01 / weight, 1, 100 + 0.01 / (1 - weight))
+    expect_relative(qcomposite(weight + c(-0.01, 0, 0.01), gapped), wanted, 1e-9)
+    expect_relative(qcomposite(1 - weight, gapped, lower.tail = FALSE), 1, 1e-9)
+    expect_relative(qcomposite(rep(log(weight), 300), gapped, log.p = TRUE), 1, 1e-9)
+    expect_relative(tvar(gapped, weight), 100.5, 1e-7)
+  }
+  three <- composite_dist(mixture(flat, flat, flat), 0.25, 100, 101, 0.25, 0, 1, 10, 11)
+  expect_relative(quantile(three, c(0.25, 0.75)), c(1, 11), 1e-9)
+  expect_relative(quantile(conditional(three, 5), 2 / 3), 11, 1e-9)
+  expect_relative(quantile(conditional(three, 0.5, 10.25), 0.5), 1, 1e-9)
+  joined <- composite_dist(composite(flat, flat, join = "free"), 50, 0, 1, 0.5, 100, 101)
+  expect_relative(qcomposite(rep(0.5, 300), joined), 1, 1e-9)
+  # Lognormals of equal spread balance halfway between their centres, however little lies there.
+  expect_relative(quantile(composite_dist(lognormals, 0.5, 0, 0.1, 6, 0.1), 0.5), exp(3), 1e-9)
+})

@@ -29,6 +29,13 @@ pub struct Bootstrap<'a> {
 }
 
 impl Bootstrap<'_> {
+    /// The refit with each part of a mixture in the place of the fit's part that it is most like.
+    fn matched<'b>(&self, refit: Fitted<'b>) -> Fitted<'b> {
+        let Some(order) = self.fitted.matching_order(&refit.composite) else { return refit };
+        let composite = refit.chart.problem.model.reordered(&refit.composite, &order);
+        Fitted { u: refit.chart.coordinates(&composite), chart: refit.chart, composite }
+    }
+
     /// Applies `measure` to each of `times` refits.
     pub fn run<R: Send>(&self, times: usize, measure: impl Fn(&Fitted) -> Option<R> + Sync) -> Vec<Result<R, Failure>> {
         let problem = &self.fitted.chart.problem;
@@ -48,7 +55,7 @@ impl Bootstrap<'_> {
             let first = |effort: Effort| {
                 search::optima(&chart, effort, self.seeds)
                     .into_iter()
-                    .find_map(|point| measure(&Fitted::at(&chart, point.u)?))
+                    .find_map(|point| measure(&self.matched(Fitted::at(&chart, point.u)?)))
             };
             first(Effort::REFIT).or_else(|| first(Effort::GLOBAL)).ok_or(Failure::NoOptimum)
         };

@@ -3,7 +3,7 @@
 use super::Uncertainty;
 use crate::composite::{Composite, Distribution};
 use crate::objective::{self, negative_log_likelihood};
-use crate::search::{self, Chart, Effort, Point};
+use crate::search::{self, Chart, Effort, Point, Problem};
 
 /// A point in a chart, with the distribution that it stands for.
 pub struct Fitted<'a> {
@@ -54,6 +54,12 @@ impl<'a> Fitted<'a> {
             .iter()
             .map(|p| p.kind.public(model.read(&self.composite, p.role), self.composite.unit))
             .collect()
+    }
+
+    /// The order that makes the parts of `other` most like this fit's own, if they have changed places.
+    pub fn matching_order(&self, other: &Composite<f64>) -> Option<Vec<usize>> {
+        let Problem { model, data, fixed, .. } = &self.chart.problem;
+        model.matching_order(other, &self.composite, data.window, |order| model.keeps_fixed(other, order, fixed))
     }
 
     /// The values, if they give a distribution.

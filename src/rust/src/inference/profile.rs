@@ -43,15 +43,6 @@ impl<'a> Profile<'a> {
         model.parameters[self.parameter].kind.unbound(model.read(composite, model.parameters[self.parameter].role))
     }
 
-    fn order(&self, composite: &Composite<f64>) -> Vec<usize> {
-        let model = self.fitted.chart.problem.model;
-        if model.is_mixture() {
-            model.median_order(composite)
-        } else {
-            Vec::new()
-        }
-    }
-
     fn public(&self, at: f64) -> f64 {
         let kind = self.fitted.chart.problem.model.parameters[self.parameter].kind;
         kind.public(kind.bound(at), self.fitted.composite.unit)
@@ -66,7 +57,7 @@ impl<'a> Profile<'a> {
             let mut found =
                 search::optima(&chart, effort, &seeds).into_iter().filter_map(|point| Fitted::at(&chart, point.u));
             // Parts that have changed places are the same fit under other names.
-            found.find(|own| self.order(&own.composite) == self.order(&self.fitted.composite))
+            found.find(|own| self.fitted.matching_order(&own.composite).is_none())
         };
         match best(effort).or_else(|| effort.is_local().then(|| best(Effort::REFIT)).flatten()) {
             Some(Fitted { u, composite, .. }) => {
