@@ -33,4 +33,5 @@ rust_pieces <- function(model, values) returned(.Call(wrap__rust_pieces, model, 
 rust_explnormpareto_thresholds <- function(lambda, mu, sigma, alpha) returned(.Call(wrap__rust_explnormpareto_thresholds, lambda, mu, sigma, alpha))
 rust_regress <- function(problem, start, host) returned(.Call(wrap__rust_regress, problem, start, host))
 rust_columns <- function(predictor, count, weights, host) returned(.Call(wrap__rust_columns, predictor, count, weights, host))
+rust_combinations <- function(predictor, count, coefficients, sets) returned(.Call(wrap__rust_combinations, predictor, count, coefficients, sets))
 rust_links <- function(model) returned(.Call(wrap__rust_links, model))

@@ -33,26 +33,26 @@ most_probed <- 20
 lopsided_coefficients <- function(fit, design) {
   if (is.null(fit$deviations) || !(is_truncated(fit$data) || is_censored(fit$data))) return(character())
   places <- coefficient_places(fit)[[1]]
-  widths <- vapply(seq_along(places), function(j) column_width(design$matrices[[1]], j + 1), 0)
-  moves <- far_errors * standard_errors(fit)[places] * widths
+  moves <- far_errors * standard_errors(fit)[places] * fit$predictors[[1]]$widths
   probed <- utils::head(names(sort(moves[which(moves > least_bending_move)], decreasing = TRUE)), most_probed)
   if (length(probed) == 0) return(character())
-  vcov <- fit$vcov
+  steps <- far_errors * sweep(fit$vcov[, probed, drop = FALSE], 2, standard_errors(fit)[probed], "/")
+  steps[is.na(steps)] <- 0
+  values <- predictor_values(fit, design, cbind(fit$coefficients, steps))
   is_log <- is_positive_parameter(fit)
   is_lopsided <- function(name) {
-    step <- far_errors * replace(vcov[, name], is.na(vcov[, name]), 0) / sqrt(vcov[name, name])
-    rise <- function(step) {
+    rise <- function(sign) {
+      step <- sign * steps[, name]
       moved <- ifelse(is_log, fit$coefficients * exp(step / fit$coefficients), fit$coefficients + step)
-      terms <- claim_weights(fit$data) * row_log_likelihoods(row_distributions(fit, design, moved), fit$data)
+      predictors <- lapply(values, function(own) own[, 1] + sign * own[, 1 + match(name, probed)])
+      rows <- row_distributions(fit, design, moved, predictors)
+      terms <- claim_weights(fit$data) * row_log_likelihoods(rows, fit$data)
       -sum(terms[is_counted(fit$data)]) - fit$nll
     }
-    any(c(rise(step), rise(-step)) < stats::qchisq(0.95, 1) / 2, na.rm = TRUE)
+    any(c(rise(1), rise(-1)) < stats::qchisq(0.95, 1) / 2, na.rm = TRUE)
   }
   intersect(names(moves), Filter(is_lopsided, probed))
 }
-
-# Indexing a column as a vector leaves its million row names behind.
-column_width <- function(x, j) diff(range(x[(j - 1) * nrow(x) + seq_len(nrow(x))]))
 
 lopsided_note <- function(fit) {
   if (length(fit$lopsided) == 0) return(NULL)

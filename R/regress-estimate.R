@@ -8,7 +8,9 @@ column_count <- function(facts) sum(lengths(lapply(facts, estimated_columns)))
 
 # The engine's result or failure. With `start` the search is shorter and gives no covariance.
 estimate_regression <- function(fit, design, facts = fit$predictors, start = numeric()) {
-  if (column_count(facts) == 0) return(estimate_without_columns(fit, design$offset))
+  # Only a refit from `start` keeps the parts of a mixture in their places.
+  is_plain <- column_count(facts) == 0 && !(is_mixture(fit$model) && length(start) > 0)
+  if (is_plain) return(estimate_without_columns(fit, design$offset))
   predictor <- function(x, own) list(x = x, columns = as.double(estimated_columns(own)))
   shapes <- vapply(fit$predictors[-1], `[[`, "", "shape")
   problem <- list(

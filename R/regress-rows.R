@@ -1,11 +1,12 @@
 # The distribution of each row: a `scale`, times a draw from the model with these `values`. Each of the values is one
 # number, or one for each row if it is a shape that varies.
 
-# Amounts are taken at the average row, as a row of zeros may lie very far from the data.
-row_distributions <- function(fit, design, coefficients = fit$coefficients) {
+# Amounts are taken at the average row, as a row of zeros may lie very far from the data. The values of the
+# `predictors` may be given if they are known.
+row_distributions <- function(fit, design, coefficients = fit$coefficients, predictors = NULL) {
   coefficients <- unname(replace(coefficients, !is_estimable(fit), 0))
   slopes <- lapply(coefficient_places(fit), function(places) coefficients[places])
-  predictors <- Map(function(x, own) as.vector(x %*% c(0, own)), design$matrices, slopes)
+  if (is.null(predictors)) predictors <- Map(function(x, own) as.vector(x %*% c(0, own)), design$matrices, slopes)
   links <- parameter_links(fit$model)
   # A piece() has no known scale to take a shift.
   shift <- if (is.null(fit$model$users)) sum(fit$predictors[[1]]$means * slopes[[1]]) else 0
@@ -19,6 +20,15 @@ row_distributions <- function(fit, design, coefficients = fit$coefficients) {
     model = fit$model, values = stats::setNames(values, fit$model$parameters), scale = exp(log_scale - shift),
     log_scale = log_scale
   )
+}
+
+# For each predictor, a matrix of its values in the fitted rows, with a column for each column of `coefficients`.
+predictor_values <- function(fit, design, coefficients) {
+  Map(design$matrices, fit$predictors, coefficient_places(fit), f = function(x, own, places) {
+    columns <- list(x = x, columns = as.double(estimated_columns(own)))
+    slopes <- as.vector(coefficients[places[!own$aliased], ])
+    matrix(succeed(rust_combinations(columns, nrow(x), slopes, ncol(coefficients))), nrow(x))
+  })
 }
 
 scaled_values <- function(values, links, shift) {
@@ -54,6 +64,7 @@ row_log_probability <- function(rows, from, to) {
   tail <- function(at, lower) evaluate_rows(rows, "p", list(q = at / rows$scale), lower, TRUE)
   difference <- function(whole, part) whole + log(-expm1(pmin(part - whole, 0)))
   onward <- tail(from, FALSE)
+  if (isTRUE(all(to == Inf))) return(onward)
   ifelse(onward < log(0.5), difference(onward, tail(to, FALSE)), difference(tail(to, TRUE), tail(from, TRUE)))
 }
 
@@ -62,8 +73,9 @@ row_log_likelihoods <- function(rows, claims) {
   found <- evaluate_rows(rows, "d", list(x = claims$left / rows$scale), log = TRUE) - log(rows$scale)
   points <- truncation_points(claims)
   if (is_censored(claims)) {
-    inexact <- row_log_probability(rows, pmax(claims$left, points$below), pmin(claims$right, points$above))
-    found <- ifelse(is_exact_loss(claims), found, inexact)
+    is_exact <- is_exact_loss(claims)
+    to <- replace(pmin(claims$right, points$above), is_exact, Inf)
+    found[!is_exact] <- row_log_probability(rows, pmax(claims$left, points$below), to)[!is_exact]
   }
   if (is_truncated(claims)) found - row_log_probability(rows, points$below, points$above) else found
 }

@@ -1,5 +1,5 @@
 # regress_composite(): its speed beside survreg(), its growth, its search, and the coverage of its intervals. The
-# first word picks among speed, scaling, search and coverage; the second is the number of samples.
+# first word picks among speed, levels, scaling, search and coverage; the second is the number of samples.
 library(complnorm)
 source("bench/timing.R")
 words <- commandArgs(TRUE)
@@ -54,6 +54,27 @@ if (is_wanted("speed")) {
     }
   }
   cat("\n`survreg` cannot take deductibles, so it ignores them.\n\n")
+}
+
+classed_claims <- function(levels, truth, n = 2e4) {
+  claims <- data.frame(class = factor(sample(levels, n, TRUE)))
+  claims$loss <- rcomposite(n, truth) * exp(rnorm(levels, 0, 0.3))[claims$class]
+  with_cover(claims, covers[3])
+}
+
+if (is_wanted("levels")) {
+  set.seed(1)
+  table_head("Model", "50 levels", "500 levels", "Growth")
+  for (name in names(truths)) {
+    fitting <- function(levels) {
+      claims <- classed_claims(levels, truths[[name]])
+      # Among 500 small classes, a few have a likelihood that levels off.
+      function() suppressWarnings(fit_claims(survival::Surv(loss, exact) ~ class, claims, truths[[name]]$model))$nll
+    }
+    times <- interleave(list(few = fitting(50), many = fitting(500)))$times
+    table_row(name, duration(times), paste0(signif(times[["many"]] / times[["few"]], 2), "\u00d7"))
+  }
+  cat("\n")
 }
 
 if (is_wanted("scaling")) {

@@ -242,3 +242,32 @@ test_that("results depend neither on threads nor on the random stream", {
   expect_identical(with_threads(1), with_threads(2))
   expect_identical(.Random.seed, before)
 })
+
+test_that("a factor of many levels, alone or crossed, gives the least squares of lm()", {
+  claims <- rated_claims(3000)
+  claims$class <- factor(rep_len(1:120, 3000))
+  claims$copy <- as.numeric(claims$class == 7) + as.numeric(claims$class == 9)
+  claims$count <- rep_len(c(1, 3, 0, 2, 1, 1, 1), 3000)
+  fit <- regress_composite(loss ~ class + copy + line * age + factor(year), claims, "lnorm", weights = count)
+  plain <- lm(log(loss) ~ class + copy + line * age + factor(year), claims, weights = count)
+  expect_equal(unname(coef(fit)[-2]), unname(coef(plain)), tolerance = 1e-6)
+  variance <- weighted.mean(residuals(plain)^2, claims$count)
+  expect_equal(unname(vcov(fit)[-2, -2]), unname(vcov(plain) * variance / sigma(plain)^2), tolerance = 1e-5)
+})
+
+test_that("thousands of deductibles and limits give the likelihood and errors that each row's own tails do", {
+  claims <- with_cover(rated_claims(4000))
+  for (model in list("lnormpareto", composite("lnorm", "pareto1", join = "continuous"), composite("gamma", "burr"))) {
+    fit <- regress_composite(loss ~ age + line, claims, model, truncated_below = deductible, censored = capped)
+    own <- seq_along(fit$fixed)
+    nll <- function(values) {
+      scale <- exp(as.vector(model.matrix(fit)[, -1] %*% values[-own]))
+      -sum(plain_log_likelihoods(composite_dist(model, values[own]), scale, claims))
+    }
+    expect_relative(fit$nll, nll(coef(fit)), 1e-11)
+    # A truncation point beyond all the losses changes nothing but that the tails are not tabulated.
+    untabulated <- update(fit, truncated_above = 1e200)
+    expect_within(fit$nll, untabulated$nll, 2e-3)
+    expect_relative(sqrt(diag(vcov(fit)))[-own], sqrt(diag(vcov(untabulated)))[-own], 0.01)
+  }
+})

@@ -6,11 +6,17 @@ use super::models::{read_model, read_values};
 use crate::composite::Infeasible;
 use crate::data::Claims;
 use crate::family::table::Kind;
-use crate::regression::{self, Estimate, Link, Predictor, Regression, Rows};
+use crate::regression::{self, Columns, Estimate, Link, Predictor, Regression, Rows};
 use crate::runtime::Control;
 use extendr_api::prelude::*;
 
 /// From a model matrix `x`, read in place, and the positions of the `columns` to use.
+fn read_columns(fields: &Fields, count: usize) -> Outcome<Vec<&[f64]>> {
+    let matrix = fields.numbers("x")?;
+    let column = |&j: &f64| matrix.chunks_exact(count).nth(j as usize - 1).ok_or_else(Failure::damaged);
+    fields.numbers("columns")?.iter().map(column).collect()
+}
+
 fn read_predictor<'a>(
     fields: &'a Fields,
     count: usize,
@@ -18,10 +24,7 @@ fn read_predictor<'a>(
     is_centred: bool,
     control: &Control,
 ) -> Outcome<Predictor<'a>> {
-    let matrix = fields.numbers("x")?;
-    let column = |&j: &f64| matrix.chunks_exact(count).nth(j as usize - 1).ok_or_else(Failure::damaged);
-    let columns = fields.numbers("columns")?.iter().map(column).collect::<Outcome<_>>()?;
-    Predictor::new(columns, weights, is_centred, control).ok_or_else(Failure::damaged)
+    Predictor::new(read_columns(fields, count)?, weights, is_centred, control).ok_or_else(Failure::damaged)
 }
 
 /// `problem` lists `model`, `data`, `offset`, `fixed`, `predictors`, and the positions of the varying `shapes`.
@@ -95,9 +98,28 @@ fn rust_regress(problem: Robj, start: Robj, host: Robj) -> Robj {
 fn rust_columns(predictor: Robj, count: f64, weights: Robj, host: Robj) -> Robj {
     answer(|| {
         let (fields, weights) = (Fields::new(&predictor)?, numbers(&weights)?);
-        let Predictor { means, spreads, aliased, relations, .. } =
+        let Predictor { means, spreads, aliased, relations, columns, .. } =
             controlled(&host, |control| read_predictor(&fields, count as usize, weights, true, control))?;
-        Ok(list!(means = means, spreads = spreads, aliased = aliased, relations = relations.concat()).into())
+        Ok(list!(
+            means = means,
+            spreads = spreads,
+            aliased = aliased,
+            relations = relations.concat(),
+            widths = columns.widths()
+        )
+        .into())
+    })
+}
+
+/// The values of a predictor in each row, for each of so many `sets` of coefficients in turn.
+#[extendr]
+fn rust_combinations(predictor: Robj, count: f64, coefficients: Robj, sets: f64) -> Robj {
+    answer(|| {
+        let (fields, coefficients, count) = (Fields::new(&predictor)?, numbers(&coefficients)?, count as usize);
+        let mut columns = Columns::centred(&read_columns(&fields, count)?, &[]);
+        columns.origin.fill(0.0);
+        let values = |set: usize| columns.values(&coefficients[set * columns.size()..], 0..count);
+        Ok((0..sets as usize).flat_map(values).collect::<Vec<f64>>().into())
     })
 }
 
@@ -119,5 +141,6 @@ extendr_module! {
     mod regressions;
     fn rust_regress;
     fn rust_columns;
+    fn rust_combinations;
     fn rust_links;
 }

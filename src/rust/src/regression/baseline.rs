@@ -12,9 +12,10 @@ const BARRIER: f64 = 1e-5;
 const DEEP: f64 = 3.0;
 /// Rescaled losses closer than this differ only by rounding: the columns fit them exactly.
 const LEAST_SPREAD: f64 = 1e-11;
-/// A part of a mixture is narrow if its middle half spans less than the first share of the spread, and has collapsed
-/// if it spans less than the second.
-const NARROW: (f64, f64) = (0.1, 1e-3);
+/// A part of a mixture whose middle half spans less than this share of the spread is a spike if few losses fill it.
+const NARROW_PART: f64 = 0.1;
+/// Under this share it is a spike however many do, as only ties lie so close.
+const COLLAPSED_PART: f64 = 1e-3;
 
 /// The search's coordinates, for the losses as some coefficients rescale them.
 pub struct Baseline<'a>(Chart<'a>);
@@ -66,7 +67,7 @@ impl<'a> Baseline<'a> {
             let losses = data.size() * own.sum::<f64>() / composite.log_probability(data.window).exp();
             let part = composite.part(pieces);
             let [from, to] = [Side::Lower, Side::Upper].map(|side| part.quantile(0.25f64.ln(), side));
-            let most = if losses < (LEAST_DISTINCT + columns) as f64 { NARROW.0 } else { NARROW.1 };
+            let most = if losses < (LEAST_DISTINCT + columns) as f64 { NARROW_PART } else { COLLAPSED_PART };
             losses > 0.5 && to - from < most * data.spread
         })
     }
@@ -78,6 +79,20 @@ impl<'a> Baseline<'a> {
         let is_moved = order.iter().enumerate().any(|(i, &from)| i != from);
         (is_moved && self.size() == model.parameters.len())
             .then(|| self.coordinates(&model.reordered(&composite, &order)))
+    }
+
+    /// The order in which a mixture's parts are most like those of `reference`, with the coordinates in that order.
+    pub fn matched(
+        &self,
+        u: &[f64],
+        reference: &Composite<f64>,
+        is_allowed: impl Fn(&[usize]) -> bool,
+    ) -> Option<(Vec<usize>, Vec<f64>)> {
+        let (Problem { model, data, fixed, .. }, composite) = (&self.0.problem, self.composite(u)?);
+        let is_allowed = |order: &[usize]| is_allowed(order) && model.keeps_fixed(&composite, order, fixed);
+        let order = model.matching_order(&composite, reference, data.window, is_allowed)?;
+        let u = self.coordinates(&model.reordered(&composite, &order));
+        Some((order, u))
     }
 
     /// The penalty that keeps parameters short of their limits, and how far each wall is overstepped.

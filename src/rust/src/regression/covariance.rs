@@ -3,6 +3,7 @@
 //! As in a fit without covariates, directions that are flat or press on a wall are held, and the estimates that move
 //! along them get no variance.
 
+use super::algebra::{add_times, Cholesky};
 use super::likelihood::{jacobian, Curvature};
 use super::newton::Objective;
 use super::sweep::Swept;
@@ -16,8 +17,10 @@ const FLAT: f64 = 2.5e-3;
 const DRIFT: f64 = 0.03;
 /// A Hessian this many times the scores' estimate of it comes from rows that sit on a sharp bend.
 const SHARP: f64 = 3.0;
-/// A step short enough for a straight line, in standard errors and in the descent's units.
-const STEP: (f64, f64) = (0.05, 1e-3);
+/// The delta method's step in standard errors, over which a well determined estimate moves in a straight line.
+const STEP_IN_ERRORS: f64 = 0.05;
+/// Its greatest length in the descent's units, as a wide error may reach where the estimates bend.
+const LONGEST_STEP: f64 = 1e-3;
 /// At a limit, a step that loses more log-likelihood than this per standard error has gone over a cliff or an edge.
 const STEEPEST: f64 = 10.0;
 /// The shares of the step to try where that happens on both sides.
@@ -64,19 +67,40 @@ impl Objective<'_> {
         Some(working.into_iter().enumerate().map(public).chain(coefficients.iter().copied()).collect())
     }
 
+    /// The change in the point along a direction of the basis in which the predictors are orthonormal.
+    fn change(&self, direction: &[f64]) -> Vec<f64> {
+        let (u, steps) = direction.split_at(self.likelihood.baseline.size());
+        let coefficients = self.likelihood.regression.split(steps).flat_map(|(predictor, own)| predictor.along(own));
+        u.iter().copied().chain(coefficients).collect()
+    }
+
+    /// The gradient and the Hessian in that basis.
+    fn orthonormal_derivatives(&self, point: &[f64], curvature: Curvature) -> Option<(Vec<f64>, Matrix)> {
+        let in_basis = |slopes: &[f64]| -> Vec<f64> {
+            let (u, others) = slopes.split_at(self.likelihood.baseline.size());
+            let along = self.likelihood.regression.split(others).flat_map(|(predictor, own)| predictor.in_basis(own));
+            u.iter().copied().chain(along).collect()
+        };
+        let (gradient, hessian) = self.derivatives(point, curvature)?;
+        let halfway: Vec<Vec<f64>> = (0..point.len()).map(|i| in_basis(hessian.row(i))).collect();
+        let column = |j: usize| in_basis(&halfway.iter().map(|row| row[j]).collect::<Vec<f64>>());
+        let columns: Vec<Vec<f64>> = (0..point.len()).map(column).collect();
+        Some((in_basis(&gradient), Matrix::from_fn(point.len(), |i, j| columns[i.max(j)][i.min(j)])))
+    }
+
     /// The gradient, and the Hessian where it can be trusted or else its expectation, estimated from scores.
     fn information(&self, point: &[f64], is_at_wall: bool) -> Option<(Vec<f64>, Matrix)> {
-        let (gradient, expected) = self.derivatives(point, Curvature::Scores)?;
+        let (gradient, expected) = self.orthonormal_derivatives(point, Curvature::Scores)?;
         let trace =
             |matrix: &Matrix| (self.likelihood.baseline.size()..point.len()).map(|i| matrix[(i, i)]).sum::<f64>();
         let is_plain = self.likelihood.regression.model.joins.is_empty();
         let is_sound = |hessian: &Matrix| {
-            let raised = Matrix::from_fn(point.len(), |i, j| hessian[(i, j)] + f64::from(i == j) * FLAT);
+            let raised = |i: usize, j: usize| hessian[(i, j)] + f64::from(i == j) * FLAT;
             (is_plain || trace(hessian) <= SHARP * trace(&expected))
-                && Swept::solve(raised, &gradient, || self.likelihood.regression.control.stopped()).is_some()
+                && Cholesky::new(point.len(), raised, || self.likelihood.regression.control.stopped()).is_some()
         };
         let observed = (!is_at_wall && !self.is_kinked())
-            .then(|| self.derivatives(point, Curvature::Central(CENTRAL * self.difference())))
+            .then(|| self.orthonormal_derivatives(point, Curvature::Central(CENTRAL * self.difference())))
             .flatten()
             .map(|(_, hessian)| hessian)
             .filter(is_sound);
@@ -99,7 +123,7 @@ impl Objective<'_> {
         let slopes = jacobian(&local, |local| self.working(&local[..u.len()], &local[u.len()..]))?;
         let spreads: Vec<f64> = regression.predictors.iter().flat_map(|own| own.spreads.iter().copied()).collect();
         let changes = |direction: &Vec<f64>| {
-            let change = self.advance(&vec![0.0; point.len()], direction, 1.0);
+            let change = self.change(direction);
             let local = [&change[..u.len()], &regression.at_zero(&change[u.len()..])].concat();
             let own = regression.model.parameters.iter().enumerate().map(|(i, parameter)| {
                 let change = if regression.fixed[i].is_nan() { dot(&slopes[i], &local) } else { 0.0 };
@@ -121,12 +145,15 @@ impl Objective<'_> {
         let unknown = flat.iter().map(|direction| (direction, true));
         let deviation = |(direction, is_flat): (&Vec<f64>, bool)| {
             let error = (if is_flat { scale / FLAT } else { scale }).sqrt();
-            let longest = (STEP.0 * error).min(STEP.1 / length(direction));
+            let longest = (STEP_IN_ERRORS * error).min(LONGEST_STEP / length(direction));
+            let change = self.change(direction);
             let side = |share: f64| {
                 let is_gentle = |moved: &Vec<f64>| {
                     least.map_or(true, |least| scale * (self.likelihood.value(moved) - least) < STEEPEST * share.abs())
                 };
-                self.estimates(&Some(self.advance(point, direction, share)).filter(is_gentle)?)
+                let mut moved = point.to_vec();
+                add_times(&mut moved, share, &change);
+                self.estimates(&Some(moved).filter(is_gentle)?)
             };
             SHORTER.into_iter().map(|cut| cut * longest).find_map(|share| {
                 let sides = [share, -share].map(side);

@@ -4,15 +4,19 @@
 use super::baseline::Baseline;
 use super::newton::Objective;
 use super::{Covariance, Regression};
+use crate::composite::Composite;
 use crate::data::Prepared;
 use std::sync::Arc;
 
-/// The optima followed in one round, with few rows and with many.
-const FOLLOWED: [usize; 2] = [5, 2];
+/// The optima followed in one round. On few rows their order often changes as the coefficients adjust.
+const FOLLOWED_ON_FEW_ROWS: usize = 5;
+/// On many rows it seldom does, and each descent is dear.
+const FOLLOWED_ON_MANY_ROWS: usize = 2;
 /// An optimum may gain this much log-likelihood on the best as the coefficients adjust, and one more for each of them.
 const CATCH_UP: f64 = 3.0;
 /// Optima closer than this in log-likelihood are the same.
 const SAME: f64 = 1e-3;
+/// Each round must gain, and a third seldom does, so this only bounds a crawl.
 const MOST_ROUNDS: usize = 6;
 
 #[derive(Clone, Copy)]
@@ -51,6 +55,32 @@ impl Regression<'_> {
         self.predictors[0].least_squares(&weighted)
     }
 
+    /// The baseline's distribution, from the model's parameters at a row of zeros.
+    fn at_origin(&self, public: &[f64], coefficients: &[f64], baseline: &Baseline) -> Option<Composite<f64>> {
+        let (frame, back) = (baseline.frame(), self.at_zero(coefficients).iter().map(|x| -x).collect::<Vec<f64>>());
+        self.model.assemble(&self.moved(&self.model.working(public, frame.unit).ok()?, &back), &frame).ok()
+    }
+
+    /// The same point with each part of a mixture in the place of the part that it is most like in these estimates, if
+    /// any must move. A varying shape takes its coefficients along, so it can only go where the columns are the same.
+    fn matched(&self, found: &Optimum, values: &[f64], coefficients: &[f64]) -> Option<Vec<f64>> {
+        let baseline = self.model.is_mixture().then(|| Baseline::new(self, &found.data))?;
+        let (u, own) = found.point.split_at(baseline.size());
+        let own: Vec<_> = self.split(own).collect();
+        let moved = |order: &[usize]| -> Option<Vec<f64>> {
+            let mut moved = own[0].1.to_vec();
+            for (&shape, (columns, _)) in self.shapes.iter().zip(&own[1..]) {
+                let source = self.model.counterpart(shape, order)?;
+                let (theirs, slopes) = own[1 + self.shapes.iter().position(|&other| other == source)?];
+                (theirs.means == columns.means && theirs.spreads == columns.spreads).then(|| moved.extend(slopes))?;
+            }
+            Some(moved)
+        };
+        let reference = self.at_origin(values, coefficients, &baseline)?;
+        let (order, u) = baseline.matched(u, &reference, |order| moved(order).is_some())?;
+        Some([u, moved(&order)?].concat())
+    }
+
     /// The point with its value, unless it is no sound fit.
     fn judged(&self, data: &Arc<Prepared>, baseline: &Baseline, mut point: Vec<f64>) -> Option<Optimum> {
         let u = &mut point[..baseline.size()];
@@ -73,23 +103,21 @@ impl Regression<'_> {
         bar: f64,
         is_wanted: impl Fn(f64, f64) -> bool,
     ) -> Result<Option<Optimum>, Failure> {
-        let Some(sample) = self.rows.rescaled(&self.predictors[0].values(coefficients, 0..self.rows.count())) else {
+        let Some(sample) = self.rows.rescaled(&self.predictors[0].columns.values(coefficients, 0..self.rows.count()))
+        else {
             return Ok(None);
         };
         let data = Arc::new(Prepared::new(sample));
         let baseline = Baseline::new(self, &data);
         baseline.has_enough_data().then_some(()).ok_or(Failure::TooFewDistinct)?;
-        let seed = seed.and_then(|public| {
-            let (frame, back) = (baseline.frame(), self.at_zero(coefficients).iter().map(|x| -x).collect::<Vec<f64>>());
-            self.model.assemble(&self.moved(&self.model.working(public, frame.unit).ok()?, &back), &frame).ok()
-        });
+        let seed = seed.and_then(|public| self.at_origin(public, coefficients, &baseline));
         let at = |point: Vec<f64>| self.judged(&data, &baseline, point);
         let own = seed.iter().map(|seed| baseline.coordinates(seed));
         let mut starts: Vec<Optimum> =
             own.chain(baseline.optima(seed.as_ref())).filter_map(|u| at([&u, coefficients].concat())).collect();
         let least = starts.iter().fold(f64::INFINITY, |least, start| least.min(start.value));
         starts.retain(|start| is_wanted(start.value, least));
-        starts.truncate(FOLLOWED[usize::from(!self.has_few_rows())]);
+        starts.truncate(if self.has_few_rows() { FOLLOWED_ON_FEW_ROWS } else { FOLLOWED_ON_MANY_ROWS });
         let descend =
             |start: &Optimum, bar: f64| at(Objective::new(*self, &baseline).descend(start.point.clone(), bar));
         if !coefficients.is_empty() && !self.has_few_rows() {
@@ -182,6 +210,8 @@ impl Regression<'_> {
         let (values, coefficients) = start.split_at(self.model.parameters.len());
         let found =
             self.round(coefficients, Some(values), f64::INFINITY, |value, least| value < least + self.reach())?;
-        self.report(&found.map_or_else(|| self.global(), Ok)?, false).ok_or(Failure::NoOptimum)
+        let mut found = found.map_or_else(|| self.global(), Ok)?;
+        found.point = self.matched(&found, values, coefficients).unwrap_or(found.point);
+        self.report(&found, false).ok_or(Failure::NoOptimum)
     }
 }

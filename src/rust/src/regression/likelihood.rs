@@ -4,8 +4,9 @@
 //! Dual numbers give its gradient in those, and differences of that its Hessian. The columns enter last, as XᵀWX.
 
 use super::baseline::Baseline;
-use super::design::{long_dot, product, symmetric};
+use super::products::{product, Products};
 use super::rows::sum_blocks;
+use super::tail_table::TailTable;
 use super::Regression;
 use crate::composite::{Composite, Join, Piece, Range, WHOLE_LINE};
 use crate::special::matrix::Matrix;
@@ -14,6 +15,9 @@ use std::ops;
 
 /// The closeness of a piece that has a thousandth of its slope left.
 const EDGE: f64 = 6.9;
+/// With fewer rows, filling a table of tail probabilities would cost as much as it saves.
+const LEAST_TABULATED: usize = 3000;
+/// The local variables of most models fit in one pass.
 const DIRECTIONS: usize = 8;
 pub type Tangent = Dual<DIRECTIONS>;
 
@@ -25,7 +29,7 @@ pub enum Curvature {
     Central(f64),
     /// Outer products of the rows' scores, which a kink does not disturb.
     Scores,
-    /// They are not wanted, and are left at zero.
+    /// They are not wanted.
     Skipped,
 }
 
@@ -44,6 +48,20 @@ struct Probe<T> {
     values: Vec<T>,
     /// Added to each predictor.
     nudges: Vec<T>,
+    /// The log probability above each y, where many rows share it.
+    tails: Option<TailTable<T>>,
+}
+
+impl<T: Real> Probe<T> {
+    /// `composite` is the probe's own, unless shapes vary.
+    fn log_probability(&self, composite: &Composite<T>, range: Range) -> T {
+        let exact = |from: f64| log_probability(composite, (from, range.1), self.nudges[0]);
+        match &self.tails {
+            _ if range == WHOLE_LINE => T::constant(0.0),
+            Some(tails) if range.1 == f64::INFINITY => tails.at(range.0, exact),
+            _ => exact(range.0),
+        }
+    }
 }
 
 /// Some rows with their predictors, ordered so that those with the same shapes, and then windows, are neighbours.
@@ -87,7 +105,15 @@ impl Likelihood<'_> {
         let ((u, nudges), model) = (local.split_at(self.baseline.size()), self.regression.model);
         let composite = self.baseline.composite(u)?;
         let values = model.parameters.iter().map(|parameter| model.read(&composite, parameter.role)).collect();
-        Some(Probe { composite, values, nudges: nudges.to_vec() })
+        let ends = composite.pieces.iter().flat_map(|piece| [piece.lower.value(), piece.upper.value()]);
+        let tails = self.is_tabulated().then(|| TailTable::new(self.baseline.frame().spread, ends.collect()));
+        Some(Probe { composite, values, nudges: nudges.to_vec(), tails })
+    }
+
+    /// A foreign family may have corners of its own.
+    fn is_tabulated(&self) -> bool {
+        let Regression { rows, shapes, model, .. } = self.regression;
+        rows.count() >= LEAST_TABULATED && shapes.is_empty() && !rows.has_ceilings() && model.is_thread_safe()
     }
 
     fn probes(&self, local: &[f64]) -> Option<Vec<Probe<Tangent>>> {
@@ -96,10 +122,11 @@ impl Likelihood<'_> {
 
     fn block(&self, point: &[f64], rows: ops::Range<usize>) -> Block {
         let split = self.regression.split(&point[self.baseline.size()..]);
-        let predictors: Vec<Vec<f64>> = split.map(|(predictor, own)| predictor.values(own, rows.clone())).collect();
+        let predictors: Vec<Vec<f64>> =
+            split.map(|(predictor, own)| predictor.columns.values(own, rows.clone())).collect();
         let counts = |i: &usize| self.regression.rows.weight(rows.start + i) > 0.0;
         let mut order: Vec<usize> = (0..rows.len()).filter(counts).collect();
-        if self.regression.rows.is_truncated() {
+        if self.regression.rows.is_truncated() && !self.is_tabulated() {
             let lower = |i: usize| self.regression.rows.row(rows.start + i, predictors[0][i]).window.0;
             let lowers: Vec<f64> = (0..rows.len()).map(lower).collect();
             order.sort_unstable_by(|&a, &b| lowers[a].total_cmp(&lowers[b]));
@@ -139,12 +166,12 @@ impl Likelihood<'_> {
                 let shift = block.predictors[0][i] + scale.value() + log_unit;
                 let row = self.regression.rows.row(block.rows.start + i, shift);
                 if row.window != recorded.0 {
-                    recorded = (row.window, log_probability(composite, row.window, scale));
+                    recorded = (row.window, probe.log_probability(composite, row.window));
                 }
                 let term = barrier + recorded.1
                     - match row.ends {
                         (y, same) if y == same => log_density(composite, scale.map(y, -1.0), &kinks),
-                        range => log_probability(composite, range, scale),
+                        range => probe.log_probability(composite, range),
                     };
                 term.value().is_finite().then(|| take(i, term))?;
             }
@@ -213,19 +240,9 @@ impl Likelihood<'_> {
         Some(slopes)
     }
 
-    /// For each element of a point, its local variable and that variable's derivative in it.
-    fn columns(&self, rows: ops::Range<usize>) -> Vec<(usize, Vec<f64>)> {
-        let size = self.baseline.size();
-        let mut columns: Vec<_> = (0..size).map(|local| (local, vec![1.0; rows.len()])).collect();
-        for (j, predictor) in self.regression.predictors.iter().enumerate() {
-            columns.extend(predictor.block(rows.clone()).into_iter().map(|column| (size + j, column)));
-        }
-        columns
-    }
-
-    /// The gradient and the Hessian.
+    /// The gradient, and the Hessian unless it is skipped, when it is empty.
     pub fn derivatives(&self, point: &[f64], curvature: Curvature) -> Option<(Vec<f64>, Matrix)> {
-        let (local, size) = (self.local(point), point.len());
+        let local = self.local(point);
         let (centre, steps) = match curvature {
             Curvature::Forward(step) => (self.probes(&local)?, vec![step]),
             Curvature::Central(step) => (self.probes(&local)?, vec![step, -step]),
@@ -240,39 +257,36 @@ impl Likelihood<'_> {
         };
         let sides: Vec<Vec<_>> =
             (0..local.len()).map(|d| steps.iter().map(|&step| beside(d, step)).collect()).collect::<Option<_>>()?;
-        let sums = self.sum(size * (size + 1), |rows, sums| {
-            let (gradient, hessian) = sums.split_at_mut(size);
+        let products = Products::new(self.baseline.size(), self.regression.predictors.iter().map(|own| &own.columns));
+        let (first, is_skipped) = (products.first_width(), curvature == Curvature::Skipped);
+        let sums = self.sum(first + if is_skipped { 0 } else { products.second_width() }, |rows, sums| {
+            let (gradient, hessian) = sums.split_at_mut(first);
             let weights: Vec<f64> = rows.clone().map(|i| self.regression.rows.weight(i)).collect();
-            let (block, columns) = (self.block(point, rows.clone()), self.columns(rows));
+            let weighted = |all: &[Vec<f64>]| all.iter().map(|own| product(own, &weights)).collect::<Vec<_>>();
+            let block = self.block(point, rows.clone());
             let slopes = self.slopes(&centre, &block)?;
-            for (sum, (d, column)) in gradient.iter_mut().zip(&columns) {
-                *sum += long_dot(&product(column, &weights), &slopes[*d]);
-            }
-            if curvature == Curvature::Skipped {
+            products.add_first(rows.clone(), &weighted(&slopes), gradient);
+            if is_skipped {
                 return Some(());
             }
             let second = |d: usize| -> Option<Vec<Vec<f64>>> {
                 let Some(up) = sides[d].first() else {
-                    return Some(slopes.iter().map(|other| product(other, &slopes[d])).collect());
+                    return Some(slopes[..=d].iter().map(|other| product(other, &slopes[d])).collect());
                 };
                 let down = if let Some(down) = sides[d].get(1) { &self.slopes(down, &block)? } else { &slopes };
                 let per_step = (steps[0] * steps.len() as f64 * unit(d)).recip();
                 let change = |(up, down): (&Vec<f64>, &Vec<f64>)| {
                     up.iter().zip(down).map(|(up, down)| (up - down) * per_step).collect()
                 };
-                Some(self.slopes(up, &block)?.iter().zip(down).map(change).collect())
+                Some(self.slopes(up, &block)?[..=d].iter().zip(down).map(change).collect())
             };
-            let seconds: Vec<_> = (0..local.len()).map(second).collect::<Option<_>>()?;
-            for (i, (d, column)) in columns.iter().enumerate() {
-                let weighted = product(column, &weights);
-                let bent: Vec<Vec<f64>> = seconds[*d][..=*d].iter().map(|second| product(second, &weighted)).collect();
-                for (j, (e, other)) in columns[..=i].iter().enumerate() {
-                    hessian[i * size + j] += long_dot(&bent[*e], other);
-                }
-            }
+            let bends: Vec<_> = (0..local.len()).map(|d| Some(weighted(&second(d)?))).collect::<Option<_>>()?;
+            products.add_second(rows, &bends, hessian);
             Some(())
         })?;
-        sums.iter().all(|sum| sum.is_finite()).then(|| (sums[..size].to_vec(), symmetric(size, &sums[size..])))
+        sums.iter().all(|sum| sum.is_finite()).then_some(())?;
+        let (gradient, hessian) = sums.split_at(first);
+        Some((products.gradient(gradient), if is_skipped { Matrix::default() } else { products.hessian(hessian) }))
     }
 }
 

@@ -2,16 +2,21 @@
 //!
 //! A point is the model's coordinates, then the coefficients of each predictor in turn.
 
+mod algebra;
 mod baseline;
+mod columns;
 mod covariance;
 mod design;
 mod fit;
 mod likelihood;
 mod newton;
 mod problem;
+mod products;
 mod rows;
 mod sweep;
+mod tail_table;
 
+pub use columns::Columns;
 pub use covariance::Covariance;
 pub use design::Predictor;
 pub use fit::{Estimate, Failure};

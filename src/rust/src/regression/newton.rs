@@ -1,39 +1,58 @@
 //! The joint descent of the baseline and the coefficients, by damped Newton steps.
 
+use super::algebra::{add_times, long_dot, times, Cholesky};
 use super::baseline::Baseline;
 use super::likelihood::{jacobian, Curvature, Likelihood};
-use super::sweep::Swept;
 use super::Regression;
 use crate::composite::Join;
 use crate::special::matrix::{dot, Matrix};
 
 /// A descent ends with a step that promises less log-likelihood than this.
 const TOLERANCE: f64 = 1e-8;
-/// Or when it crawls along a valley, gaining less than this in so many steps: with few rows, and with many.
-const CRAWL: [(f64, usize); 2] = [(1e-5, 5), (1e-3, 3)];
-/// A rival is given up if this many times its last two steps' gain would not take it so far below the best.
-const HOPE: (f64, f64) = (5.0, 0.02);
+/// Or when it crawls along a valley. On few rows steps are cheap, and a slow one may yet lead somewhere.
+const CRAWL_ON_FEW_ROWS: Crawl = Crawl { gain: 1e-5, steps: 5 };
+/// On many rows a crawl is dear, and this gain is far below any that a test could show.
+const CRAWL_ON_MANY_ROWS: Crawl = Crawl { gain: 1e-3, steps: 3 };
+/// Newton's gains fall off fast, so a rival is not expected to gain more than this many times its last two steps did.
+const HOPED_GAINS: f64 = 5.0;
+/// It is given up unless that would take it this far below the best. Any nearer, it is likely the same optimum.
+const WORTHWHILE_LEAD: f64 = 0.02;
+/// Only a descent towards a limit of the model comes near this.
 const MOST_STEPS: usize = 200;
 /// The longest step, about a factor e² in a scale or a shape.
 const REACH: f64 = 2.0;
 /// Far below any curvature that counts, yet enough to bound a step where there is none.
 const LEAST_DAMPING: f64 = 1e-6;
+/// Beyond this the derivatives are not to be believed.
+const MOST_DAMPING: f64 = 1e30;
+/// Damping rises by this factor until the step is sound, which overshoots little.
+const STIFFENING: f64 = 4.0;
+/// It falls by this for the next step, so that it is soon gone where it is not needed.
+const EASING: f64 = 256.0;
 /// An updated Hessian serves while each step promises less than this share of the one before.
 const CONTRACTION: f64 = 0.2;
 /// The first rounding of a kink spans about this many times √n losses, so that it has a steady curvature.
 const FIRST_ROUNDING: f64 = 3.0;
-/// The rounding narrows by this factor, until it changes the log-likelihood by less than the second number.
-const NARROWING: (f64, f64) = (5.0, 1e-4);
+/// A few losses leave a wide share of the spread, which would round off the whole density.
+const WIDEST_ROUNDING: f64 = 0.2;
+/// The rounding narrows by this factor. Any faster, and too few losses would stay within it to give a curvature.
+const NARROWING: f64 = 5.0;
+/// It stops once it changes the log-likelihood by less than this, which moves no estimate by 2% of its error.
+const ROUNDING_ERROR: f64 = 1e-4;
 /// Narrower than this share of the spread, differences of the gradient are mostly noise.
 const LEAST_ROUNDING: f64 = 1e-7;
 /// The strengths of the barrier on the way to an edge. The last costs the likelihood about as much.
 const BARRIERS: [f64; 4] = [0.3, 0.02, 1e-3, 5e-5];
 
-/// The likelihood with its walls, in steps along which the predictors are orthonormal.
+/// Less than this `gain` in log-likelihood over so many `steps`.
+struct Crawl {
+    gain: f64,
+    steps: usize,
+}
+
+/// The likelihood with its walls.
 pub struct Objective<'a> {
     pub likelihood: Likelihood<'a>,
-    /// Row i is the change in the point for a unit step in direction i.
-    basis: Matrix,
 }
 
 /// A step, and the derivatives that led to it.
@@ -52,15 +71,28 @@ impl Stride {
 
 impl<'a> Objective<'a> {
     pub fn new(regression: Regression<'a>, baseline: &'a Baseline<'a>) -> Self {
-        let (mut basis, mut first) =
+        Self { likelihood: Likelihood { regression, baseline, rounding: 0.0, barrier: 0.0 } }
+    }
+
+    /// A step's squared length: that in the baseline's coordinates, plus the variance of each predictor's change.
+    fn squared_length(&self, step: &[f64]) -> f64 {
+        let (u, coefficients) = step.split_at(self.likelihood.baseline.size());
+        let variances = self.likelihood.regression.split(coefficients);
+        dot(u, u) + variances.map(|(predictor, own)| long_dot(own, &times(&predictor.covariances, own))).sum::<f64>()
+    }
+
+    /// The matrix of that length.
+    fn metric(&self) -> Matrix {
+        let Likelihood { regression, baseline, .. } = &self.likelihood;
+        let (mut metric, mut first) =
             (Matrix::identity(baseline.size() + regression.coefficient_count()), baseline.size());
         for predictor in regression.predictors {
-            for (i, direction) in predictor.basis.iter().enumerate() {
-                direction.iter().enumerate().for_each(|(j, &step)| basis[(first + i, first + j)] = step);
+            for i in 0..predictor.size() {
+                (0..predictor.size()).for_each(|j| metric[(first + i, first + j)] = predictor.covariances[(i, j)]);
             }
             first += predictor.size();
         }
-        Self { likelihood: Likelihood { regression, baseline, rounding: 0.0, barrier: 0.0 }, basis }
+        metric
     }
 
     pub fn is_kinked(&self) -> bool {
@@ -74,19 +106,13 @@ impl<'a> Objective<'a> {
         Some(0.01 * rounding / baseline.frame().spread).filter(|&step| step > 0.0).map_or(usual, |step| usual.min(step))
     }
 
-    pub fn advance(&self, point: &[f64], step: &[f64], share: f64) -> Vec<f64> {
-        let change = |j: usize| step.iter().enumerate().map(|(i, step)| step * self.basis[(i, j)]).sum::<f64>();
-        point.iter().enumerate().map(|(j, x)| x + share * change(j)).collect()
-    }
-
-    /// The gradient and the Hessian of the likelihood alone, scaled and in steps.
+    /// The gradient and the Hessian of the likelihood alone, scaled.
     pub fn derivatives(&self, point: &[f64], curvature: Curvature) -> Option<(Vec<f64>, Matrix)> {
         let (gradient, hessian) = self.likelihood.derivatives(point, curvature)?;
-        let (size, scale) = (point.len(), self.likelihood.regression.weight_scale());
-        let pulls: Vec<Vec<f64>> = (0..size).map(|i| hessian.times(self.basis.row(i))).collect();
+        let scale = self.likelihood.regression.weight_scale();
         Some((
-            self.basis.times(&gradient).into_iter().map(|slope| scale * slope).collect(),
-            Matrix::from_fn(size, |i, j| scale * dot(self.basis.row(i.min(j)), &pulls[i.max(j)])),
+            gradient.into_iter().map(|slope| scale * slope).collect(),
+            Matrix::from_fn(hessian.size(), |i, j| scale * hessian[(i, j)]),
         ))
     }
 
@@ -102,8 +128,8 @@ impl<'a> Objective<'a> {
         let push = |u: &[f64]| Some(jacobian(u, |u| Some(vec![baseline.walls(u)?.0]))?.concat());
         let u = &point[..baseline.size()];
         let here = push(u)?;
-        for i in 0..u.len() {
-            gradient[i] += here[i];
+        add_times(&mut gradient, 1.0, &here);
+        for i in 0..u.len().min(hessian.size()) {
             let mut moved = u.to_vec();
             moved[i] += step;
             for (j, there) in push(&moved).unwrap_or_default().into_iter().enumerate() {
@@ -119,12 +145,24 @@ impl<'a> Objective<'a> {
     fn step(&self, gradient: &[f64], hessian: &Matrix, reach: f64, damping: &mut f64) -> Option<Vec<f64>> {
         let downhill: Vec<f64> = gradient.iter().map(|slope| -slope).collect();
         let stopped = || gradient.len() > 100 && self.likelihood.regression.control.stopped();
-        *damping = (*damping / 256.0).max(LEAST_DAMPING);
-        while *damping < 1e30 && !stopped() {
-            let damped = Matrix::from_fn(hessian.size(), |i, j| hessian[(i, j)] + f64::from(i == j) * *damping);
-            match Swept::solve(damped, &downhill, stopped) {
-                Some(step) if dot(&step, &step) <= reach * reach => return Some(step),
-                _ => *damping *= 4.0,
+        let metric = self.metric();
+        *damping = (*damping / EASING).max(LEAST_DAMPING);
+        while *damping < MOST_DAMPING && !stopped() {
+            let mut least = *damping;
+            let damped = |i: usize, j: usize| hessian[(i, j)] + *damping * metric[(i, j)];
+            if let Some(factor) = Cholesky::new(hessian.size(), damped, stopped) {
+                let step = factor.solve(downhill.clone());
+                let pull = times(&metric, &step);
+                let length = dot(&step, &pull).sqrt();
+                if length <= reach {
+                    return Some(step);
+                }
+                // Moré and Sorensen's estimate falls short of the damping that is needed, so none under it is tried.
+                least += length * length / dot(&pull, &factor.solve(pull.clone())) * (length / reach - 1.0);
+            }
+            *damping *= STIFFENING;
+            while *damping < least.min(MOST_DAMPING) {
+                *damping *= STIFFENING;
             }
         }
         None
@@ -138,7 +176,7 @@ impl<'a> Objective<'a> {
     ) -> Option<(Vec<f64>, Matrix)> {
         let (gradient, _) = self.with_walls(point, Curvature::Skipped)?;
         let change: Vec<f64> = gradient.iter().zip(&before).map(|(now, before)| now - before).collect();
-        let expected = hessian.times(&step);
+        let expected = times(&hessian, &step);
         (dot(&change, &step) > 0.0 && dot(&expected, &step) > 0.0).then_some(())?;
         hessian.add_outer(dot(&change, &step).recip(), &change);
         hessian.add_outer(-dot(&expected, &step).recip(), &expected);
@@ -165,7 +203,8 @@ impl<'a> Objective<'a> {
             let (value, promise, step) = (values[values.len() - 1], stride.promise(), &stride.step);
             let is_last = promise < tolerance;
             let attempt = |share: f64| {
-                let next = self.advance(&point, step, share);
+                let mut next = point.clone();
+                add_times(&mut next, share, step);
                 let found = self.value(&next);
                 // The last step gains less than the sum's rounding can show.
                 let wanted = if is_last { value + tolerance } else { value - 0.1 * share * promise };
@@ -173,15 +212,15 @@ impl<'a> Objective<'a> {
             };
             let shares = (0..if is_last { 1 } else { 25 }).map(|cuts| 0.4f64.powi(cuts));
             let Some((share, next, found)) = shares.filter_map(attempt).next() else { break };
-            let length = share * dot(step, step).sqrt();
+            let length = share * self.squared_length(step).sqrt();
             reach = if share == 1.0 { reach.max(3.0 * length) } else { (2.0 * length).max(0.1 * reach) }.min(REACH);
             point = next;
             // A parabola gains half of the promise.
             last = (share == 1.0 && (value - found - 0.5 * promise).abs() < 0.25 * promise).then_some(stride);
             values.push(found);
             let gain = |steps: usize| values.iter().rev().nth(steps).map_or(f64::INFINITY, |earlier| earlier - found);
-            let crawl = CRAWL[usize::from(!self.likelihood.regression.has_few_rows())];
-            if is_last || gain(crawl.1) < crawl.0 || found - HOPE.0 * gain(2) > best - HOPE.1 {
+            let crawl = if self.likelihood.regression.has_few_rows() { CRAWL_ON_FEW_ROWS } else { CRAWL_ON_MANY_ROWS };
+            if is_last || gain(crawl.steps) < crawl.gain || found - HOPED_GAINS * gain(2) > best - WORTHWHILE_LEAD {
                 break;
             }
         }
@@ -214,20 +253,22 @@ impl<'a> Objective<'a> {
         }
         let (spread, count) = (self.likelihood.baseline.frame().spread, self.likelihood.regression.rows.count());
         let mut least = (self.value(&point), point.clone());
-        let mut rounding = (FIRST_ROUNDING / (count as f64).sqrt()).min(0.2);
+        let mut rounding = (FIRST_ROUNDING / (count as f64).sqrt()).min(WIDEST_ROUNDING);
         while rounding > LEAST_ROUNDING {
             self.likelihood.rounding = rounding * spread;
-            point = self.newton(point, 0.1 * NARROWING.1, f64::INFINITY);
+            point = self.newton(point, 0.1 * ROUNDING_ERROR, f64::INFINITY);
             let rounded = self.value(&point);
             self.likelihood.rounding = 0.0;
             let exact = self.value(&point);
             if exact < least.0 {
                 least = (exact, point.clone());
             }
-            if !((exact - rounded).abs() > NARROWING.1) {
+            // Narrower roundings gain a fraction of what this one hides.
+            let hidden = (exact - rounded).abs();
+            if !(hidden > ROUNDING_ERROR) || least.0 - hidden > best - WORTHWHILE_LEAD {
                 break;
             }
-            rounding /= NARROWING.0;
+            rounding /= NARROWING;
         }
         least.1
     }

@@ -8,6 +8,8 @@ use crate::special::Real;
 
 /// Up to this many rows, descents are cheap enough to follow optima that are far behind.
 const FEW_ROWS: usize = 20_000;
+/// A total weight beyond this is scaled down to it, as the sum's rounding would hide the descent's tolerance.
+const MOST_WEIGHT: f64 = 1e7;
 
 /// How a predictor acts on a parameter.
 #[derive(Clone, Copy, PartialEq)]
@@ -83,13 +85,15 @@ impl Regression<'_> {
     /// The predictors at a row of zeros, which is where the user reads the model's parameters.
     pub fn at_zero<T: Real>(&self, coefficients: &[T]) -> Vec<T> {
         let value = |(predictor, own): (&Predictor, &[T])| {
-            own.iter().zip(&predictor.origin).fold(T::constant(0.0), |sum, (&coefficient, &x)| sum - coefficient * x)
+            own.iter()
+                .zip(&predictor.columns.origin)
+                .fold(T::constant(0.0), |sum, (&coefficient, &x)| sum - coefficient * x)
         };
         self.split(coefficients).map(value).collect()
     }
 
     /// The objective is scaled by this, so that one tolerance suits any weights.
     pub fn weight_scale(&self) -> f64 {
-        self.rows.total.min(1e7).max(self.rows.count() as f64) / self.rows.total
+        self.rows.total.min(MOST_WEIGHT).max(self.rows.count() as f64) / self.rows.total
     }
 }

@@ -9,8 +9,12 @@ use std::ops;
 const BLOCK: usize = 512;
 /// Sums are split in a way that the threads do not affect. Each part holds a matrix, so they are few.
 const MOST_PARTS: usize = 16;
-/// The rescaled losses only propose starts. Beyond this cost, a summary in so many bins does that as well.
-const SUMMARY: (usize, usize) = (100_000, 256);
+/// A part has at least one row for this many of its sums, so that clearing and adding them costs less than its rows do.
+const SUMS_PER_ROW: usize = 16;
+/// The rescaled losses only propose starts. Beyond this cost, a summary does that as well.
+const MOST_COST: usize = 100_000;
+/// Enough for a summary to keep the optima of the losses apart.
+const SUMMARY_BINS: usize = 256;
 
 pub struct Rows<'a> {
     claims: Claims<'a>,
@@ -40,7 +44,7 @@ pub fn sum_blocks(
     control: &Control,
     add: impl Fn(ops::Range<usize>, &mut [f64]) -> Option<()> + Sync,
 ) -> Option<Vec<f64>> {
-    let length = count.div_ceil(MOST_PARTS).next_multiple_of(4 * BLOCK);
+    let length = count.div_ceil(MOST_PARTS).max(width / SUMS_PER_ROW).next_multiple_of(4 * BLOCK);
     let part = |i: usize| {
         let (mut sums, end) = (vec![0.0; width], count.min((i + 1) * length));
         for from in (i * length..end).step_by(BLOCK) {
@@ -74,6 +78,10 @@ impl<'a> Rows<'a> {
 
     pub fn is_truncated(&self) -> bool {
         !self.claims.below.is_empty() || !self.claims.above.is_empty()
+    }
+
+    pub fn has_ceilings(&self) -> bool {
+        !self.claims.above.is_empty()
     }
 
     pub fn weights(&self) -> &'a [f64] {
@@ -112,6 +120,6 @@ impl<'a> Rows<'a> {
         });
         let sample =
             Sample::new(&Claims { left: &left, right: &right, weights: claims.weights, below: &below, above: &above });
-        Some(if sample.cost() > SUMMARY.0 { Summary::new(&sample, SUMMARY.1).sample } else { sample })
+        Some(if sample.cost() > MOST_COST { Summary::new(&sample, SUMMARY_BINS).sample } else { sample })
     }
 }

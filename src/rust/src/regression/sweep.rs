@@ -17,7 +17,7 @@ impl Swept {
         self.cells[(k, k)]
     }
 
-    pub fn sweep(&mut self, k: usize) {
+    fn sweep(&mut self, k: usize) {
         let (pivot, row) = (self.pivot(k), self.cells.row(k).to_vec());
         self.cells.add_outer(-1.0 / pivot, &row);
         for (i, cell) in row.iter().enumerate() {
@@ -41,15 +41,6 @@ impl Swept {
         self.sweep(k);
         direction
     }
-
-    /// Solves a linear system, unless its matrix is not positive definite.
-    pub fn solve(matrix: Matrix, right: &[f64], stopped: impl Fn() -> bool) -> Option<Vec<f64>> {
-        let mut swept = Self::new(matrix);
-        for k in 0..right.len() {
-            (swept.pivot(k) > 0.0 && !stopped()).then(|| swept.sweep(k))?;
-        }
-        Some(swept.cells.times(right).into_iter().map(|x| -x).collect())
-    }
 }
 
 #[cfg(test)]
@@ -58,15 +49,12 @@ mod tests {
     use crate::special::assert_close;
 
     #[test]
-    fn solutions_and_directions_invert_the_matrix() {
+    fn directions_invert_the_matrix() {
         let hilbert = Matrix::from_fn(4, |i, j| 1.0 / (i + j + 1) as f64);
         let wanted = [1.0, -2.0, 3.0, 0.5];
         let right = hilbert.times(&wanted);
-        let (mut swept, mut inverse) = (Swept::new(hilbert.clone()), Matrix::zeros(4));
+        let (mut swept, mut inverse) = (Swept::new(hilbert), Matrix::zeros(4));
         [2, 0, 3, 1].into_iter().for_each(|k| inverse.add_outer(1.0, &swept.take(k)));
-        for found in [Swept::solve(hilbert, &right, || false).unwrap(), inverse.times(&right)] {
-            found.into_iter().zip(wanted).for_each(|(found, wanted)| assert_close(found, wanted, 1e-10));
-        }
-        assert!(Swept::solve(Matrix::from_fn(2, |i, j| (i + j) as f64 + 1.0), &[1.0; 2], || false).is_none());
+        inverse.times(&right).into_iter().zip(wanted).for_each(|(found, wanted)| assert_close(found, wanted, 1e-10));
     }
 }

@@ -47,10 +47,8 @@ impl Matrix {
 
     /// Adds `factor`·v·vᵀ.
     pub fn add_outer(&mut self, factor: f64, v: &[f64]) {
-        for row in 0..self.size {
-            for column in 0..self.size {
-                self[(row, column)] += factor * v[row] * v[column];
-            }
+        for (row, own) in self.cells.chunks_exact_mut(self.size.max(1)).zip(v) {
+            row.iter_mut().zip(v).for_each(|(cell, other)| *cell += factor * own * other);
         }
     }
 
