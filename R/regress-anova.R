@@ -91,8 +91,8 @@ sequence_of_fits <- function(fits) {
   }
   if (!all(mapply(are_nested, fits[-1], fits[-length(fits)]))) {
     warn(
-      "The fits differ in `model`, or neither holds all the columns of the other, so the p-values may not hold. ",
-      "Rank such fits with compare_fits()."
+      "The fits differ in `model`, or neither holds all the columns of the other, or the larger has `fixed` a value ",
+      "that the smaller does not share, so the p-values may not hold. Rank such fits with compare_fits()."
     )
   }
   list(
@@ -101,21 +101,33 @@ sequence_of_fits <- function(fits) {
   )
 }
 
-# Whether the smaller fit's columns, and its difference in offset, are combinations of the larger's.
 are_nested <- function(one, other) {
-  if (one$k < other$k) return(are_nested(other, one))
-  if (model_label(one$model) != model_label(other$model)) return(FALSE)
-  if (!identical(row.names(one$frame), row.names(other$frame))) return(TRUE)
-  large <- design_of(one)
-  small <- design_of(other)
-  small$matrices[[1]] <- cbind(small$matrices[[1]], small$offset - large$offset)
+  (one$k >= other$k && contains_fit(one, other)) || (other$k >= one$k && contains_fit(other, one))
+}
+
+# Whether `large` can give every distribution that `small` can. It must fix nothing that `small` does not, and the
+# columns of `small`, and the difference in offset, must be combinations of its own.
+contains_fit <- function(large, small) {
+  if (model_label(large$model) != model_label(small$model) || length(large$fixed) != length(small$fixed)) return(FALSE)
+  is_fixed <- !is.na(large$fixed)
+  if (!isTRUE(all(large$fixed[is_fixed] == small$fixed[is_fixed]))) return(FALSE)
+  # The columns of rows in another order cannot be compared.
+  if (!identical(large$data$left, small$data$left)) return(TRUE)
+  outer <- design_of(large)
+  inner <- design_of(small)
+  inner$matrices[[1]] <- cbind(inner$matrices[[1]], inner$offset - outer$offset)
   shapes <- function(fit) vapply(fit$predictors, `[[`, "", "shape")
-  is_within <- function(x, place) {
-    own <- if (is.na(place)) x[, 1, drop = FALSE] else large$matrices[[place]]
-    facts <- column_facts(cbind(own, x), seq_len(ncol(own) + ncol(x)), one$data$weights)
+  is_amount <- parameter_links(large$model) %in% c("amount", "log amount", "rate")
+  is_within <- function(x, shape) {
+    own <- c(outer$matrices[shapes(large) == shape], list(x[, 1, drop = FALSE]))[[1]]
+    # A fixed value holds at a row of zeros, and leaves no intercept to absorb a shift of the columns.
+    is_pinned <- any(is_fixed & if (nzchar(shape)) large$model$parameters == shape else is_amount)
+    both <- rbind(cbind(own, x), if (is_pinned) c(1, numeric(ncol(own) - 1), 1, numeric(ncol(x) - 1)))
+    weights <- claim_weights(large$data)
+    facts <- column_facts(both, seq_len(ncol(both)), c(weights, if (is_pinned) mean(weights)))
     all(facts$aliased[-seq_len(ncol(own))])
   }
-  all(mapply(is_within, small$matrices, match(shapes(other), shapes(one))))
+  all(mapply(is_within, inner$matrices, shapes(small)))
 }
 
 # The table of drop1() and add1(), from the `k` and `nll` that each of `scope` leads to.
@@ -161,6 +173,11 @@ add1.composite_regression <- function(object, scope, test = c("none", "Chisq", "
         "Adding `", term,
         "` changes the rows that are fitted. Remove its missing values, and keep `data` as it was."
       )
+    }
+    shared <- intersect(names(object$frame), names(larger$frame))
+    changed <- Filter(function(name) !are_same_values(larger$frame[[name]], object$frame[[name]]), shared)
+    if (length(changed) > 0) {
+      abort("`", changed[1], "` no longer has its values in the fit. Restore what it names, or update() the fit first.")
     }
     c(k = larger$k, nll = larger$nll)
   }

@@ -5,8 +5,11 @@
 most_columns <- 1000
 
 predictor_matrix <- function(terms, frame, contrasts) {
-  used <- vapply(as.list(attr(terms, "variables"))[-1], deparse1, "")
-  stats::model.matrix(stats::delete.response(terms), frame, contrasts[intersect(names(contrasts), used)])
+  labels <- vapply(as.list(attr(terms, "variables"))[-1], deparse1, "")
+  is_used <- is_needed(terms)
+  # model.matrix() wants contrasts even for a factor that the formula takes out.
+  for (name in intersect(labels[!is_used], names(frame))) frame[[name]] <- numeric(nrow(frame))
+  stats::model.matrix(stats::delete.response(terms), frame, contrasts[intersect(names(contrasts), labels[is_used])])
 }
 
 # The `matrices` and the `offset` for the rows of a frame.

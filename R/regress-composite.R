@@ -31,7 +31,19 @@
 #' @section Saved fits:
 #' A fit keeps its model frame, and copies of the constants and functions that its formula names. It does
 #' not keep the environment in which it was made. [update()], [add1()] and [step()] therefore seek `data`
-#' where they are called.
+#' where they are called. A refit sees the present value of a constant, as for [lm()], if it is made where that
+#' constant can still be seen; elsewhere it uses the copy.
+#'
+#' @section Terms and new rows:
+#' A summary within a term, as in `I(age - mean(age))`, keeps its value in the fit. A term that depends on the other
+#' rows in any other way, such as `rank(age)` or `cut(age, 3)`, can be fitted, but `predict()` refuses new rows. Such
+#' terms are found by trying them on a few rows. New dates, time differences and factors are converted to the class,
+#' unit and levels of the fit, and 64-bit integers are read as numbers.
+#'
+#' @section A threshold that creeps:
+#' Losses that were listed from a fixed amount, and then indexed, start higher in the older years. With one
+#' truncation point for all, a fit takes that for a trend. Printing a fit says so if the smallest losses end in a sharp
+#' edge that lies above `truncated_below` and follows a numeric column. Give each row its own indexed truncation point.
 #'
 #' @param formula A formula as for [lm()], with an intercept. Its left side is the ground-up loss, or a
 #'   `survival::Surv()` object with right, left or interval censoring, or with entry points as deductibles.
@@ -74,9 +86,11 @@ regress_composite <- function(formula, data, model = "lnormpareto", shapes = NUL
   if (is_string(formula)) formula <- blaming("`formula`", stats::as.formula(formula, parent.frame()))
   terms <- read_terms(formula, data, "formula", 2)
   shapes <- read_shapes(shapes, model, data)
+  joint <- joint_terms(terms, shapes, data)
+  data <- plain_data(data, joint, call)
   given <- row_values(call, data, environment(terms), parent.frame())
   na_action <- if (missing(na.action)) getOption("na.action", stats::na.fail) else na.action
-  read <- read_frame(joint_terms(terms, shapes), data, given, na_action)
+  read <- read_frame(joint, data, given, na_action)
   fit <- new_regression(read, c(list(terms), shapes), with_support(model, read$claims), fixed, contrasts)
   fit$call <- kept_call(call)
   fit
@@ -109,7 +123,7 @@ new_regression <- function(read, terms, model, fixed, contrasts) {
   fit <- list(
     format = format_version, model = model, method = "mle", fixed = fixed, data = read$claims, frame = frame,
     terms = terms[[1]], predictors = predictors, xlevels = xlevels, variables = read$variables, inputs = read$inputs,
-    mean_offset = mean(design$offset)
+    mean_offset = mean(design$offset), prototypes = read$prototypes, entangled = read$entangled
   )
   fit$na.action <- attr(frame, "na.action")
   check_estimable(fit, design)

@@ -11,6 +11,7 @@ home_of <- function(name, env) {
 }
 
 # Copies of what the user has defined under these `names`. A function takes along only what it names in turn.
+# The attribute `homes` has the address of each original's environment, which identifies it without holding it.
 kept_environment <- function(names, env, copied = new.env()) {
   kept <- new.env(parent = if (isNamespace(topenv(env))) topenv(env) else globalenv())
   for (name in setdiff(names, "...")) {
@@ -19,6 +20,7 @@ kept_environment <- function(names, env, copied = new.env()) {
     key <- paste(format.default(home), name)
     if (!exists(key, copied)) copy_into(copied, key, tryCatch(home[[name]], error = function(e) NULL))
     assign(name, copied[[key]], kept)
+    attr(kept, "homes")[name] <- format.default(home)
   }
   kept
 }
@@ -74,10 +76,24 @@ kept_call <- function(call) {
 # These packages refit a model on the user's behalf.
 refitting_packages <- c("base", "methods", "stats", "stats4", "MASS", "lmtest", "sandwich")
 
-# For a method: what the fit kept, and behind that the frame from which the user called.
+# For a method: the frame from which the user called, with the fit's copy of whatever cannot be seen from there.
 users_environment <- function(fit) {
   depth <- 2
   while (environmentName(topenv(parent.frame(depth))) %in% refitting_packages) depth <- depth + 1
+  caller <- parent.frame(depth)
   kept <- as.list(environment(fit$terms), all.names = TRUE)
-  if (length(kept) == 0) parent.frame(depth) else list2env(kept, parent = parent.frame(depth))
+  homes <- attr(environment(fit$terms), "homes")
+  original <- function(name) {
+    home <- home_of(name, caller)
+    # A fit that has no record of its homes takes the caller's.
+    while (!is.null(home) && !is.null(homes) && format.default(home) != homes[[name]]) {
+      home <- if (!identical(home, globalenv())) home_of(name, parent.env(home))
+    }
+    home
+  }
+  for (name in names(kept)) {
+    home <- original(name)
+    if (!is.null(home)) kept[name] <- if (!identical(home, home_of(name, caller))) list(home[[name]])
+  }
+  if (length(kept) == 0) caller else list2env(kept, parent = caller)
 }

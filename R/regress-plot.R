@@ -110,7 +110,7 @@ expected_residuals <- function(rows, claims) {
 }
 
 # The values against which residuals are drawn, under their labels.
-term_variables <- function(fit, rows) {
+term_variables <- function(fit) {
   factors <- attr(attr(fit$frame, "terms"), "factors")
   used <- if (length(factors) > 0) names(fit$frame)[which(rowSums(factors) > 0)]
   inputs <- curve_variables(fit$frame, fit$variables)
@@ -123,14 +123,15 @@ term_variables <- function(fit, rows) {
     )
   }
   found <- do.call(c, lapply(used, one))
-  if (is.null(found)) list(Row = seq_along(rows$scale)) else found[!duplicated(names(found))]
+  found[!duplicated(names(found))]
 }
 
 residual_panels <- function(fit, rows, level, given) {
   residuals <- expected_residuals(rows, fit$data)
   weights <- claim_weights(fit$data)
   kept <- weights > 0 & is.finite(residuals)
-  variables <- term_variables(fit, rows)
+  variables <- term_variables(fit)
+  if (is.null(variables)) variables <- list(Row = seq_along(rows$scale))
   panel <- function(values, name) {
     function() residual_panel(values[kept], residuals[kept], weights[kept], name, level, given)
   }

@@ -89,7 +89,7 @@ regression_notes <- function(fit) {
         "Check the standard errors with bootstrap_composite()."
       )
     },
-    lopsided_note(fit), far_origin_note(fit), row_tail_notes(fit, rows),
+    lopsided_note(fit), creep_note(fit), far_origin_note(fit), row_tail_notes(fit, rows),
     if (is_truncated(fit$data) && !is_share_determined(fit)) {
       paste(
         "The data do not determine how many losses lie outside the truncation points. For figures per recorded loss,",

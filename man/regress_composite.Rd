@@ -81,7 +81,23 @@ collapses onto a few losses, which the coefficients could line up, is not taken 
 
 A fit keeps its model frame, and copies of the constants and functions that its formula names. It does
 not keep the environment in which it was made. \code{\link[=update]{update()}}, \code{\link[=add1]{add1()}} and \code{\link[=step]{step()}} therefore seek \code{data}
-where they are called.
+where they are called. A refit sees the present value of a constant, as for \code{\link[=lm]{lm()}}, if it is made where that
+constant can still be seen; elsewhere it uses the copy.
+}
+
+\section{Terms and new rows}{
+
+A summary within a term, as in \code{I(age - mean(age))}, keeps its value in the fit. A term that depends on the other
+rows in any other way, such as \code{rank(age)} or \code{cut(age, 3)}, can be fitted, but \code{predict()} refuses new rows. Such
+terms are found by trying them on a few rows. New dates, time differences and factors are converted to the class,
+unit and levels of the fit, and 64-bit integers are read as numbers.
+}
+
+\section{A threshold that creeps}{
+
+Losses that were listed from a fixed amount, and then indexed, start higher in the older years. With one
+truncation point for all, a fit takes that for a trend. Printing a fit says so if the smallest losses end in a sharp
+edge that lies above \code{truncated_below} and follows a numeric column. Give each row its own indexed truncation point.
 }
 
 \examples{
