@@ -49,8 +49,7 @@ new_table <- function(class, columns, ...) {
 #' @export
 print.composite_pieces <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   shown <- as.data.frame(x)
-  in_words <- function(own) paste(names(own), "=", number(own, digits), collapse = ", ", recycle0 = TRUE)
-  if (is.list(shown$parameters)) shown$parameters <- format(vapply(shown$parameters, in_words, ""))
+  if (is.list(shown$parameters)) shown$parameters <- format(vapply(shown$parameters, values_in_words, "", digits))
   print(shown, digits = digits, row.names = FALSE, ...)
   invisible(x)
 }

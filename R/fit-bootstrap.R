@@ -9,7 +9,8 @@
 #'
 #' Each refit starts from the fit's optima and from a few fresh thresholds. The result depends on
 #' [set.seed()] and not on the number of threads. Replicates that cannot be fitted are counted,
-#' reported in a warning, and left out.
+#' reported in a warning, and left out. In a [mixture()], each part of a replicate takes the place of the fit's part
+#' of the same model that it is most like.
 #'
 #' @param fit A fit, with or without [rating factors][regress_composite]. Any weights must be whole numbers.
 #' @param times The number of replicates, at most one million.
@@ -121,13 +122,14 @@ confint.composite_bootstrap <- function(object, parm, level = 0.95, statistic = 
 
 #' @export
 print.composite_bootstrap <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  say(
-    "Bootstrap of ", model_label(x$fit$model), ": ", counted(x$times, paste(x$type, "replicate")),
-    ", ", whole_number(x$failed), " failed"
-  )
-  cat("\n")
   table <- cbind(Estimate = coef(x$fit), "Std. error" = apply(x$estimates, 2, stats::sd), confint(x))
+  print_bootstrap(x, table, digits)
+  invisible(x)
+}
+
+print_bootstrap <- function(boot, table, digits) {
+  say(format(boot))
+  cat("\n")
   table[] <- number(table, digits)
   print(noquote(table, right = TRUE))
-  invisible(x)
 }

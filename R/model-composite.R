@@ -244,7 +244,7 @@ model_label <- function(model) {
 
 #' @export
 print.composite_model <- function(x, ...) {
-  cat(model_kind(x), " model: ", model_label(x), "\n", sep = "")
+  cat(format(x), "\n", sep = "")
   layout <- rbind(x$families, c(paste0("<", x$joins, ">"), ""))
   if (length(x$joins) > 0 && !is_mixture(x)) say("Pieces: ", paste(layout, collapse = " "))
   say("Free parameters: ", paste(x$parameters, collapse = ", "))

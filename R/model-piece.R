@@ -53,7 +53,7 @@ engine_piece <- function(piece) {
 
 #' @export
 print.composite_piece <- function(x, ...) {
-  cat("Piece: ", x$name, "\n", sep = "")
+  cat(format(x), "\n", sep = "")
   print(cbind(start = x$start, lower = x$lower, upper = x$upper))
   invisible(x)
 }

@@ -46,7 +46,8 @@ as the data are, with policy limits drawn from their product-limit estimate.
 
 Each refit starts from the fit's optima and from a few fresh thresholds. The result depends on
 \code{\link[=set.seed]{set.seed()}} and not on the number of threads. Replicates that cannot be fitted are counted,
-reported in a warning, and left out.
+reported in a warning, and left out. In a \code{\link[=mixture]{mixture()}}, each part of a replicate takes the place of the fit's part
+of the same model that it is most like.
 }
 \examples{
 set.seed(1)
