@@ -6,6 +6,8 @@ use std::ops::Range;
 /// A column is sparse if at most this share of its rows, and of their weight, is not zero. Its mean is then small
 /// beside its spread, so sums over it can be centred afterwards without losing digits.
 const SPARSE: f64 = 0.25;
+/// So many zeros are passed over at once, with a few vector instructions.
+const RUN: usize = 32;
 
 /// A cell of a sparse column that is not zero.
 #[derive(Clone, Copy)]
@@ -25,6 +27,21 @@ pub struct Columns<'a> {
     pub origin: Vec<f64>,
 }
 
+/// All the entries of a column, or else a few more than `most`.
+fn first_entries(values: &[f64], column: usize, most: usize) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    for (i, run) in values.chunks(RUN).enumerate() {
+        if entries.len() > most {
+            break;
+        }
+        if run.iter().fold(0, |bits, value| bits | value.to_bits()) != 0 {
+            let filled = run.iter().enumerate().filter(|(_, &value)| value != 0.0);
+            entries.extend(filled.map(|(j, &value)| Entry { row: i * RUN + j, column, value }));
+        }
+    }
+    entries
+}
+
 impl<'a> Columns<'a> {
     /// The origin is the weighted mean.
     pub fn centred(columns: &[&'a [f64]], weights: &[f64]) -> Self {
@@ -33,8 +50,7 @@ impl<'a> Columns<'a> {
         let most = (SPARSE * count as f64) as usize;
         let mut found = Self { dense: Vec::new(), sparse: Vec::new(), entries: Vec::new(), origin: Vec::new() };
         for (column, &values) in columns.iter().enumerate() {
-            let filled = values.iter().enumerate().filter(|(_, &value)| value != 0.0).take(most + 1);
-            let own: Vec<Entry> = filled.map(|(row, &value)| Entry { row, column, value }).collect();
+            let own = first_entries(values, column, most);
             if own.len() <= most && own.iter().map(|entry| weight(entry.row)).sum::<f64>() <= SPARSE * total {
                 found.origin.push(own.iter().map(|entry| weight(entry.row) * entry.value).sum::<f64>() / total);
                 found.sparse.push(column);

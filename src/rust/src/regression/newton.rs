@@ -1,11 +1,12 @@
 //! The joint descent of the baseline and the coefficients, by damped Newton steps.
 
-use super::algebra::{add_times, long_dot, times, Cholesky};
+use super::algebra::{add_times, times, Cholesky};
 use super::baseline::Baseline;
 use super::likelihood::{jacobian, Curvature, Likelihood};
 use super::Regression;
 use crate::composite::Join;
 use crate::special::matrix::{dot, Matrix};
+use std::cell::OnceCell;
 
 /// A descent ends with a step that promises less log-likelihood than this.
 const TOLERANCE: f64 = 1e-8;
@@ -53,6 +54,7 @@ struct Crawl {
 /// The likelihood with its walls.
 pub struct Objective<'a> {
     pub likelihood: Likelihood<'a>,
+    metric: OnceCell<Matrix>,
 }
 
 /// A step, and the derivatives that led to it.
@@ -71,28 +73,23 @@ impl Stride {
 
 impl<'a> Objective<'a> {
     pub fn new(regression: Regression<'a>, baseline: &'a Baseline<'a>) -> Self {
-        Self { likelihood: Likelihood { regression, baseline, rounding: 0.0, barrier: 0.0 } }
+        Self { likelihood: Likelihood { regression, baseline, rounding: 0.0, barrier: 0.0 }, metric: OnceCell::new() }
     }
 
-    /// A step's squared length: that in the baseline's coordinates, plus the variance of each predictor's change.
-    fn squared_length(&self, step: &[f64]) -> f64 {
-        let (u, coefficients) = step.split_at(self.likelihood.baseline.size());
-        let variances = self.likelihood.regression.split(coefficients);
-        dot(u, u) + variances.map(|(predictor, own)| long_dot(own, &times(&predictor.covariances, own))).sum::<f64>()
-    }
-
-    /// The matrix of that length.
-    fn metric(&self) -> Matrix {
+    /// The matrix of a step's squared length: that in the baseline's coordinates, plus each predictor's variance.
+    fn metric(&self) -> &Matrix {
         let Likelihood { regression, baseline, .. } = &self.likelihood;
-        let (mut metric, mut first) =
-            (Matrix::identity(baseline.size() + regression.coefficient_count()), baseline.size());
-        for predictor in regression.predictors {
-            for i in 0..predictor.size() {
-                (0..predictor.size()).for_each(|j| metric[(first + i, first + j)] = predictor.covariances[(i, j)]);
+        self.metric.get_or_init(|| {
+            let mut first = baseline.size();
+            let mut metric = Matrix::identity(first + regression.coefficient_count());
+            for predictor in regression.predictors {
+                for i in 0..predictor.size() {
+                    (0..predictor.size()).for_each(|j| metric[(first + i, first + j)] = predictor.covariances[(i, j)]);
+                }
+                first += predictor.size();
             }
-            first += predictor.size();
-        }
-        metric
+            metric
+        })
     }
 
     pub fn is_kinked(&self) -> bool {
@@ -152,7 +149,7 @@ impl<'a> Objective<'a> {
             let damped = |i: usize, j: usize| hessian[(i, j)] + *damping * metric[(i, j)];
             if let Some(factor) = Cholesky::new(hessian.size(), damped, stopped) {
                 let step = factor.solve(downhill.clone());
-                let pull = times(&metric, &step);
+                let pull = times(metric, &step);
                 let length = dot(&step, &pull).sqrt();
                 if length <= reach {
                     return Some(step);
@@ -212,7 +209,7 @@ impl<'a> Objective<'a> {
             };
             let shares = (0..if is_last { 1 } else { 25 }).map(|cuts| 0.4f64.powi(cuts));
             let Some((share, next, found)) = shares.filter_map(attempt).next() else { break };
-            let length = share * self.squared_length(step).sqrt();
+            let length = share * dot(step, &times(self.metric(), step)).sqrt();
             reach = if share == 1.0 { reach.max(3.0 * length) } else { (2.0 * length).max(0.1 * reach) }.min(REACH);
             point = next;
             // A parabola gains half of the promise.
