@@ -76,6 +76,13 @@ kept_call <- function(call) {
 # These packages refit a model on the user's behalf.
 refitting_packages <- c("base", "methods", "stats", "stats4", "MASS", "lmtest", "sandwich")
 
+# The environment at `address`, if it defines `name` and can be seen from `env`. With no address, the nearest serves.
+original_home <- function(name, env, address) {
+  home <- home_of(name, env)
+  if (is.null(home) || is.null(address) || format.default(home) == address) return(home)
+  if (!identical(home, globalenv())) original_home(name, parent.env(home), address)
+}
+
 # For a method: the frame from which the user called, with the fit's copy of whatever cannot be seen from there.
 users_environment <- function(fit) {
   depth <- 2
@@ -83,16 +90,8 @@ users_environment <- function(fit) {
   caller <- parent.frame(depth)
   kept <- as.list(environment(fit$terms), all.names = TRUE)
   homes <- attr(environment(fit$terms), "homes")
-  original <- function(name) {
-    home <- home_of(name, caller)
-    # A fit that has no record of its homes takes the caller's.
-    while (!is.null(home) && !is.null(homes) && format.default(home) != homes[[name]]) {
-      home <- if (!identical(home, globalenv())) home_of(name, parent.env(home))
-    }
-    home
-  }
   for (name in names(kept)) {
-    home <- original(name)
+    home <- original_home(name, caller, homes[[name]])
     if (!is.null(home)) kept[name] <- if (!identical(home, home_of(name, caller))) list(home[[name]])
   }
   if (length(kept) == 0) caller else list2env(kept, parent = caller)

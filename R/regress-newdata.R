@@ -4,7 +4,7 @@ new_frame <- function(fit, newdata) {
   if (!is.list(newdata)) abort("`newdata` must be a data frame, not ", describe(newdata), ".")
   terms <- stats::delete.response(attr(fit$frame, "terms"))
   is_used <- is_needed(attr(fit$frame, "terms"))[-1]
-  needed <- intersect(all.vars(attr(terms, "variables")[c(TRUE, is_used)]), fit$variables)
+  needed <- intersect(all.vars(attr(terms, "predvars")[c(TRUE, is_used)]), fit$variables)
   absent <- setdiff(needed, names(newdata))
   if (length(absent) > 0) abort("`newdata` has no column ", ticked(absent, "or"), ", which the fit needs.")
   newdata <- with_plain_variables(newdata, as.list(newdata)[needed], terms)

@@ -56,11 +56,13 @@ are_same_values <- function(one, other) {
 # The arguments of these are not plain values.
 quoting_functions <- c("function", "quote", "~", "with", "local", "{", "$", "@")
 
+may_hold_summary <- function(code, variables) {
+  is.call(code) && any(all.vars(code) %in% names(variables)) && !deparse1(code[[1]]) %in% quoting_functions
+}
+
 # `code` with each part that has no value for each row replaced by its value, and each basis given its knots.
 held_summaries <- function(code, variables, env) {
-  if (!is.call(code) || !any(all.vars(code) %in% names(variables))) return(code)
-  if (deparse1(code[[1]]) %in% quoting_functions) return(code)
-  value <- quiet_value(code, variables, env)
+  value <- if (may_hold_summary(code, variables)) quiet_value(code, variables, env)
   if (is.null(value)) return(code)
   if (NROW(value) != NROW(variables[[1]])) return(if (is.atomic(value)) value else code)
   for (i in seq_along(code)[-1]) if (is.call(code[[i]])) code[[i]] <- held_summaries(code[[i]], variables, env)

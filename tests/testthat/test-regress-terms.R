@@ -64,6 +64,7 @@ test_that("a factor within a term keeps the fit's levels", {
 
 test_that("a summary within a term keeps its value in the fit", {
   expect_relative(predict(lognormal(loss ~ I(age - mean(age))), data.frame(age = 70)), 18365.61, 1e-6)
+  expect_relative(predict(lognormal(loss ~ I(age - mean(policies$age))), data.frame(age = 70)), 18365.61, 1e-6)
   formulas <- c(
     loss ~ log(v / max(v)), loss ~ I(age > median(age)), loss ~ pmin(v, quantile(v, 0.99)), loss ~ I(scale(age)^2),
     loss ~ cut(v, quantile(v), include.lowest = TRUE), loss ~ poly(age, 2)[, 2], loss ~ base::scale(age),
