@@ -1,7 +1,7 @@
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 hues <- c(
   model = "#0072B2", threshold = "#D55E00", data = "#404040", fill = "#D9D9D9", band = "#CCE3F0",
-  grid = "#EFEFEF"
+  grid = "#EFEFEF", bar = "#8C8C8C"
 )
 
 # Draws the panels in a grid, and restores par(). A lone panel keeps the user's layout, margins and
@@ -133,6 +133,7 @@ key_of <- function(...) {
     pch = c(16, 15, 15, NA, NA, NA, 19, 4, 19, 21), pt.cex = c(0.8, 1.6, 1.6, rep(1, 7)),
     lty = c(NA, NA, NA, 1, 2, 3, 1, NA, NA, NA), lwd = c(1, 1, 1, 2, 1, 1, 2, 2, 1, 1)
   )
+  looks["bar", ] <- replace(looks["fill", ], "col", hues[["bar"]])
   if (length(kinds) > 0) c(list(legend = paste0(kinds, "  ")), as.list(looks[names(kinds), ]))
 }
 

@@ -10,7 +10,7 @@ portfolio <- function(name) {
   utils::read.csv(path)$loss
 }
 
-burning_cost <- function(x, attachment, limit) {
+sample_cost <- function(x, attachment, limit) {
   mapply(function(from, width) mean(pmin(pmax(x - from, 0), width)), attachment, limit)
 }
 

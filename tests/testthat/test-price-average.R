@@ -42,7 +42,7 @@ test_that("an average is a true distribution, whatever the claims", {
   }
   truth <- composite_dist("lnormpareto", 0.6, 1.6, 3)
   expect_relative(layer_cost(averages$terms, 5, 20), layer_cost(conditional(truth, 1), 5, 20), 0.15)
-  expect_relative(layer_cost(averages$grouped, 4, 28), burning_cost(x, 4, 28), 0.05)
+  expect_relative(layer_cost(averages$grouped, 4, 28), sample_cost(x, 4, 28), 0.05)
 })
 
 test_that("an average ignores the unit and the order, takes weights as repeats, and draws no random numbers", {
@@ -78,7 +78,7 @@ test_that("real portfolios are priced at about what they cost", {
     x <- portfolio(name)
     below <- switch(name, "us-medical" = 25000, "norwegian-fire" = 500)
     price <- layer_table(average_composite(x, truncated_below = below), cases[[name]][1], cases[[name]][2])
-    expect_relative(price$experience, burning_cost(x, price$attachment, price$limit), 1e-9, name)
+    expect_relative(price$experience, sample_cost(x, price$attachment, price$limit), 1e-9, name)
     expect_relative(price$cost, price$experience, 0.15, name)
     expect_true(price$lower < price$experience && price$experience < price$upper, label = name)
   }
@@ -90,9 +90,9 @@ test_that("samples of real claims price their top layer better than their own ex
     edges <- quantile(x, c(0.99, 0.999), names = FALSE)
     costs <- withr::with_seed(1, replicate(40, {
       drawn <- sample(x, 400, TRUE)
-      c(layer_cost(average_composite(drawn), edges[1], diff(edges)), burning_cost(drawn, edges[1], diff(edges)))
+      c(layer_cost(average_composite(drawn), edges[1], diff(edges)), sample_cost(drawn, edges[1], diff(edges)))
     }))
-    rowMeans(abs(costs / burning_cost(x, edges[1], diff(edges)) - 1))
+    rowMeans(abs(costs / sample_cost(x, edges[1], diff(edges)) - 1))
   })
   expect_lt(sum(errors[1, ]) / sum(errors[2, ]), 0.85)
 })

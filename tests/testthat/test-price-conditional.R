@@ -31,5 +31,5 @@ test_that("a ground-up figure that the data do not determine warns", {
 test_that("a fit to the medical claims prices a recorded loss", {
   x <- portfolio("us-medical")
   fit <- fit_composite(x, composite("lnorm", "lnorm"), truncated_below = 25000)
-  expect_relative(layer_table(fit, 4e5, 1.6e6)$cost, burning_cost(x, 4e5, 1.6e6), 0.1)
+  expect_relative(layer_table(fit, 4e5, 1.6e6)$cost, sample_cost(x, 4e5, 1.6e6), 0.1)
 })

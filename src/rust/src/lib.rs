@@ -18,6 +18,8 @@ pub mod inference;
 
 pub mod average;
 
+pub mod forecast;
+
 pub mod regression;
 
 pub mod annual;

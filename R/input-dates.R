@@ -1,0 +1,165 @@
+# The dates of losses, as `year` and as `day` since 1970. `day` is NA where only the year is known.
+
+last_year <- 9999
+# A year of two digits is taken to lie at most this far after `to`, so that a late one is refused and not put a
+# century back.
+most_years_ahead <- 20
+
+read_dates <- function(date, count, to) {
+  if (!has_class(date, "POSIXlt")) date <- only_column(date, "date")
+  if (has_class(date, "factor")) date <- as.character(date)
+  if (has_class(date, "POSIXt")) date <- local_dates(date)
+  is_number <- typeof(date) %in% c("double", "integer") && !has_class(date, "difftime")
+  if (!is_number && !is.character(date) && !(is.logical(date) && all(is.na(date)))) {
+    abort(
+      "`date` must hold years, dates, date-times or dates as text, not ", describe(date), ".",
+      if (is.null(date)) " If it is a column, check the spelling of its name."
+    )
+  }
+  if (length(date) != count) check_length(date, count, "date")
+  values <- if (is.character(date)) without_times(date) else as.vector(as_numbers(unclass_dates(date), "date"))
+  refuse_rows(
+    is.na(values) | values %in% if (is.character(values)) c("", "NA") else c(-Inf, Inf), "date", "missing value",
+    "Fill them in, or remove those losses."
+  )
+  # A listing has few distinct dates, and each is read once.
+  distinct <- unique(values)
+  places <- match(values, distinct)
+  rows_of <- function(is_meant) which(is_meant[places])
+  found <- if (has_class(date, "Date")) {
+    dates_of_days(distinct, rows_of)
+  } else {
+    read_date_text(if (is.character(distinct)) distinct else sprintf("%.15g", distinct), to, rows_of)
+  }
+  lapply(found, `[`, places)
+}
+
+unclass_dates <- function(date) if (has_class(date, "Date")) floor(as.double(unclass(date))) else date
+
+# The calendar date in the time's own zone.
+local_dates <- function(times) {
+  parts <- as.POSIXlt(times)
+  structure(day_number(parts$year + 1900, parts$mon + 1, parts$mday), class = "Date")
+}
+
+# Days since 1970. Counting from March puts the leap day last.
+day_number <- function(year, month, day) {
+  year <- year - (month < 3)
+  365 * year + year %/% 4 - year %/% 100 + year %/% 400 + (153 * ((month + 9) %% 12) + 2) %/% 5 + day - 719469
+}
+
+dates_of_days <- function(days, rows_of) {
+  is_far <- days < day_number(1, 1, 1) | days > day_number(last_year, 12, 31)
+  if (any(is_far)) {
+    abort("`date` lies outside the years 1 to ", last_year, " in ", first_rows(rows_of(is_far)), ". Correct it there.")
+  }
+  list(year = as.POSIXlt(structure(days, class = "Date"))$year + 1900, day = days)
+}
+
+without_times <- function(text) {
+  time <- "(?<=\\d)(T|,? +|:)\\d\\d?:\\d\\d(:\\d\\d([.,]\\d+)?)? *([AP]M)? *([A-Z]{1,5})? *([+-]\\d\\d(:?\\d\\d)?)?\\s*$"
+  text <- sub(time, "", as.vector(unclass(text)), ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
+  gsub("^\\s+|\\s+$", "", text, perl = TRUE, useBytes = TRUE)
+}
+
+read_date_text <- function(text, to, rows_of) {
+  refuse <- function(is_faulty, fault, mend) {
+    if (!any(is_faulty)) return(invisible())
+    abort("`date` ", fault, " in ", first_rows(rows_of(is_faulty)), ", such as ", describe(text[is_faulty][1]), ". ", mend)
+  }
+  has_form <- function(form) grepl(form, text, useBytes = TRUE)
+  refuse(
+    has_form("^[0-9]{5}([.,][0-9]+)?$"), "seems to hold a spreadsheet's day numbers",
+    "Convert them with as.Date(as.numeric(date), origin = \"1899-12-30\"), or with the origin of that spreadsheet."
+  )
+  is_year <- has_form("^[0-9]{1,4}$")
+  year <- as.double(replace(text, !is_year, NA))
+  refuse(
+    is_year & year < 100 & to >= 1000 & !any(year %in% 100:999), "has years without a century", "Write them in full."
+  )
+  refuse(has_form("^[0-9]{4}\\.[0-9]+$"), "has fractions of years", "Give whole years, as with floor(), or full dates.")
+  found <- list(year = year, day = NA * year)
+  fields <- date_fields(replace(text, is_year, ""))
+  refuse(!is_year & is.na(fields$layout), "cannot be read", unreadable_date_mend)
+  for (rows in split(seq_along(text), fields$layout)) {
+    among <- function(is_meant) replace(logical(length(text)), rows[is_meant], TRUE)
+    readings <- date_readings(fields$numbers[rows, , drop = FALSE], fields$orders[[rows[1]]], fields$is_short[rows[1]], to)
+    refuse(among(Reduce(`&`, lapply(readings, function(one) is.na(one$day)))), "is no day of the calendar", "Correct it.")
+    chosen <- choose_reading(readings, to, text[rows], function(is_meant) rows_of(among(is_meant)))
+    for (part in names(found)) found[[part]][rows] <- chosen[[part]]
+  }
+  found
+}
+
+unreadable_date_mend <- paste(
+  "Write dates as 1997, 1997-07-01, 01/07/1997, 1 July 1997 or 19970701, or convert them with as.Date() and",
+  "their format."
+)
+
+# The orders in which each shape of date may hold its fields. Y is four digits, n one or two, and M a month's name.
+field_orders <- list(
+  Ynn = "ymd", YMn = "ymd", nnY = c("dmy", "mdy"), nMY = "dmy", MnY = "mdy",
+  nnn = c("dmy", "mdy", "ymd"), nMn = c("dmy", "ymd"), Mnn = "mdy"
+)
+
+# Each date's three numbers. Dates of one `layout` have the same shape and separator, and so one order of fields.
+date_fields <- function(text) {
+  text <- tolower(iconv(text, "latin1", "ASCII", sub = "?"))
+  text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* *", "", text)
+  text <- gsub("(?<=\\d)(st|nd|rd|th)\\b( of)?", "", text, perl = TRUE)
+  # No month is 19 or 20, so the century shows which end of eight digits holds the year.
+  text <- sub("^(\\d\\d)(\\d\\d)((19|20)\\d\\d)$", "\\1_\\2_\\3", text)
+  text <- sub("^(\\d{4})(\\d\\d)(\\d\\d)$", "\\1-\\2-\\3", text)
+  pattern <- "^(\\d+|[a-z]+)(?:([-/.,_ ])+|(?<=\\d)(?=[a-z])|(?<=[a-z])(?=\\d))(\\d+|[a-z]+)(?:[-/.,_ ]+|(?<=[a-z]))(\\d+)$"
+  text[!grepl(pattern, text, perl = TRUE)] <- NA
+  part <- function(group) sub(pattern, group, text, perl = TRUE)
+  words <- cbind(part("\\1"), part("\\3"), part("\\4"))
+  months <- rep(1:12, length.out = 24)[match(sub("^sept$", "sep", words), tolower(c(month.name, month.abb)))]
+  is_digits <- grepl("^\\d+$", words)
+  kinds <- ifelse(is_digits, c("n", "n", "?", "Y")[nchar(words)], ifelse(is.na(months), "?", "M"))
+  shape <- do.call(paste0, as.data.frame(matrix(kinds, ncol = 3)))
+  list(
+    numbers = matrix(ifelse(is_digits, as.double(replace(words, !is_digits, NA)), months), ncol = 3),
+    layout = ifelse(shape %in% names(field_orders), paste(shape, part("\\2")), NA),
+    orders = field_orders[shape], is_short = !grepl("Y", shape)
+  )
+}
+
+# The dates under each order of the fields. `day` is NA where the calendar has no such day.
+date_readings <- function(numbers, orders, is_short, to) {
+  lapply(stats::setNames(nm = orders), function(order) {
+    field <- function(letter) numbers[, regexpr(letter, order)]
+    year <- field("y")
+    if (is_short) year <- to + most_years_ahead - (to + most_years_ahead - year) %% 100
+    month <- field("m")
+    day <- day_number(year, month, field("d"))
+    is_real <- month >= 1 & month <= 12 & field("d") >= 1 & day < day_number(year + (month == 12), month %% 12 + 1, 1)
+    list(year = year, day = replace(day, !is_real, NA))
+  })
+}
+
+order_words <- c(dmy = "day first", mdy = "month first", ymd = "year first")
+
+choose_reading <- function(readings, to, text, rows_of) {
+  whole <- Filter(function(one) !anyNA(one$day), readings)
+  if (length(whole) == 0) {
+    failures <- vapply(readings, function(one) first_rows(rows_of(is.na(one$day))), "")
+    abort(
+      "`date` mixes its orders: ", enumerate(paste(order_words[names(readings)], "fails in", failures)),
+      ". Write them all in one order, such as 1997-07-01."
+    )
+  }
+  timely <- Filter(function(one) all(one$year <= to), whole)
+  if (length(timely) > 0) whole <- timely
+  differs <- Reduce(`|`, lapply(whole, function(one) one$day != whole[[1]]$day))
+  if (any(differs)) {
+    first <- which(differs)[1]
+    as_read <- vapply(whole, function(one) format(structure(one$day[first], class = "Date")), "")
+    abort(
+      "`date` can be read in more than one way in ", first_rows(rows_of(differs)), ", and no row decides: ",
+      describe(text[first]), " is ", enumerate(paste0(as_read, " (", order_words[names(whole)], ")"), "or"),
+      ". Which is meant? Convert the dates with as.Date() and their format, such as \"%d/%m/%Y\" or \"%m/%d/%Y\"."
+    )
+  }
+  whole[[1]]
+}
