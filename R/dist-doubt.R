@@ -6,6 +6,9 @@ engine_doubt <- function(dist) {
   # A fit moves within its window, which may be too remote for scenarios of the ground-up loss.
   if (is_fit(source)) return(fit_doubt(dist))
   if (is_conditional(dist)) return(windowed_doubt(dist))
+  if (is_forecast(dist)) {
+    return(list(kind = "forecast", of = engine_doubt(pooled_average(dist)), next_year = dist$next_year))
+  }
   if (is_average(dist)) list(kind = "average", average = with_posterior(dist), best = engine_dist(dist))
 }
 
@@ -46,5 +49,8 @@ own_frequency <- function(dist) {
   whole <- unconditioned(dist)[["frequency"]]
   if (!is.null(whole) && is_conditional(dist)) whole * window_share(dist) else whole
 }
+
+# The squared coefficient of variation of the yearly shock to that number.
+own_shock <- function(dist) sum(unconditioned(dist)[["next_year"]]$shock)
 
 with_posterior <- function(average) average

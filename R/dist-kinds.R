@@ -21,6 +21,7 @@ unconditioned <- function(dist) if (is_conditional(dist)) dist$source else dist
 
 engine_dist <- function(dist) {
   if (is_conditional(dist)) return(c(engine_dist(dist$source), list(window = dist$window)))
+  if (is_forecast(dist)) return(dist["polyline"])
   if (is_average(dist)) return(list(parts = lapply(dist$parts, engine_part), atoms = dist$atoms))
   part <- list(model = engine_model(dist$model), values = dist$coefficients)
   if (is.null(dist$atoms)) return(list(parts = list(part)))
@@ -43,6 +44,7 @@ log_survival <- function(dist, amounts) evaluate_dist(dist, "p", list(q = amount
 
 thresholds <- function(dist) {
   source <- unconditioned(dist)
+  if (is_forecast(source)) source <- pooled_average(source)
   if (is_average(source)) source$tails$threshold else source$coefficients[source$model$thresholds]
 }
 
@@ -62,5 +64,6 @@ with_estimates <- function(dist, values = NULL, probabilities = NULL) {
 
 dist_label <- function(dist) {
   source <- unconditioned(dist)
+  if (is_forecast(source)) return(paste("forecast for", source$to))
   if (is_average(source)) "averaged severity" else model_label(source$model)
 }

@@ -2,6 +2,7 @@
 #' @export
 pieces <- function(dist) {
   source <- unconditioned(as_dist(dist))
+  if (is_forecast(source)) return(polyline_pieces(dist))
   rows <- if (is_average(source)) {
     do.call(Map, c(list(c), lapply(source$parts, part_row)))
   } else {
@@ -19,6 +20,26 @@ pieces <- function(dist) {
   )
   if (is_mixture(source$model)) columns$part <- c(part_numbers(source$model), rep(NA, length(amounts)))
   new_table("composite_pieces", lapply(columns, `[`, kept))
+}
+
+# A forecast's curve is a Pareto between each two knots, and an atom where a knot stands twice.
+polyline_pieces <- function(dist) {
+  line <- unconditioned(dist)$polyline
+  window <- if (is_conditional(dist)) dist$window else c(0, Inf)
+  starts <- utils::head(line$amount, -1)
+  is_atom <- diff(line$amount) == 0
+  shape <- -diff(line$log_survival) / diff(log(line$amount))
+  lower <- pmax(starts, window[1])
+  upper <- pmin(c(starts[-1], if (is_atom[length(starts)]) max(starts) else Inf), window[2])
+  from <- exp(utils::head(line$log_survival, -1))
+  at <- function(amounts) from * (amounts / starts)^-shape
+  weight <- ifelse(is_atom, from - exp(line$log_survival[-1]), at(lower) - at(upper)) * (lower <= upper)
+  parameters <- Map(function(shape, min) list(shape = shape, min = min), shape, starts)
+  columns <- list(
+    family = ifelse(is_atom, "atom", "pareto1"), lower = lower, upper = upper,
+    weight = weight / sum(weight, na.rm = TRUE), parameters = replace(parameters, is_atom, list(list()))
+  )
+  new_table("composite_pieces", lapply(columns, `[`, which(weight > 0)))
 }
 
 part_row <- function(part) {

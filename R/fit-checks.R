@@ -12,6 +12,7 @@ material_ratio <- 1.2
 fewest_in_tail <- 10
 
 price_notes <- function(fit) {
+  if (is_forecast(fit)) return(fit$notes)
   if (!is_fit(fit)) return(NULL)
   c(disagreement_note(fit), if (is_mixture(fit$model)) mixture_notes(fit) else stuck_note(fit))
 }

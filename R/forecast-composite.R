@@ -119,7 +119,7 @@ forecast_composite <- function(x, date, to, threshold = NULL, inflation = 0, yea
   kept <- c("to", "inflation", "exposure", "given", "history", "place")
   structure(
     c(
-      list(format = format_version), found[c("polyline", "next_year", "count", "size_drift")], listing[kept],
+      list(format = format_version), found[names(found) != "shares"], listing[kept],
       # The losses are saved once.
       list(drift = drift, data = pooled$data, pooled = unclass(pooled)[names(pooled) != "data"]),
       list(notes = listing_notes(listing))
@@ -158,7 +158,7 @@ pooled_average <- function(forecast) {
 #' @export
 frequency.composite_forecast <- function(x, ...) {
   check_no_dots(...)
-  as_forecast(x, "x")$count$expected
+  as_forecast(x, "x")$frequency
 }
 
 #' @export

@@ -8,7 +8,7 @@ print.composite_forecast <- function(x, digits = max(3L, getOption("digits") - 3
 #' @export
 format.composite_forecast <- function(x, ...) {
   paste0(
-    "Forecast for ", as_forecast(x, "x")$to, ": ", big_number(x$count$expected, 3), " losses ",
+    "Forecast for ", as_forecast(x, "x")$to, ": ", big_number(x$frequency, 3), " losses ",
     range_words(recorded_range(x$data))
   )
 }
@@ -89,7 +89,7 @@ count_steps <- function(forecast) {
   average_over <- function(exposure) sum(history$losses) / sum(exposure) * forecast$exposure
   counts <- c(
     average_over(history$exposure), average_over(history$exposure * history$reported), forecast$count$steady,
-    forecast$count$expected
+    forecast$frequency
   )
   list(plain = counts[1], steps = stats::setNames(diff(counts), c("late reports", "thresholds", "drift")))
 }
@@ -97,18 +97,18 @@ count_steps <- function(forecast) {
 outlook_lines <- function(forecast) {
   count <- forecast$count
   # One number of decimals, so that the steps can be added up by eye.
-  decimals <- max(2 - floor(log10(count$expected)), 0)
+  decimals <- max(2 - floor(log10(forecast$frequency)), 0)
   shown <- function(x, flag = "") formatC(round(x, decimals) + 0, decimals, format = "f", big.mark = ",", flag = flag, width = 1)
   way <- count_steps(forecast)
   steps <- way$steps[abs(way$steps) > 1e-9 * way$plain | (names(way$steps) == "drift" & forecast$drift)]
   c(
-    `Expected count` = paste0(shown(count$expected), " (95% interval ", shown(count$lower), " to ", shown(count$upper), ")"),
+    `Expected count` = paste0(shown(forecast$frequency), " (95% interval ", shown(count$lower), " to ", shown(count$upper), ")"),
     `Plain average` = paste0(
       shown(way$plain), " a year", if ("exposure" %in% forecast$given) paste(" at the exposure of", forecast$to)
     ),
     Difference = if (length(steps) > 0) enumerate(paste(shown(steps, "+"), "from", names(steps))),
     `Year to year` = paste0(
-      "the count's variance is ", big_number(1 + count$expected * forecast$next_year$shock, 3), " times its mean"
+      "the count's variance is ", big_number(1 + forecast$frequency * forecast$next_year$shock, 3), " times its mean"
     ),
     if (forecast$drift) c(`Drift in size` = size_drift_words(forecast$size_drift)) else c(Drift = "none, as drift = FALSE")
   )

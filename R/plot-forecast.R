@@ -21,7 +21,7 @@ band_ends <- c(0.05, 0.95)
 
 # A layer that about a quarter of the losses reach, or five a year, and for which no year is incomplete if that can be.
 working_layer <- function(forecast) {
-  share <- min(0.25, 5 / forecast$count$expected)
+  share <- min(0.25, 5 / forecast$frequency)
   amounts <- evaluate_dist(forecast, "q", list(p = c(share, share / 4)), FALSE)
   highest <- max(forecast$history$threshold * forecast$history$factor)
   wanted <- max(amounts[1], min(highest, amounts[2]))
@@ -35,10 +35,10 @@ counts_panel <- function(forecast, given) {
   count <- forecast$count
   # For a picture, the doubt in the rate may pass for one more gamma factor.
   spread <- (1 + count$doubt) * (1 + forecast$next_year$shock) - 1
-  band <- stats::qnbinom(band_ends, size = 1 / spread, mu = count$expected)
+  band <- stats::qnbinom(band_ends, size = 1 / spread, mu = forecast$frequency)
   function() {
     years_panel(
-      table$year, table$as_if, rep(TRUE, nrow(table)), count$steady, given, list(forecast$to, count$expected, band),
+      table$year, table$as_if, rep(TRUE, nrow(table)), count$steady, given, list(forecast$to, forecast$frequency, band),
       main = paste("Losses, as if in", forecast$to), ylab = "Losses in a year"
     )
   }

@@ -36,12 +36,13 @@ best_expected <- function(year) if (is.null(year$best_expected)) year$figures$ex
 
 assumption_note <- function(year) {
   if (is.na(year$figures$lower)) return("The frequency and the severity curve are taken as known.")
+  doubted <- if (isFALSE(year$is_rate_known)) "the count and the curve" else "the curve"
   paste(collapse = " ", c(
     if (!isFALSE(year$is_rate_known)) "The frequency is taken as known.",
     if (isTRUE(year$predictive)) {
-      "All figures allow for the doubt in the curve."
+      paste0("All figures allow for the doubt in ", doubted, ".")
     } else {
-      "The return periods take the curve as known; predictive = TRUE allows for the doubt in it."
+      paste("The return periods take", doubted, "as known; predictive = TRUE allows for the doubt in it.")
     }
   ))
 }
@@ -77,11 +78,12 @@ cover_title <- function(terms) {
 
 term_lines <- function(year, digits) {
   terms <- year$terms
-  count <- if (terms$dispersion == 1) "Poisson" else paste("dispersion", big_number(terms$dispersion, digits))
+  dispersion <- terms$dispersion + if (isFALSE(year$is_rate_known)) terms$frequency * own_shock(year$dist) else 0
+  count <- if (dispersion == 1) "Poisson" else paste("dispersion", big_number(dispersion, digits))
   c(
     Severity = paste0(year$severity, ", for a loss ", range_words(year$window)),
     `Losses a year` = paste0(
-      big_number(terms$frequency, 7), " (", count, ")",
+      big_number(terms$frequency, if (isFALSE(year$is_rate_known)) digits else 7), " (", count, ")",
       if (year$reaching < terms$frequency) paste(", of which", big_number(year$reaching, 3), "reach the layer")
     ),
     `Aggregate deductible` = if (terms$aggregate_deductible > 0) big_number(terms$aggregate_deductible, 10),

@@ -35,10 +35,13 @@
 #' are right to about 1e-3, and tail probabilities below about 1e-6 are not resolved. Without a limit its
 #' mean is infinite if any scenario's is. The printout then gives the best estimate.
 #'
-#' @param dist A distribution, a fit, or a result of [average_composite()] or [conditional()].
+#' @param dist A distribution, a fit, or a result of [average_composite()], [forecast_composite()] or
+#'   [conditional()].
 #' @param frequency The mean number of losses a year from [`conditional(dist)`][conditional],
 #'   whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
+#'   A forecast needs none. One that is given replaces its count, with the count's doubt and yearly shock.
 #' @param dispersion The count's variance over its mean: 1 is Poisson, and more is negative binomial.
+#'   What exceeds 1 is added to a forecast's own.
 #' @param attachment,limit The layer of each loss: `limit` in excess of `attachment`.
 #' @param aggregate_deductible,aggregate_limit The same for the year's total in the layer.
 #' @param reinstatements The price of each reinstatement, as a share of the premium: `c(1, 0.5)` is
@@ -99,7 +102,7 @@ read_basis <- function(dist, frequency, predictive) {
   if (!is_rate_known) frequency <- own_frequency(dist)
   if (is.null(frequency)) abort("`frequency` is missing. Give the mean number of losses in a year.")
   doubt <- year_doubt(dist, is_rate_known)
-  predictive <- !is.null(predictive) && check_flag(predictive, "predictive")
+  predictive <- if (is.null(predictive)) is_forecast(dist$source) else check_flag(predictive, "predictive")
   list(
     dist = dist, frequency = frequency, is_rate_known = is_rate_known, doubt = doubt,
     predictive = predictive && !is.null(doubt)

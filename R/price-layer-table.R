@@ -91,7 +91,7 @@ experience_of <- function(dist, layers) {
   if (is.null(claims$left)) return(list(experience = layers$limit * NA, losses = layers$limit * NA))
   recorded <- recorded_range(claims)
   found <- succeed(rust_experience(claims, dist$window, layers$attachment, layers$limit))
-  is_unseen <- dist$window[2] > recorded[2] || (dist$window[1] < recorded[1] && !is_average(dist$source))
+  is_unseen <- dist$window[2] > recorded[2] || (dist$window[1] < recorded[1] && is_fit(dist$source))
   counts <- count_beyond(claims, c(pmax(layers$attachment, dist$window[1] * (1 - 1e-15)), dist$window[2]))
   list(
     experience = replace(found, is.nan(found) | is_unseen, NA),

@@ -40,12 +40,15 @@ annual_loss(
 \method{summary}{annual_loss}(object, ...)
 }
 \arguments{
-\item{dist}{A distribution, a fit, or a result of \code{\link[=average_composite]{average_composite()}} or \code{\link[=conditional]{conditional()}}.}
+\item{dist}{A distribution, a fit, or a result of \code{\link[=average_composite]{average_composite()}}, \code{\link[=forecast_composite]{forecast_composite()}} or
+\code{\link[=conditional]{conditional()}}.}
 
 \item{frequency}{The mean number of losses a year from \code{\link[=conditional]{conditional(dist)}},
-whether or not they reach the layer. For a fit, these are the losses that would have been recorded.}
+whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
+A forecast needs none. One that is given replaces its count, with the count's doubt and yearly shock.}
 
-\item{dispersion}{The count's variance over its mean: 1 is Poisson, and more is negative binomial.}
+\item{dispersion}{The count's variance over its mean: 1 is Poisson, and more is negative binomial.
+What exceeds 1 is added to a forecast's own.}
 
 \item{attachment, limit}{The layer of each loss: \code{limit} in excess of \code{attachment}.}
 

@@ -15,6 +15,11 @@ impl Count {
         Self { mean: self.mean * share, contagion: self.contagion * share }
     }
 
+    /// With a yearly factor on its mean that has this squared coefficient of variation.
+    pub fn shocked(self, shock: f64) -> Self {
+        Self { contagion: self.contagion + shock * self.mean, ..self }
+    }
+
     /// The count of the other losses, as one loss sees it. Its generating function is the derivative's shape.
     pub fn of_others(self) -> Self {
         Self { mean: self.mean + self.contagion, ..self }

@@ -15,8 +15,7 @@ use crate::runtime::Control;
 impl Count {
     /// This count in one of the scenarios: at its rate, and with the year's own shock.
     pub fn in_scenario(self, scenarios: &Scenarios, i: usize) -> Self {
-        let own = self.thinned(scenarios.all[i].rate);
-        Self { contagion: own.contagion + scenarios.shock * own.mean, ..own }
+        self.thinned(scenarios.all[i].rate).shocked(scenarios.shock)
     }
 }
 

@@ -76,7 +76,11 @@ fn rust_annual(dist: Robj, doubt: Robj, terms: Robj, is_predictive: bool, host: 
             let scenarios = (!doubt.is_null()).then(|| read_scenarios(&doubt, control)).transpose()?;
             Ok(match scenarios {
                 Some(scenarios) if is_predictive => predictive(&cover, &scenarios, control),
-                Some(scenarios) => (price(&cover, &*loss, control), expected_in_each(&cover, &scenarios, control)),
+                Some(scenarios) => {
+                    // The shock is chance and not doubt, so the best estimate has it too.
+                    let best = Cover { count: cover.count.shocked(scenarios.shock), ..cover.clone() };
+                    (price(&best, &*loss, control), expected_in_each(&cover, &scenarios, control))
+                }
                 None => (price(&cover, &*loss, control), Vec::new()),
             })
         })?;

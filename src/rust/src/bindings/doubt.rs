@@ -3,6 +3,7 @@
 use super::averages::read_average;
 use super::claims::read_pairs;
 use super::convert::{answer, elements, Failure, Fields, Outcome};
+use super::forecasts::read_next_year;
 use super::host::controlled;
 use super::losses::read_loss;
 use super::models::read_range;
@@ -27,6 +28,7 @@ pub fn read_scenarios(doubt: &Robj, control: &Control) -> Outcome<Scenarios> {
             Ok(linearised(&*best()?, &directions?, fields.number("losses")?))
         }
         "average" => Ok(read_average(fields.need("average")?)?.scenarios(&*best()?, control)),
+        "forecast" => Ok(read_next_year(fields.need("next_year")?)?.scenarios(of()?)),
         "window" => Ok(of()?.given(read_range(&fields, "window")?, &*best()?, fields.number("share")?, control)),
         "known_rate" => Ok(of()?.at_known_rate()),
         _ => Err(Failure::damaged()),

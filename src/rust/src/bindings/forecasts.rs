@@ -67,8 +67,8 @@ fn rust_forecast(pooled: Robj, calendar: Robj, claims: Robj, places: Vec<f64>, d
                 shock = shock,
                 calendar = calendar.clone()
             ),
+            frequency = found.frequency,
             count = list!(
-                expected = found.frequency,
                 lower = found.frequency_ends.0,
                 upper = found.frequency_ends.1,
                 steady = found.steady_frequency,

@@ -14,6 +14,7 @@ mod convert;
 mod distributions;
 mod doubt;
 mod fits;
+mod forecasts;
 mod guard;
 mod host;
 mod losses;
@@ -30,6 +31,7 @@ extendr_module! {
     use distributions;
     use doubt;
     use fits;
+    use forecasts;
     use host;
     use models;
     use regressions;

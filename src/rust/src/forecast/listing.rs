@@ -64,7 +64,8 @@ impl Listing {
         let mut tallies = vec![Tally::default(); self.years.len()];
         for loss in &self.losses {
             // Tied losses are spread over their atom's own stretch.
-            let (start, end) = (hazard_before(curve, loss.amount), hazard_before(curve, loss.amount / JUST_BELOW.powi(2)));
+            let (start, end) =
+                (hazard_before(curve, loss.amount), hazard_before(curve, loss.amount / JUST_BELOW.powi(2)));
             let (entry, exit) = (hazard_before(curve, loss.threshold), 0.5 * (start + end));
             let tally = &mut tallies[loss.year];
             tally.exposure += loss.weight * (exit.clamp(from, to) - entry.clamp(from, to));

@@ -59,16 +59,19 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 fn mixture(scenarios: &Scenarios) -> Polyline {
     let (all, knots) = (&scenarios.all, &scenarios.all[0].loss.knots);
     let total: f64 = all.iter().map(|own| own.rate).sum();
-    let mixed = |knot: usize| (all.iter().map(|own| own.rate * own.loss.log_survival[knot].exp()).sum::<f64>() / total).ln();
+    let mixed =
+        |knot: usize| (all.iter().map(|own| own.rate * own.loss.log_survival[knot].exp()).sum::<f64>() / total).ln();
     let median_fall = |knot: usize| {
-        let mut falls: Vec<f64> = all.iter().map(|own| own.loss.log_survival[knot - 1] - own.loss.log_survival[knot]).collect();
+        let mut falls: Vec<f64> =
+            all.iter().map(|own| own.loss.log_survival[knot - 1] - own.loss.log_survival[knot]).collect();
         *falls.select_nth_unstable_by(all.len() / 2, f64::total_cmp).1
     };
     let last_mixed = (LAST_MIXED / scenarios.losses).ln();
     let onward = (1..knots.amounts.len()).scan((0.0f64, 0.0), |(mixed_before, curve), knot| {
         let fall = *mixed_before - mixed(knot);
         // The cell in which the mixture ends is shared, so that the curve is continuous in the losses.
-        let share = if *mixed_before > last_mixed { ((*mixed_before - last_mixed) / fall.max(0.0)).min(1.0) } else { 0.0 };
+        let share =
+            if *mixed_before > last_mixed { ((*mixed_before - last_mixed) / fall.max(0.0)).min(1.0) } else { 0.0 };
         *curve -= (*mixed_before - last_mixed).clamp(0.0, fall.max(0.0)) + (1.0 - share) * median_fall(knot);
         *mixed_before -= fall;
         Some(*curve)
