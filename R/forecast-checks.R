@@ -105,13 +105,15 @@ missing_threshold_note <- function(listing) {
 }
 
 # How much wider the lowest gaps may be than the next, at a threshold. The ratio is about 1 there. Without a threshold
-# it grows with the count, and this stays under its 3% point for the lognormal.
-edge_ratio <- function(count) min(0.5 * log10(count)^1.3, 2)
+# it grows with the count, and this stays near or under its 3% point for lognormal, gamma and composite losses.
+edge_ratio <- function(count) min(count^0.7 / 20, 2)
 
 # A level of prices moves by less than this factor in a year. Yearly rates, given in its place, often do not.
 most_index_step <- 1.5
 # A listing may end this many years before `to` for no other reason than the time that pricing takes.
 usual_lead <- 2
+# Beyond this many, `to` may be mistyped.
+longest_lead <- 5
 
 year_notes <- function(listing) {
   history <- listing$history
@@ -128,6 +130,12 @@ year_notes <- function(listing) {
       paste0(
         "The listing is taken to end with its last loss, in ", last, ". If it covers later years, which had no loss, ",
         "name them in `years`: they lower the count."
+      )
+    },
+    if (listing$to - last > longest_lead) {
+      paste0(
+        "`to` is ", listing$to - last, " years after the listing's last, ", last, ". Check it: so far ahead, the count ",
+        "and the inflation are largely assumed."
       )
     }
   )

@@ -8,6 +8,8 @@ use crate::special::Side;
 const DATES_IN_YEAR: usize = 4;
 /// A loss on its threshold was listed, and indexing may have moved either by a rounding error.
 const JUST_BELOW: f64 = 1.0 - 1e-11;
+/// The ends of a stretch fade over this much cumulative hazard, so that no price jumps as a loss crosses one.
+const RAMP_WIDTH: f64 = 0.1;
 
 /// One calendar year. One that the listing does not cover has no exposure.
 #[derive(Clone, Copy, Default)]
@@ -67,18 +69,22 @@ impl Listing {
             let (start, end) =
                 (hazard_before(curve, loss.amount), hazard_before(curve, loss.amount / JUST_BELOW.powi(2)));
             let (entry, exit) = (hazard_before(curve, loss.threshold), 0.5 * (start + end));
+            let run = |hazard: f64| ramp_area(hazard - from) - ramp_area(hazard - to);
             let tally = &mut tallies[loss.year];
-            tally.exposure += loss.weight * (exit.clamp(from, to) - entry.clamp(from, to));
+            tally.exposure += loss.weight * (run(exit) - run(entry)).max(0.0);
             if !loss.is_censored {
-                tally.count += loss.weight * (soft_step(exit - from) - soft_step(exit - to));
+                tally.count += loss.weight * (ramp(exit - from) - ramp(exit - to));
             }
         }
         tallies
     }
 }
 
-/// Rises from 0 to 1 just after zero, so that a price does not jump as a loss crosses an end of the stretch.
-fn soft_step(hazard: f64) -> f64 {
-    const WIDTH: f64 = 0.05;
-    (hazard / WIDTH).clamp(0.0, 1.0)
+/// Rises from 0 to 1 just after zero.
+fn ramp(hazard: f64) -> f64 {
+    (hazard / RAMP_WIDTH).clamp(0.0, 1.0)
+}
+
+fn ramp_area(hazard: f64) -> f64 {
+    0.5 * RAMP_WIDTH * ramp(hazard).powi(2) + (hazard - RAMP_WIDTH).max(0.0)
 }

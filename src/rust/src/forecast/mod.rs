@@ -6,6 +6,8 @@ mod listing;
 mod next_year;
 mod outlook;
 mod spread;
+#[cfg(test)]
+mod tests;
 
 pub use listing::{Listed, Listing, Year};
 pub use next_year::{Forecast, NextYear};

@@ -6,6 +6,7 @@ use super::outlook::{Outlook, COUNT_PRIOR, HAZARD_PRIOR};
 use super::spread::Spread;
 use crate::doubt::{central_interval, Node, Scenario, Scenarios, Source};
 use crate::loss::{Loss, Polyline};
+use crate::special::Side;
 
 /// The sizes drift within this much cumulative hazard, so among all but the largest 5% of the losses. Those further out
 /// move with the last of them, and keep the pooled tail index, of which single years say nothing.
@@ -134,7 +135,7 @@ impl Forecast {
         let steady_frequency = steady_rate(&counts);
         let frequency = if drift { mean((0..scenarios.all.len()).map(rate)) } else { steady_frequency };
         let curve = mixture(&scenarios);
-        let large = pooled_curve.quantile(-stretch.1, crate::special::Side::Upper);
+        let large = pooled_curve.quantile(-stretch.1, Side::Upper);
         let history = &next_year.history;
         Self {
             frequency,
