@@ -3,13 +3,11 @@
 # NULL for a distribution that rests on no data.
 engine_doubt <- function(dist) {
   source <- unconditioned(dist)
-  # A fit moves within its window, which may be too remote for scenarios of the ground-up loss.
+  # These move within their window, which may be too remote for scenarios of the ground-up loss.
   if (is_fit(source)) return(fit_doubt(dist))
+  if (is_average(source)) return(list(kind = "average", average = with_posterior(source), best = engine_dist(dist)))
   if (is_conditional(dist)) return(windowed_doubt(dist))
-  if (is_forecast(dist)) {
-    return(list(kind = "forecast", of = engine_doubt(pooled_average(dist)), next_year = dist$next_year))
-  }
-  if (is_average(dist)) list(kind = "average", average = with_posterior(dist), best = engine_dist(dist))
+  if (is_forecast(dist)) list(kind = "forecast", of = engine_doubt(pooled_average(dist)), next_year = dist$next_year)
 }
 
 windowed_doubt <- function(dist) {
@@ -52,5 +50,3 @@ own_frequency <- function(dist) {
 
 # The squared coefficient of variation of the yearly shock to that number.
 own_shock <- function(dist) sum(unconditioned(dist)[["next_year"]]$shock)
-
-with_posterior <- function(average) average

@@ -109,8 +109,9 @@ forecast_composite <- function(x, date, to, threshold = NULL, inflation = 0, yea
   if (missing(date)) abort("`date` is missing. Give each loss's year or date, or use average_composite().")
   if (missing(to)) abort("`to` is missing. Give the year that is to be priced.")
   drift <- check_flag(drift, "drift")
+  tail_index <- read_tail_index(tail_index)
   listing <- read_listing(x, date, to, threshold, inflation, years, censored, weights)
-  pooled <- do.call(average_composite, c(claim_arguments(listing$claims)))
+  pooled <- new_average(listing$claims, tail_index)
   places <- listing$history$year - listing$history$year[1]
   found <- succeed(rust_forecast(
     engine_doubt(pooled), engine_calendar(listing), listing$claims, places[listing$place], drift, host
