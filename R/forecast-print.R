@@ -28,7 +28,9 @@ print_wrapped <- function(lines) {
   print_labelled(vapply(wrapped, paste, "", collapse = paste0("\n", strrep(" ", 22))))
 }
 
-forecast_notes <- function(forecast) c(forecast$notes, infinite_mean_note(forecast), remote_mean_note(forecast))
+forecast_notes <- function(forecast) {
+  c(forecast$notes, tail_index_note(forecast$pooled$tail_index), infinite_mean_note(forecast), remote_mean_note(forecast))
+}
 
 # One amount, or the least and the greatest.
 span_words <- function(values, digits = 4) paste(unique(big_number(range(values), digits)), collapse = " to ")
