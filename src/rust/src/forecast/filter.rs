@@ -3,7 +3,7 @@
 use super::conjugate::Moments;
 
 /// The share of a trend that lasts into the next year. A trend that lasts for ever overshoots at every turning point.
-const DAMPING: f64 = 0.95;
+const DAMPING: f64 = 0.85;
 /// The first year's rate is gamma with this shape, about the rate of all the years. That is worth half a loss.
 const FIRST_SHAPE: f64 = 0.5;
 

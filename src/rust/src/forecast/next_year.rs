@@ -2,12 +2,15 @@
 
 use super::filter::{steady_rate, Tally};
 use super::listing::{hazard_before, Listing};
-use super::outlook::{Outlook, COUNT_PRIOR, HAZARD_PRIOR};
+use super::outlook::{Outlook, Prior, COUNT_PRIOR, HAZARD_PRIOR};
 use super::spread::Spread;
 use crate::doubt::{central_interval, Node, Scenario, Scenarios, Source};
 use crate::loss::{Loss, Polyline};
 use crate::special::Side;
 
+/// The prior odds that index and exposure explain all, so that neither the count nor the sizes drift. A few years
+/// cannot rule out a slight drift, so lower odds widen a steady book's intervals. Higher ones lag behind a slow trend.
+const STEADY_ODDS: f64 = 2.0;
 /// The sizes drift within this much cumulative hazard, so among all but the largest 5% of the losses. Those further out
 /// move with the last of them, and keep the pooled tail index, of which single years say nothing.
 const LONGEST_STRETCH: f64 = 3.0;
@@ -89,12 +92,17 @@ fn drifting_stretch(listing: &Listing, pooled: &Polyline, counts: &[Tally]) -> (
     (sum / total, sum / total + (losses / LEFT_BEYOND).ln_1p().min(LONGEST_STRETCH))
 }
 
-fn hazard_change(listing: &Listing, pooled: &Polyline, stretch: (f64, f64)) -> Spread {
-    let endings = listing.endings(pooled, stretch);
-    match steady_rate(&endings).is_normal() {
-        true => Spread::of(&Outlook::new(&endings, HAZARD_PRIOR).change),
-        false => Spread::nothing(),
-    }
+/// The outlook for the count, and the change in the hazard. A book in which one drifts is likelier to drift in both.
+fn with_drift(counts: &[Tally], endings: &[Tally]) -> (Outlook, Spread) {
+    let both = |tallies: &[Tally], prior: Prior| [prior, prior.without_drift()].map(|own| Outlook::new(tallies, own));
+    let count = both(counts, COUNT_PRIOR);
+    let hazard = steady_rate(endings).is_normal().then(|| both(endings, HAZARD_PRIOR));
+    let support = |[drifting, steady]: &[Outlook; 2]| drifting.log_evidence - steady.log_evidence;
+    let log_support = support(&count) + hazard.as_ref().map_or(0.0, support);
+    let chance = 1.0 / (1.0 + STEADY_ODDS * (-log_support).exp());
+    let change =
+        hazard.map_or_else(Spread::nothing, |[drifting, steady]| Spread::of(&drifting.or(chance, &steady).change));
+    (count[0].or(chance, &count[1]), change)
 }
 
 impl NextYear {
@@ -121,11 +129,14 @@ impl Forecast {
     pub fn new(listing: Listing, pooled: Scenarios, drift: bool) -> Self {
         let pooled_curve = mixture(&pooled);
         let counts = listing.counts(&pooled_curve);
-        let outlook = Outlook::new(&counts, if drift { COUNT_PRIOR } else { COUNT_PRIOR.without_drift() });
         let stretch = drifting_stretch(&listing, &pooled_curve, &counts);
+        let (outlook, hazard) = match drift {
+            true => with_drift(&counts, &listing.endings(&pooled_curve, stretch)),
+            false => (Outlook::new(&counts, COUNT_PRIOR.without_drift()), Spread::nothing()),
+        };
         let next_year = NextYear {
             rate: Spread::of(&outlook.level),
-            hazard: if drift { hazard_change(&listing, &pooled_curve, stretch) } else { Spread::nothing() },
+            hazard,
             stretch,
             shock: outlook.shock,
             history: Listing { losses: Vec::new(), ..listing },

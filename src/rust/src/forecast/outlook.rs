@@ -18,11 +18,11 @@ pub const COUNT_PRIOR: Prior = Prior {
     trends: &[(0.0, 0.3), (0.015, 0.2), (0.04, 0.25), (0.1, 0.25)],
     walks: &[(0.0, 0.4), (0.03, 0.2), (0.07, 0.2), (0.14, 0.15), (0.28, 0.05)],
     shocks: &[
-        (0.0, 0.25),
-        (0.04, 0.2),
-        (0.09, 0.2),
-        (0.15, 0.15),
-        (0.22, 0.1),
+        (0.0, 0.4),
+        (0.04, 0.13),
+        (0.09, 0.15),
+        (0.15, 0.13),
+        (0.22, 0.09),
         (0.31, 0.05),
         (0.43, 0.03),
         (0.6, 0.01),
@@ -32,8 +32,8 @@ pub const COUNT_PRIOR: Prior = Prior {
 
 /// For the hazard of their sizes, which moves less: inflation leaves a Pareto's unchanged.
 pub const HAZARD_PRIOR: Prior = Prior {
-    trends: &[(0.0, 0.5), (0.01, 0.3), (0.03, 0.2)],
-    walks: &[(0.0, 0.5), (0.02, 0.25), (0.05, 0.2), (0.12, 0.05)],
+    trends: &[(0.0, 0.5), (0.015, 0.3), (0.045, 0.2)],
+    walks: &[(0.0, 0.5), (0.03, 0.25), (0.075, 0.2), (0.18, 0.05)],
     shocks: &[(0.0, 0.4), (0.05, 0.3), (0.12, 0.2), (0.3, 0.1)],
 };
 
@@ -86,6 +86,8 @@ pub struct Outlook {
     pub change: NormalMixture,
     /// The squared coefficient of variation of the year's own shock.
     pub shock: f64,
+    /// The log of the tallies' chance under the prior, up to a term that no prior changes.
+    pub log_evidence: f64,
 }
 
 impl Outlook {
@@ -104,6 +106,22 @@ impl Outlook {
             level: mixture(|run| run.level),
             change: mixture(|run| run.change),
             shock: weighted().map(|(weight, run)| weight * run.0.shock.powi(2).exp_m1()).sum(),
+            log_evidence: best + total.ln(),
+        }
+    }
+
+    /// This with a chance, and otherwise the other. The evidence stays this one's.
+    pub fn or(&self, chance: f64, other: &Self) -> Self {
+        let mixed = |own: &NormalMixture, others: &NormalMixture| {
+            let scaled = |share: f64| move |&(weight, part): &(f64, Moments)| (share * weight, part);
+            let parts = own.0.iter().map(scaled(chance)).chain(others.0.iter().map(scaled(1.0 - chance)));
+            NormalMixture(parts.filter(|part| part.0 > LEAST_WEIGHT).collect())
+        };
+        Self {
+            level: mixed(&self.level, &other.level),
+            change: mixed(&self.change, &other.change),
+            shock: chance * self.shock + (1.0 - chance) * other.shock,
+            log_evidence: self.log_evidence,
         }
     }
 }
