@@ -44,7 +44,7 @@
 #'
 #' @useDynLib complnorm, .registration = TRUE
 #' @importFrom stats AIC BIC coef confint logLik nobs predict quantile residuals simulate update vcov
-#' @importFrom stats add1 anova drop1 extractAIC fitted formula model.frame model.matrix weights
+#' @importFrom stats add1 anova drop1 extractAIC fitted formula frequency model.frame model.matrix weights
 #' @keywords internal
 "_PACKAGE"
 

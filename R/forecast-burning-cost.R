@@ -51,7 +51,9 @@ burning_cost <- function(forecast, attachment = 0, limit = Inf, aggregate_deduct
     "burning_cost", columns,
     terms = terms, to = forecast$to, exposure = if ("exposure" %in% forecast$given) forecast$exposure,
     notes = c(
-      if (open > 0) paste0("The cost may be too low: ", counted(open, "censored loss", "censored losses"), " may be larger."),
+      if (open > 0) {
+        paste0("The cost may be too low, as ", counted(open, "censored loss", "censored losses"), " may be larger.")
+      },
       forecast$notes
     )
   )
@@ -111,7 +113,7 @@ total_words <- function(table, rows, digits) {
   exposure <- attr(table, "exposure")
   if (is.null(exposure)) return(paste(big_number(rate, digits), "a year"))
   paste0(
-    "a rate of ", big_number(rate, digits), if (isTRUE(rate < 1)) paste0(" (", big_number(100 * rate, 3), "%)"), ", or ",
-    big_number(rate * exposure, digits), " at the exposure of ", attr(table, "to")
+    "a rate of ", big_number(rate, digits), if (isTRUE(rate < 1)) paste0(" (", big_number(100 * rate, 3), "%)"),
+    ", or ", big_number(rate * exposure, digits), " at the exposure of ", attr(table, "to")
   )
 }

@@ -98,9 +98,9 @@ missing_threshold_note <- function(listing) {
   gaps <- diff(log(amounts)) / diff(ranks)
   if (gaps[1] > edge_ratio(count) * gaps[2]) return(NULL)
   paste0(
-    "The losses seem to start at a threshold: none is under ", big_number(amounts[1]), ", yet ", few + 1, " are at most ",
-    big_number(amounts[2]), ". Indexing lifts the early years' threshold, so without it their small losses seem ",
-    "absent, and the count too low. Give `threshold`, the amount from which losses were listed."
+    "The losses seem to start at a threshold: none is under ", big_number(amounts[1]), ", yet ", few + 1,
+    " are at most ", big_number(amounts[2]), ". Indexing lifts the early years' threshold, so without it their small ",
+    "losses seem absent, and the count too low. Give `threshold`, the amount from which losses were listed."
   )
 }
 
@@ -122,8 +122,9 @@ year_notes <- function(listing) {
   c(
     if (any(is_step)) {
       paste0(
-        "`years$index` moves by more than a factor of ", most_index_step, " into ", year_words(history$year[-1][is_step]),
-        ". It must be the level of prices on one base, such as 100, 104 and 108, and not their yearly change."
+        "`years$index` moves by more than a factor of ", most_index_step, " into ",
+        year_words(history$year[-1][is_step]), ". It must be the level of prices on one base, such as 100, 104 and ",
+        "108, and not their yearly change."
       )
     },
     if (!"years" %in% listing$given && listing$to - last > usual_lead) {
@@ -134,8 +135,8 @@ year_notes <- function(listing) {
     },
     if (listing$to - last > longest_lead) {
       paste0(
-        "`to` is ", listing$to - last, " years after the listing's last, ", last, ". Check it: so far ahead, the count ",
-        "and the inflation are largely assumed."
+        "`to` is ", listing$to - last, " years after the listing's last, ", last, ". Check it: so far ahead, ",
+        "the count and the inflation are largely assumed."
       )
     }
   )

@@ -11,7 +11,8 @@ read_listing <- function(x, date, to, threshold, inflation, years, censored, wei
   dates <- read_dates(date, length(x), to)
   if (!is.null(censored)) censored <- read_censored(censored, length(x))
   if (!is.null(weights)) weights <- read_weights(weights, length(x))
-  is_loss <- if (is.null(weights)) rep(TRUE, length(x)) else weights > 0
+  counts <- if (is.null(weights)) rep(1, length(x)) else weights
+  is_loss <- counts > 0
   refuse_losses(
     is_loss & dates$year >= to, dates$year, paste0("in or after `to`, which is ", to),
     "A forecast uses only the years before. Remove those losses, or price a later year."
@@ -24,7 +25,7 @@ read_listing <- function(x, date, to, threshold, inflation, years, censored, wei
   refuse_rows(is_loss & x == 0 & own_threshold == 0, "x", "zero value", "Remove those rows, or give a `threshold`.")
   is_used <- is_loss & (x >= own_threshold | is_same_amount(x, own_threshold))
   if (!any(is_used)) abort("Every loss in `x` is under its `threshold`. Check that they are in the same unit.")
-  by_year <- function(rows) sum_by(if (is.null(weights)) rep(1, sum(rows)) else weights[rows], place[rows], nrow(history))
+  by_year <- function(rows) sum_by(counts[rows], place[rows], nrow(history))
   history$losses <- by_year(is_used)
   history$left_out <- by_year(is_loss & !is_used)
   history$factor <- table$index / history$index * history$development * (1 + inflation)^(to - history$year)

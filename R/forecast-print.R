@@ -29,7 +29,8 @@ print_wrapped <- function(lines) {
 }
 
 forecast_notes <- function(forecast) {
-  c(forecast$notes, tail_index_note(forecast$pooled$tail_index), infinite_mean_note(forecast), remote_mean_note(forecast))
+  tail_note <- tail_index_note(forecast$pooled$tail_index)
+  c(forecast$notes, tail_note, infinite_mean_note(forecast), remote_mean_note(forecast))
 }
 
 # One amount, or the least and the greatest.
@@ -100,11 +101,15 @@ outlook_lines <- function(forecast) {
   count <- forecast$count
   # One number of decimals, so that the steps can be added up by eye.
   decimals <- max(2 - floor(log10(forecast$frequency)), 0)
-  shown <- function(x, flag = "") formatC(round(x, decimals) + 0, decimals, format = "f", big.mark = ",", flag = flag, width = 1)
+  shown <- function(x, flag = "") {
+    formatC(round(x, decimals) + 0, digits = decimals, width = 1, format = "f", flag = flag, big.mark = ",")
+  }
   way <- count_steps(forecast)
   steps <- way$steps[abs(way$steps) > 1e-9 * way$plain | (names(way$steps) == "drift" & forecast$drift)]
   c(
-    `Expected count` = paste0(shown(forecast$frequency), " (95% interval ", shown(count$lower), " to ", shown(count$upper), ")"),
+    `Expected count` = paste0(
+      shown(forecast$frequency), " (95% interval ", shown(count$lower), " to ", shown(count$upper), ")"
+    ),
     `Plain average` = paste0(
       shown(way$plain), " a year", if ("exposure" %in% forecast$given) paste(" at the exposure of", forecast$to)
     ),
@@ -112,7 +117,8 @@ outlook_lines <- function(forecast) {
     `Year to year` = paste0(
       "the count's variance is ", big_number(1 + forecast$frequency * forecast$next_year$shock, 3), " times its mean"
     ),
-    if (forecast$drift) c(`Drift in size` = size_drift_words(forecast$size_drift)) else c(Drift = "none, as drift = FALSE")
+    `Drift in size` = if (forecast$drift) size_drift_words(forecast$size_drift),
+    Drift = if (!forecast$drift) "none, as drift = FALSE"
   )
 }
 
@@ -120,8 +126,8 @@ size_drift_words <- function(drift) {
   change <- round(100 * (drift$factor - 1))
   if (change == 0) return("under 1%")
   paste0(
-    "a loss is ", abs(change), "% ", if (change > 0) "more" else "less", " likely to exceed ", big_number(drift$amount, 3),
-    " than in all the years pooled"
+    "a loss is ", abs(change), "% ", if (change > 0) "more" else "less", " likely to exceed ",
+    big_number(drift$amount, 3), " than in all the years pooled"
   )
 }
 

@@ -7,17 +7,8 @@ most_years_ahead <- 20
 
 read_dates <- function(date, count, to) {
   if (!has_class(date, "POSIXlt")) date <- only_column(date, "date")
-  if (has_class(date, "factor")) date <- as.character(date)
-  if (has_class(date, "POSIXt")) date <- local_dates(date)
-  is_number <- typeof(date) %in% c("double", "integer") && !has_class(date, "difftime")
-  if (!is_number && !is.character(date) && !(is.logical(date) && all(is.na(date)))) {
-    abort(
-      "`date` must hold years, dates, date-times or dates as text, not ", describe(date), ".",
-      if (is.null(date)) " If it is a column, check the spelling of its name."
-    )
-  }
-  if (length(date) != count) check_length(date, count, "date")
-  values <- if (is.character(date)) without_times(date) else as.vector(as_numbers(unclass_dates(date), "date"))
+  values <- date_values(date)
+  if (length(values) != count) check_length(values, count, "date")
   refuse_rows(
     is.na(values) | values %in% if (is.character(values)) c("", "NA") else c(-Inf, Inf), "date", "missing value",
     "Fill them in, or remove those losses."
@@ -26,7 +17,7 @@ read_dates <- function(date, count, to) {
   distinct <- unique(values)
   places <- match(values, distinct)
   rows_of <- function(is_meant) which(is_meant[places])
-  found <- if (has_class(date, "Date")) {
+  found <- if (has_class(date, c("Date", "POSIXt"))) {
     dates_of_days(distinct, rows_of)
   } else {
     read_date_text(if (is.character(distinct)) distinct else sprintf("%.15g", distinct), to, rows_of)
@@ -34,12 +25,23 @@ read_dates <- function(date, count, to) {
   lapply(found, `[`, places)
 }
 
-unclass_dates <- function(date) if (has_class(date, "Date")) floor(as.double(unclass(date))) else date
-
-# The calendar date in the time's own zone.
-local_dates <- function(times) {
-  parts <- as.POSIXlt(times)
-  structure(day_number(parts$year + 1900, parts$mon + 1, parts$mday), class = "Date")
+# Days for dates and times, and otherwise plain text or numbers.
+date_values <- function(date) {
+  if (has_class(date, "Date")) return(floor(as.double(unclass(date))))
+  if (has_class(date, "POSIXt")) {
+    # The calendar date in the time's own zone.
+    parts <- as.POSIXlt(date)
+    return(day_number(parts$year + 1900, parts$mon + 1, parts$mday))
+  }
+  if (has_class(date, "factor")) return(without_times(as.character(date)))
+  if (is.character(date)) return(without_times(date))
+  if (!is.numeric(date) && !(is.logical(date) && all(is.na(date)))) {
+    abort(
+      "`date` must hold years, dates, date-times or dates as text, not ", describe(date), ".",
+      if (is.null(date)) " If it is a column, check the spelling of its name."
+    )
+  }
+  as_column(date, "date")
 }
 
 # Days since 1970. Counting from March puts the leap day last.
@@ -57,7 +59,9 @@ dates_of_days <- function(days, rows_of) {
 }
 
 without_times <- function(text) {
-  time <- "(?<=\\d)(T|,? +|:)\\d\\d?:\\d\\d(:\\d\\d([.,]\\d+)?)? *([AP]M)? *([A-Z]{1,5})? *([+-]\\d\\d(:?\\d\\d)?)?\\s*$"
+  clock <- "\\d\\d?:\\d\\d(:\\d\\d([.,]\\d+)?)? *([AP]M)?"
+  zone <- "([A-Z]{1,5})? *([+-]\\d\\d(:?\\d\\d)?)?"
+  time <- paste0("(?<=\\d)(T|,? +|:)", clock, " *", zone, "\\s*$")
   text <- sub(time, "", as.vector(unclass(text)), ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
   gsub("^\\s+|\\s+$", "", text, perl = TRUE, useBytes = TRUE)
 }
@@ -65,7 +69,8 @@ without_times <- function(text) {
 read_date_text <- function(text, to, rows_of) {
   refuse <- function(is_faulty, fault, mend) {
     if (!any(is_faulty)) return(invisible())
-    abort("`date` ", fault, " in ", first_rows(rows_of(is_faulty)), ", such as ", describe(text[is_faulty][1]), ". ", mend)
+    example <- describe(text[is_faulty][1])
+    abort("`date` ", fault, " in ", first_rows(rows_of(is_faulty)), ", such as ", example, ". ", mend)
   }
   has_form <- function(form) grepl(form, text, useBytes = TRUE)
   refuse(
@@ -83,8 +88,9 @@ read_date_text <- function(text, to, rows_of) {
   refuse(!is_year & is.na(fields$layout), "cannot be read", unreadable_date_mend)
   for (rows in split(seq_along(text), fields$layout)) {
     among <- function(is_meant) replace(logical(length(text)), rows[is_meant], TRUE)
-    readings <- date_readings(fields$numbers[rows, , drop = FALSE], fields$orders[[rows[1]]], fields$is_short[rows[1]], to)
-    refuse(among(Reduce(`&`, lapply(readings, function(one) is.na(one$day)))), "is no day of the calendar", "Correct it.")
+    readings <- date_readings(fields$numbers[rows, , drop = FALSE], fields$shape[rows[1]], to)
+    is_unreal <- Reduce(`&`, lapply(readings, function(one) is.na(one$day)))
+    refuse(among(is_unreal), "is no day of the calendar", "Correct it.")
     chosen <- choose_reading(readings, to, text[rows], function(is_meant) rows_of(among(is_meant)))
     for (part in names(found)) found[[part]][rows] <- chosen[[part]]
   }
@@ -110,27 +116,29 @@ date_fields <- function(text) {
   # No month is 19 or 20, so the century shows which end of eight digits holds the year.
   text <- sub("^(\\d\\d)(\\d\\d)((19|20)\\d\\d)$", "\\1_\\2_\\3", text)
   text <- sub("^(\\d{4})(\\d\\d)(\\d\\d)$", "\\1-\\2-\\3", text)
-  pattern <- "^(\\d+|[a-z]+)(?:([-/.,_ ])+|(?<=\\d)(?=[a-z])|(?<=[a-z])(?=\\d))(\\d+|[a-z]+)(?:[-/.,_ ]+|(?<=[a-z]))(\\d+)$"
+  field <- "(\\d+|[a-z]+)"
+  # Digits and letters need no separator between them.
+  gap <- "(?:([-/.,_ ])+|(?<=\\d)(?=[a-z])|(?<=[a-z])(?=\\d))"
+  pattern <- paste0("^", field, gap, field, gap, "(\\d+)$")
   text[!grepl(pattern, text, perl = TRUE)] <- NA
   part <- function(group) sub(pattern, group, text, perl = TRUE)
-  words <- cbind(part("\\1"), part("\\3"), part("\\4"))
+  words <- cbind(part("\\1"), part("\\3"), part("\\5"))
   months <- rep(1:12, length.out = 24)[match(sub("^sept$", "sep", words), tolower(c(month.name, month.abb)))]
   is_digits <- grepl("^\\d+$", words)
   kinds <- ifelse(is_digits, c("n", "n", "?", "Y")[nchar(words)], ifelse(is.na(months), "?", "M"))
   shape <- do.call(paste0, as.data.frame(matrix(kinds, ncol = 3)))
   list(
     numbers = matrix(ifelse(is_digits, as.double(replace(words, !is_digits, NA)), months), ncol = 3),
-    layout = ifelse(shape %in% names(field_orders), paste(shape, part("\\2")), NA),
-    orders = field_orders[shape], is_short = !grepl("Y", shape)
+    layout = ifelse(shape %in% names(field_orders), paste(shape, part("\\2")), NA), shape = shape
   )
 }
 
 # The dates under each order of the fields. `day` is NA where the calendar has no such day.
-date_readings <- function(numbers, orders, is_short, to) {
-  lapply(stats::setNames(nm = orders), function(order) {
+date_readings <- function(numbers, shape, to) {
+  lapply(stats::setNames(nm = field_orders[[shape]]), function(order) {
     field <- function(letter) numbers[, regexpr(letter, order)]
     year <- field("y")
-    if (is_short) year <- to + most_years_ahead - (to + most_years_ahead - year) %% 100
+    if (!grepl("Y", shape)) year <- to + most_years_ahead - (to + most_years_ahead - year) %% 100
     month <- field("m")
     day <- day_number(year, month, field("d"))
     is_real <- month >= 1 & month <= 12 & field("d") >= 1 & day < day_number(year + (month == 12), month %% 12 + 1, 1)

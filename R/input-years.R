@@ -48,12 +48,7 @@ read_years <- function(years, to, threshold, inflation) {
   if (is_table) check_year_columns(years)
   year <- read_year_numbers(if (is_table) years[["year"]] else years, if (is_table) "years$year" else "years")
   given <- if (is_table) intersect(year_columns, names(years)) else character()
-  if ("index" %in% given && inflation != 0) {
-    abort("`inflation` and the column `index` of `years` both say how prices move. Leave one of them out.")
-  }
-  if ("threshold" %in% given && !is.null(threshold)) {
-    abort("`threshold` is given as an argument and as a column of `years`. Leave one of them out.")
-  }
+  check_given_once(given, threshold, inflation)
   if (!any(year < to)) abort("`years` has no year before `to`, which is ", to, ". Give the years of the listing.")
   onward <- intersect(c("exposure", "index"), given)
   if (length(onward) > 0 && !to %in% year) {
@@ -70,6 +65,15 @@ read_years <- function(years, to, threshold, inflation) {
     history = history, exposure = priced("exposure"), index = priced("index"),
     given = c(given, if (!is.null(threshold)) "threshold")
   )
+}
+
+check_given_once <- function(columns, threshold, inflation) {
+  if ("index" %in% columns && inflation != 0) {
+    abort("`inflation` and the column `index` of `years` both say how prices move. Leave one of them out.")
+  }
+  if ("threshold" %in% columns && !is.null(threshold)) {
+    abort("`threshold` is given as an argument and as a column of `years`. Leave one of them out.")
+  }
 }
 
 check_year_columns <- function(years) {

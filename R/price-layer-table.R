@@ -9,7 +9,7 @@
 #' or more losses, lies outside its interval. A layer that attaches below the lowest recorded amount
 #' warns, as it would also pay for losses that were never recorded.
 #'
-#' @param dist A distribution, a fit, or a result of [average_composite()].
+#' @param dist A distribution, a fit, or a result of [average_composite()] or [forecast_composite()].
 #' @param attachment,limit The layers: `limit` in excess of `attachment`. Without them, round layers
 #'   are picked across the data and just beyond.
 #' @param level The level of the interval.
@@ -40,8 +40,8 @@ layer_table <- function(dist, attachment, limit, level = 0.95) {
   cost <- evaluate_dist(dist, "layer_cost", layers)
   columns <- c(layers, list(cost = cost), cost_ends(dist, layers, cost, level), experience_of(dist, layers))
   notes <- c(
-    warn_of_unrecorded(dist, layers$attachment), experience_note(columns), open_interval_note(cost, columns$upper),
-    price_notes(dist$source)
+    warn_of_unrecorded(dist, layers$attachment), experience_note(columns, is_forecast(dist$source)),
+    open_interval_note(cost, columns$upper), price_notes(dist$source)
   )
   new_table("layer_table", columns, level = level, window = dist$window, notes = notes)
 }
@@ -75,6 +75,8 @@ round_layers <- function(dist) {
       if (length(edges) <= 9) break
     }
   }
+  # An indexed threshold is no round amount.
+  if (is_forecast(dist$source) && edges[1] < dist$window[1]) edges <- edges[edges >= dist$window[1]]
   edges <- unique(pmin(pmax(edges, dist$window[1]), dist$window[2]))
   list(attachment = edges[-length(edges)], limit = signif(diff(edges), 12))
 }

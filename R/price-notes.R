@@ -21,15 +21,20 @@ warn_of_unrecorded <- function(dist, attachment) {
 # Fewer losses than this may well lie outside an interval for the expected cost.
 fewest_to_contradict <- 5
 
-experience_note <- function(table) {
+experience_note <- function(table, is_ahead) {
   slack <- 1 + known$rounding_noise
   is_outside <- table$experience * slack < table$lower | table$experience > table$upper * slack
   rows <- which(is_outside & table$losses >= fewest_to_contradict)
   if (length(rows) == 0) return(NULL)
   paste0(
     "The experience lies outside the interval in ", first_rows(rows), ", where ", fewest_to_contradict, " or more ",
-    "losses reach the layer. Either the curve misses those losses, or a few under the lowest deductible sway the ",
-    "experience. Look at the curve's plot before you use the price."
+    "losses reach the layer. ",
+    if (is_ahead) {
+      "The experience pools all the years, while the price follows any drift."
+    } else {
+      "Either the curve misses those losses, or a few under the lowest deductible sway the experience."
+    },
+    " Look at the curve's plot before you use the price."
   )
 }
 

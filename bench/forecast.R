@@ -43,8 +43,8 @@ score_table <- function(results, by) {
   cat("\n")
 }
 
-test_listings <- function(listings) {
-  results <- forecast_test(listings, list(forecast = forecaster(), without_drift = forecaster(drift = FALSE)))
+test_listings <- function(listings, ...) {
+  results <- forecast_test(listings, list(forecast = forecaster(), ...))
   for (by in list("method", c("method", "listing"), c("method", "layer"))) score_table(results, by)
 }
 
@@ -70,7 +70,9 @@ book_prices <- function(size, drift, design) {
     edges <- severity$q(severity$s(105) * c(0.5, 0.1, 0.01))
     do.call(rbind, lapply(1:2, function(layer) {
       terms <- list(attachment = edges[layer], limit = diff(edges)[layer])
-      found <- as.data.frame(do.call(annual_loss, c(list(forecast), terms)))[c("expected", "lower", "upper")]
+      # Without aggregate terms these figures are the predictive year's, and come sooner.
+      year <- do.call(annual_loss, c(list(forecast, predictive = FALSE), terms))
+      found <- as.data.frame(year)[c("expected", "lower", "upper")]
       data.frame(severity = name, layer, found / do.call(book$expected, terms))
     }))
   }, cases$seed, cases$severity))
@@ -158,7 +160,8 @@ timing <- function() {
   }
   as_text <- function(size) {
     book <- simulated_book(size, is_dated = TRUE)
-    text <- paste(format(book$arguments$date, "%d/%m/%Y"), format(.POSIXct(runif(length(book$arguments$x), 0, 86400), "UTC"), "%T"))
+    times <- as.POSIXct(book$arguments$date) + runif(length(book$arguments$x), 0, 86399)
+    text <- format(times, "%d/%m/%Y %T", tz = "UTC")
     function() forecast_of(book, date = text)
   }
   over <- function(span) sized(1e4, span = span, inflation = 0, growth = 0)
@@ -179,8 +182,8 @@ timing <- function() {
 }
 
 parts <- list(
-  listings = function() test_listings(shared_listings(shared)),
-  reversed = function() test_listings(lapply(shared_listings(shared), function(own) transform(own, year = 4000 - year))),
+  listings = function() test_listings(shared_listings(shared), without_drift = forecaster(drift = FALSE)),
+  reversed = function() test_listings(lapply(shared_listings(shared), transform, year = 4000 - year)),
   index = price_index, books = books, clark = clark, notes = notes, timing = timing
 )
 for (part in if (all(is_count)) names(parts) else match.arg(words[!is_count], names(parts), TRUE)) parts[[part]]()

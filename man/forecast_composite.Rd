@@ -117,13 +117,14 @@ ends 20 years after \code{to}. A date-time has the date of its own time zone. A 
 \item \strong{Severity.} The indexed losses of all years give one \code{\link[=average_composite]{average_composite()}}, in which each is truncated at its own
 indexed threshold. The forecast is of the losses above the lowest of these.
 \item \strong{Count.} A year's count is Poisson. Its mean is a rate, times the exposure, the share reported, and the share of
-the curve above that year's threshold. The log of the rate is a level with a trend, of which 95\% lasts into the
+the curve above that year's threshold. The log of the rate is a level with a trend, of which 85\% lasts into the
 next year, and a random walk, plus a shock of that year alone. A gamma-Poisson filter follows it through the years,
 for each point of a grid of the three standard deviations, and the points are weighted by prior and likelihood.
 The shock makes next year's count negative binomial.
 \item \strong{Drift in size.} Large and small losses move differently. The same filter follows a yearly factor on the curve's
 hazard, from the latest years' threshold up to where 5\% of those losses are left, or about 10 losses of a small
 listing. Next year's factor is taken relative to the past years' mean. Beyond, the pooled tail index holds.
+This factor's own shock keeps an odd year from passing for drift, and is not added to next year.
 \item \strong{Doubt.} Each scenario of the average gets a rate and a factor from these two. Intervals are the spread over the
 scenarios. The forecast's own curve is their mixture, weighted by their rates, down to a survival of 0.01 over the
 number of losses. Beyond, it has their median index.
@@ -139,11 +140,13 @@ largely found as drift. The forecast is surer if it is given.
 
 \section{Prior}{
 
-The yearly standard deviations on the log scale, with their chances in brackets:\tabular{lll}{
+With a chance of 2/3 the book is steady: neither its count nor its sizes have a trend or a walk. Evidence of drift in
+one therefore makes drift in the other likelier. Otherwise the yearly standard deviations, in percent on the log
+scale, are independent, with the chances in brackets. The shocks have theirs in either case.\tabular{lll}{
     \tab Count \tab Hazard \cr
-   Trend \tab PRIOR \tab  \cr
-   Walk \tab PRIOR \tab  \cr
-   Shock \tab PRIOR \tab  \cr
+   Trend \tab 0 (0.3), 1.5 (0.2), 4 (0.25), 10 (0.25) \tab 0 (0.5), 1.5 (0.3), 4.5 (0.2) \cr
+   Walk \tab 0 (0.4), 3 (0.2), 7 (0.2), 14 (0.15), 28 (0.05) \tab 0 (0.5), 3 (0.25), 7.5 (0.2), 18 (0.05) \cr
+   Shock \tab 0 (0.4), 4 to 22 (0.5), 31 to 90 (0.1) \tab 0 (0.4), 5 (0.3), 12 (0.2), 30 (0.1) \cr
 }
 }
 

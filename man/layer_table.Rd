@@ -10,7 +10,7 @@ layer_table(dist, attachment, limit, level = 0.95)
 \method{plot}{layer_table}(x, ...)
 }
 \arguments{
-\item{dist}{A distribution, a fit, or a result of \code{\link[=average_composite]{average_composite()}}.}
+\item{dist}{A distribution, a fit, or a result of \code{\link[=average_composite]{average_composite()}} or \code{\link[=forecast_composite]{forecast_composite()}}.}
 
 \item{attachment, limit}{The layers: \code{limit} in excess of \code{attachment}. Without them, round layers
 are picked across the data and just beyond.}

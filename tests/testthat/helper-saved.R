@@ -12,3 +12,10 @@ saved_results <- function(object) {
   if (!inherits(object, "composite_fit")) return(found)
   c(found, list(vcov = vcov(object), likelihood = logLik(object), optima = optima(object)))
 }
+
+saved_forecast_results <- function(forecast) {
+  list(
+    frequency = frequency(forecast), years = as.data.frame(forecast), past = burning_cost(forecast, 200, 800)$cost,
+    quantiles = quantile(forecast, c(0.1, 0.99)), layer = layer_cost(forecast, 200, 800)
+  )
+}

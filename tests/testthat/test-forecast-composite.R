@@ -14,7 +14,9 @@ test_that("a forecast depends on no unit, on no order of the rows and on no rand
   expected <- figures_of(forecast)
   expect_identical(.Random.seed, seed)
   years <- transform(book$arguments$years, exposure = exposure / 7e4)[11:1, ]
-  moved <- forecast_of(book, x = 1234.5 * book$arguments$x[rows], date = book$arguments$date[rows], threshold = 123450, years = years)
+  moved <- forecast_of(
+    book, x = 1234.5 * book$arguments$x[rows], date = book$arguments$date[rows], threshold = 123450, years = years
+  )
   expect_relative(figures_of(moved, 1234.5), expected, 1e-6)
 })
 
@@ -138,4 +140,16 @@ test_that("each panel is drawn, and par() is left as it was", {
   })
   for (which in 1:3) expect_gt(length(drawing(plot(forecast, which, attachment = 130, limit = 100))), 0)
   expect_error(plot(forecast, attachment = 200), "both `attachment` and `limit`")
+})
+
+test_that("a forecast is plain data, and one of format 3 gives the results that it gave when saved", {
+  expect_true(all(rapply(unclass(forecast), is.atomic)))
+  saved <- readRDS(test_path("fixtures", "format-3-forecast.rds"))
+  expect_equal(saved_forecast_results(saved$forecast), saved$results, tolerance = 1e-9)
+  # Its scenarios are made anew, from the saved posterior.
+  year <- annual_loss(saved$forecast, attachment = 200, limit = 800)
+  expect_relative(mean(year), saved$results$frequency * layer_cost(saved$forecast, 200, 800), 0.01)
+  expect_output(print(summary(saved$forecast)), "Expected count")
+  expect_gt(length(drawing(plot(saved$forecast))), 0)
+  expect_error(frequency(replace(saved$forecast, "format", format_version + 1L)), "newer complnorm")
 })

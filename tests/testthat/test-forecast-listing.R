@@ -7,7 +7,8 @@ test_that("amounts and thresholds are indexed by date, by year, by an index and 
     read_listing(c(200, 300), date, 2020, 100, inflation, years, NULL, NULL)$claims
   }
   days <- as.double(as.Date("2020-07-01") - as.Date(c("2017-01-15", "2018-12-01")))
-  expect_equal(listing(c("2017-01-15", "2018-12-01"), 0.1), list(left = c(200, 300) * 1.1^(days / 365.25), below = 100 * 1.1^(days / 365.25)))
+  factor <- 1.1^(days / 365.25)
+  expect_equal(listing(c("2017-01-15", "2018-12-01"), 0.1), list(left = c(200, 300) * factor, below = 100 * factor))
   expect_equal(listing(2017:2018, 0.1), list(left = c(266.2, 363), below = c(133.1, 121)))
   table <- data.frame(year = c(2020, 2018, 2017), index = c(120, 80, 60), development = c(NA, 1.5, 1))
   expect_equal(listing(2017:2018, years = table), list(left = c(400, 675), below = c(200, 225)))
@@ -86,10 +87,10 @@ test_that("sound listings seldom get a note", {
     listed <- sapply(rep(book_severities, 50), function(severity) {
       notes_of(simulated_book(size, severity, late = NULL)$arguments, severity$s)
     })
-    ground_up <- replicate(150, notes_of(
-      list(x = rlnorm(size), date = sample(2017:2026, size, TRUE), to = 2027, threshold = NULL, inflation = 0.04, years = NULL),
-      function(threshold) 1
-    ))
+    unlisted <- list(to = 2027, threshold = NULL, inflation = 0.04, years = NULL)
+    ground_up <- replicate(150, {
+      notes_of(c(list(x = rlnorm(size), date = sample(2017:2026, size, TRUE)), unlisted), function(threshold) 1)
+    })
     expect_lte(max(rowMeans(listed), rowMeans(ground_up)), 0.05)
   }
 })
@@ -97,5 +98,6 @@ test_that("sound listings seldom get a note", {
 test_that("the indexed Danish losses are found to start above a threshold of 1", {
   skip_if_not_installed("fitdistrplus")
   fires <- get(utils::data("danishuni", package = "fitdistrplus", envir = environment()))
-  expect_match(forecast_composite(fires$Loss, fires$Date, 1991, threshold = 1)$notes, "1980 has 166 losses but none under 1.4")
+  notes <- forecast_composite(fires$Loss, fires$Date, 1991, threshold = 1)$notes
+  expect_match(notes, "1980 has 166 losses but none under 1.4")
 })

@@ -10,15 +10,16 @@ test_that("every spelling of a date gives the day that base R gives", {
     "%m-%d-%Y", "%m/%d/%Y 1:05 PM", "%d/%m/%y", "%m/%d/%y"
   )
   spellings <- c(lapply(formats, format, x = dates), list(
-    dates, dates + 0.75, factor(format(dates)), as.numeric(format(dates, "%Y%m%d")), data.frame(dates),
-    paste(parts$mday, month(month.name), parts$year + 1900), paste0(parts$mday, "/", parts$mon + 1, "/", parts$year + 1900),
+    dates, dates + 0.75, factor(format(dates)), as.numeric(format(dates, "%Y%m%d")),
+    paste(parts$mday, month(month.name), parts$year + 1900),
+    paste0(parts$mday, "/", parts$mon + 1, "/", parts$year + 1900),
     paste0(month(month.abb), ". ", parts$mday, "th, ", parts$year + 1900),
     paste0(format(dates, "%d"), toupper(month(month.abb)), format(dates, "%Y:10:00:00")),
     paste0(format(dates, "%d-"), month(month.abb), format(dates, "-%y")),
     ifelse(parts$mon < 6, format(dates), format(dates, "%d.%m.%Y"))
   ))
   for (spelt in spellings) {
-    expect_equal(days_read(if (is.data.frame(spelt)) spelt[[1]] else spelt), list(year = parts$year + 1900, day = as.double(dates)))
+    expect_equal(days_read(spelt), list(year = parts$year + 1900, day = as.double(dates)))
   }
   expect_equal(read_dates(data.frame(dates), length(dates), 2027)$day, as.double(dates))
 })
