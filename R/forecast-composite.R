@@ -94,8 +94,6 @@
 #'   | `share` | The part of the pooled curve above that year's indexed threshold |
 #'   | `as_if` | `losses` over `reported` and `share`, at the exposure of `to` |
 #' @seealso [burning_cost()] for what the past years would have cost.
-#' @references West, M., Harrison, P. J. and Migon, H. S. (1985). Dynamic generalized linear models and Bayesian
-#'   forecasting. *Journal of the American Statistical Association* 80, 73-83.
 #' @examples
 #' set.seed(1)
 #' history <- data.frame(year = 2015:2027, exposure = 1000 * 1.05^(0:12))

@@ -13,7 +13,9 @@ plot.composite_forecast <- function(x, which = c("counts", "layer", "survival"),
       survival = function() forecast_survival_panel(x, given)
     )
   }
-  with_panels(lapply(pick_panels(which, c("counts", "layer", "survival")), panel_of))
+  panels <- lapply(pick_panels(which, c("counts", "layer", "survival")), panel_of)
+  # Years need width, so their panels lie one above the other.
+  with_panels(panels, places = if (length(panels) == 3) rbind(c(1, 1, 1, 3, 3), c(2, 2, 2, 3, 3)))
   invisible(x)
 }
 
@@ -98,7 +100,7 @@ forecast_survival_panel <- function(forecast, given) {
   curve <- exp(log_survival(forecast, view$grid))
   open_panel(
     view$ends, c(1, steps$survival, pmax(curve, min(steps$survival, 1) / 10)), given,
-    log = "xy", main = paste("Survival, at the prices of", forecast$to), xlab = "Loss",
+    log = "xy", main = paste("Survival in", forecast$to), xlab = "Loss",
     ylab = "Probability of a larger loss", key = key_of(data = "Indexed losses", model = "Forecast")
   )
   data_points(steps$x, steps$survival)

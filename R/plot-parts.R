@@ -5,8 +5,8 @@ hues <- c(
 )
 
 # Draws the panels in a grid, and restores par(). A lone panel keeps the user's layout, margins and
-# coordinates, so that they can add to it.
-with_panels <- function(panels, margins = NULL) {
+# coordinates, so that they can add to it. `places` is a matrix for layout(), in place of the grid.
+with_panels <- function(panels, margins = NULL, places = NULL) {
   count <- length(panels)
   settings <- list(mgp = c(2.3, 0.6, 0), tcl = -0.3, las = 1)
   settings$mar <- if (count > 1) c(3.6, 4.4, 2.2, 1.1) else margins
@@ -16,6 +16,7 @@ with_panels <- function(panels, margins = NULL) {
   before <- graphics::par(union(spoilt, names(settings)))
   on.exit(graphics::par(before))
   graphics::par(settings)
+  if (!is.null(places)) graphics::layout(places)
   for (panel in panels) panel()
 }
 
