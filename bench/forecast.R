@@ -130,7 +130,7 @@ notes <- function() {
   row("Raised threshold", "Clean", "well above", book_severities, clean)
   row("Raised threshold", "Already indexed", "well above", book_severities, function(n, severity) {
     book <- simulated_book(n, severity)
-    forecast_of(book, x = with(book$arguments, x * 1.05^(2026 - date)), inflation = 0)
+    forecast_of(book, x = book$arguments$x * 1.05^(2026 - book$arguments$date), inflation = 0)
   })
   row("Thin years", "Clean", "still to be reported", book_severities, clean)
   row("Thin years", "Clean, with shocks of 15%", "still to be reported", book_severities, function(n, severity) {

@@ -168,10 +168,6 @@ summary(book)
 plot(book)
 annual_loss(book, attachment = 2e6, limit = 3e6, reinstatements = "2@100\%")
 }
-\references{
-West, M., Harrison, P. J. and Migon, H. S. (1985). Dynamic generalized linear models and Bayesian
-forecasting. \emph{Journal of the American Statistical Association} 80, 73-83.
-}
 \seealso{
 \code{\link[=burning_cost]{burning_cost()}} for what the past years would have cost.
 }
