@@ -7,6 +7,7 @@ engine_doubt <- function(dist) {
   if (is_fit(source)) return(fit_doubt(dist))
   if (is_average(source)) return(list(kind = "average", average = with_posterior(source), best = engine_dist(dist)))
   if (is_conditional(dist)) return(windowed_doubt(dist))
+  if (is_forecast(dist)) list(kind = "forecast", of = engine_doubt(pooled_average(dist)), next_year = dist$next_year)
 }
 
 windowed_doubt <- function(dist) {
@@ -46,3 +47,6 @@ own_frequency <- function(dist) {
   whole <- unconditioned(dist)[["frequency"]]
   if (!is.null(whole) && is_conditional(dist)) whole * window_share(dist) else whole
 }
+
+# The squared coefficient of variation of the yearly shock to that number.
+own_shock <- function(dist) sum(unconditioned(dist)[["next_year"]]$shock)
