@@ -1,14 +1,19 @@
 //! Spreads work over threads while the calling thread stays able to hear an interrupt.
 
 use super::pool;
+use super::precision::Precision;
+use super::watched::Watched;
 use rayon::ThreadPool;
 use std::cell::Cell;
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{mpsc, Arc, Mutex, PoisonError};
-use std::thread::{self, Thread};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 const HEARTBEAT: Duration = Duration::from_millis(100);
+/// Most waits for a helper are shorter than this, and than waking from a sleep.
+const BRIEF_WAIT: Duration = Duration::from_micros(200);
 
 /// Told the tasks done and due; answers whether to go on. Runs on the calling thread only.
 pub type Heartbeat<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
@@ -84,16 +89,14 @@ impl<'a> Control<'a> {
     /// Like `for_each`, but the calling thread makes every item while the others already work on them.
     pub fn relay<I: Send>(&self, items: impl ExactSizeIterator<Item = I>, share: bool, task: impl Fn(I) + Sync) {
         let Some((pool, helpers)) = self.helpers(share, items.len()) else { return items.for_each(task) };
-        let (sender, receiver) = mpsc::channel();
-        let queue = Mutex::new(receiver);
-        let supply = move || items.for_each(|item| drop(sender.send(item)));
-        self.together(
-            &pool,
-            helpers,
-            supply,
-            || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok(),
-            task,
-        );
+        // The items not yet taken, and whether the last has been made.
+        let belt = Watched::new((VecDeque::new(), false));
+        let supply = || {
+            let _close = Finally(|| belt.change(|(_, closed)| *closed = true));
+            items.for_each(|item| belt.change(|(waiting, _)| waiting.push_back(item)));
+        };
+        let next = || belt.when(|(waiting, closed)| *closed || !waiting.is_empty()).0.pop_front();
+        self.together(&pool, helpers, supply, next, task);
     }
 
     fn helpers(&self, share: bool, tasks: usize) -> Option<(Arc<ThreadPool>, usize)> {
@@ -117,35 +120,30 @@ impl<'a> Control<'a> {
                 task(item);
             }
         };
-        let running = AtomicUsize::new(helpers);
-        let caller: Thread = thread::current();
+        let running = Watched::new(helpers);
+        let precision = Precision::of_this_thread();
         pool.in_place_scope(|scope| {
             for _ in 0..helpers {
                 scope.spawn(|_| {
                     IS_WORKER.set(true);
-                    let _report = Finally(|| {
-                        running.fetch_sub(1, Relaxed);
-                        caller.unpark();
-                    });
+                    precision.adopt();
+                    let _report = Finally(|| running.change(|count| *count -= 1));
                     drain();
                 });
             }
             first();
             drain();
-            self.wait_until(|| running.load(Relaxed) == 0);
+            self.wait_for_none(&running);
         });
     }
 
-    fn wait_until(&self, finished: impl Fn() -> bool) {
-        // Waking from a sleep takes longer than most of these waits.
+    fn wait_for_none(&self, running: &Watched<usize>) {
         let begun = Instant::now();
-        while !finished() {
-            if begun.elapsed() < Duration::from_micros(200) {
-                thread::yield_now();
-            } else {
-                thread::park_timeout(HEARTBEAT);
-                self.stopped();
-            }
+        while begun.elapsed() < BRIEF_WAIT && *running.lock() > 0 {
+            thread::yield_now();
+        }
+        while !running.is_ready_within(HEARTBEAT, |&count| count == 0) {
+            self.stopped();
         }
     }
 
@@ -175,6 +173,37 @@ impl<'a> Control<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::panic::{catch_unwind, AssertUnwindSafe};
+    use std::sync::Barrier;
+
+    #[test]
+    fn a_helper_rounds_as_its_caller_does() {
+        Precision::of_r().adopt();
+        let arguments = (1..2000).map(|i| f64::from(i) / 97.0);
+        // Neither task can pass this alone, so each has a thread of its own.
+        let both = Barrier::new(2);
+        let results: Vec<Vec<f64>> = Control::new(2, None).map(2, true, |_| {
+            both.wait();
+            arguments.clone().flat_map(|x| [x.exp(), x.powf(1.3), x.exp_m1(), x.ln_1p()]).collect()
+        });
+        let differing = results[0].iter().zip(&results[1]).filter(|(one, other)| one != other).count();
+        assert_eq!(differing, 0);
+    }
+
+    #[test]
+    fn a_relay_hands_over_each_item_once() {
+        let counts: Vec<AtomicUsize> = (0..5000).map(|_| AtomicUsize::new(0)).collect();
+        Control::new(3, None).relay(counts.iter(), true, |count| {
+            count.fetch_add(1, Relaxed);
+        });
+        assert!(counts.iter().all(|count| count.load(Relaxed) == 1));
+    }
+
+    #[test]
+    fn a_panic_in_the_supply_releases_the_helpers() {
+        let items = (0..10).inspect(|&item| assert!(item < 5));
+        assert!(catch_unwind(AssertUnwindSafe(|| Control::new(2, None).relay(items, true, drop))).is_err());
+    }
 
     #[test]
     fn nested_maps_keep_their_order() {

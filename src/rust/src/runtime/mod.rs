@@ -3,6 +3,8 @@
 mod control;
 pub mod pages;
 mod pool;
+mod precision;
 pub mod simd;
+mod watched;
 
 pub use control::Control;
