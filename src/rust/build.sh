@@ -1,13 +1,14 @@
 #!/bin/sh
-# Builds the crate and copies its static library to $1. With "windows" as $2, builds for Rtools.
+# Builds the crate and copies its static library to $1. The other arguments are R's C compiler.
 set -e
 output="$(pwd)/$1"
 cd "$(dirname "$0")"
 PATH="$PATH:$HOME/.cargo/bin"
 
 target_dir="${CARGO_TARGET_DIR:-target}"
-platform="$2"
-set -- --lib --release --locked --jobs 2
+shift
+triple=$(sh target.sh "$@")
+set -- --lib --release --locked --jobs 2 ${triple:+--target "$triple"}
 
 if [ -f vendor.tar.xz ]; then
     # A release builds offline and leaves nothing behind, in the home folder or here.
@@ -20,21 +21,15 @@ if [ -f vendor.tar.xz ]; then
         --config 'source.vendored.directory="vendor"'
 fi
 
-triple=
-if [ "$platform" = windows ]; then
+case "$triple" in *-windows-*)
     [ -z "$USERPROFILE" ] || PATH="$PATH:$(cygpath -u "$USERPROFILE")/.cargo/bin"
-    case "$(rustc -vV)" in
-        *"host: aarch64"*) triple=aarch64-pc-windows-gnullvm ;;
-        *) triple=x86_64-pc-windows-gnu ;;
-    esac
-    set -- "$@" --target "$triple"
-    # Rust's GNU target asks for libgcc_eh, which Rtools does not ship and does not need.
+    # Rust's GNU toolchain links its build scripts with libgcc_eh, which Rtools does not ship and does not need.
     mkdir -p "$target_dir/stubs"
     : >"$target_dir/stubs/libgcc_eh.a"
     LIBRARY_PATH="$LIBRARY_PATH;$(cd "$target_dir/stubs" && pwd)"
-    CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER=x86_64-w64-mingw32.static.posix-gcc.exe
-    export LIBRARY_PATH CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER
-fi
+    export LIBRARY_PATH
+    ;;
+esac
 
 cargo build "$@" --target-dir "$target_dir"
 cp "$target_dir/$triple/release/libcomplnorm.a" "$output"
