@@ -3,6 +3,7 @@
 //! The logarithms return NaN outside the positive normal numbers; callers redo such lanes with the
 //! scalar code.
 
+use super::polynomials::{ATANH_REST, EXP_REST};
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 /// log 2 in two parts, the first short enough to multiply exactly by any exponent.
@@ -65,23 +66,9 @@ fn two_to(integer: f64) -> f64 {
 /// k and q such that e^x = 2^k (1 + q).
 #[inline(always)]
 fn reduce<const FMA: bool>(x: f64) -> (f64, f64) {
-    const TAYLOR: [f64; 12] = [
-        1.0 / 2.0,
-        1.0 / 6.0,
-        1.0 / 24.0,
-        1.0 / 120.0,
-        1.0 / 720.0,
-        1.0 / 5040.0,
-        1.0 / 40_320.0,
-        1.0 / 362_880.0,
-        1.0 / 3_628_800.0,
-        1.0 / 39_916_800.0,
-        1.0 / 479_001_600.0,
-        1.0 / 6_227_020_800.0,
-    ];
     let k = mul_add::<FMA>(x, LOG2_E, ROUNDER) - ROUNDER;
     let r = mul_add::<FMA>(k, -LN_2_LOW, mul_add::<FMA>(k, -LN_2_HIGH, x));
-    (k, mul_add::<FMA>(r * r, polynomial::<FMA, 12>(r, &TAYLOR), r))
+    (k, mul_add::<FMA>(r * r, polynomial::<FMA, 10>(r, &EXP_REST), r))
 }
 
 #[inline(always)]
@@ -107,18 +94,6 @@ pub fn exp_m1<const FMA: bool>(x: f64) -> f64 {
 /// log(x + tiny), through the series of atanh on a mantissa within √2 of one.
 #[inline(always)]
 fn ln_corrected<const FMA: bool>(x: f64, tiny: Option<f64>) -> f64 {
-    const ATANH: [f64; 10] = [
-        2.0 / 3.0,
-        2.0 / 5.0,
-        2.0 / 7.0,
-        2.0 / 9.0,
-        2.0 / 11.0,
-        2.0 / 13.0,
-        2.0 / 15.0,
-        2.0 / 17.0,
-        2.0 / 19.0,
-        2.0 / 21.0,
-    ];
     let floor = FRAC_1_SQRT_2.to_bits();
     let shifted = x.to_bits().wrapping_add(1f64.to_bits() - floor);
     let k = f64::from_bits((shifted >> 52) | TWO_TO_52.to_bits()) - (TWO_TO_52 + 1023.0);
@@ -127,7 +102,7 @@ fn ln_corrected<const FMA: bool>(x: f64, tiny: Option<f64>) -> f64 {
         f = mul_add::<FMA>(tiny, two_to(-k), f);
     }
     let s = f / (2.0 + f);
-    let rest = mul_add::<FMA>(s * s, polynomial::<FMA, 10>(s * s, &ATANH), -f);
+    let rest = mul_add::<FMA>(s * s, polynomial::<FMA, 8>(s * s, &ATANH_REST), -f);
     let value = mul_add::<FMA>(k, LN_2_HIGH, mul_add::<FMA>(s, rest, k * LN_2_LOW) + f);
     if (f64::MIN_POSITIVE..1e307).contains(&x) {
         value

@@ -10,7 +10,7 @@ pub mod lanes;
 pub mod legendre;
 pub mod matrix;
 pub mod normal;
-mod normal_polynomials;
+mod polynomials;
 pub mod quadrature;
 mod real;
 pub mod solve;

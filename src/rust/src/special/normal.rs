@@ -1,7 +1,7 @@
 //! The standard normal tail, through its Mills ratio R(t) = (1 − Φ(t))/φ(t), and its inverse.
 
 use super::lanes::{self, polynomial};
-use super::normal_polynomials::{CENTRAL_QUANTILE, HAZARD_EXCESS};
+use super::polynomials::{CENTRAL_QUANTILE, HAZARD_EXCESS};
 use super::{legendre, Real, HALF_LN_TWO_PI};
 use statrs::function::erf::erfc_inv;
 use std::f64::consts::SQRT_2;
