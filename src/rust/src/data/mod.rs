@@ -11,6 +11,7 @@ mod sample;
 pub mod sensitivity;
 mod summary;
 mod tail_sums;
+mod tail_sweep;
 pub mod ties;
 mod weighted;
 

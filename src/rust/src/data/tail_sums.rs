@@ -3,6 +3,7 @@
 //! Within a piece the log tail is smooth, so on a block of points a polynomial through `NODES` values
 //! gives the block's sum. Blocks are halved until that polynomial is good to rounding.
 
+use super::tail_sweep::Sweep;
 use crate::composite::Composite;
 use crate::special::{Real, Side};
 use std::array::from_fn;
@@ -32,7 +33,7 @@ type Nodes = [(f64, f64); NODES];
 
 enum Block {
     Points(Vec<(f64, f64)>),
-    /// Nodes with weights, from the highest point down, that sum any polynomial as the two halves do.
+    /// Nodes with weights, in the order of the points, that sum any polynomial as the two halves do.
     Halves(Box<(Nodes, [Block; 2])>),
 }
 
@@ -42,13 +43,14 @@ pub struct TailSums {
 }
 
 impl Block {
+    /// The points run from the far tail inwards.
     fn new(points: &[(f64, f64)]) -> Self {
         if points.len() < LEAST_BLOCK || points[0].0 == points[points.len() - 1].0 {
             return Self::Points(points.to_vec());
         }
-        let (from, to) = (points[0].0, points[points.len() - 1].0);
-        let (low, high) = points.split_at(points.len() / 2);
-        let halves = [Self::new(low), Self::new(high)];
+        let (to, from) = (points[0].0, points[points.len() - 1].0);
+        let (outer, inner) = points.split_at(points.len() / 2);
+        let halves = [Self::new(outer), Self::new(inner)];
         let mut moments = [0.0; NODES];
         for &(y, weight) in halves.iter().flat_map(Self::points) {
             let t = ((y - from) - (to - y)) / (to - from);
@@ -73,28 +75,28 @@ impl Block {
         }
     }
 
-    fn total<T: Real>(&self, f: &impl Fn(f64) -> T, is_smooth: &impl Fn(f64, f64) -> bool) -> T {
-        let Self::Halves(block) = self else {
-            return self.points().iter().fold(T::constant(0.0), |sum, &(y, weight)| sum + f(y) * weight);
-        };
+    fn visit<T: Real>(&self, sweep: &mut Sweep<T, impl Fn(f64) -> T>, is_smooth: &impl Fn(f64, f64) -> bool) {
+        let Self::Halves(block) = self else { return sweep.visit(self.points()) };
         let (nodes, halves) = &**block;
-        if is_smooth(nodes[NODES - 1].0, nodes[0].0) {
-            let values = nodes.map(|(y, _)| f(y));
-            let term = |k: usize| (0..NODES).map(|j| trapezoid(j) * values[j].value() * COSINES[k][j]).sum::<f64>();
+        if is_smooth(nodes[0].0, nodes[NODES - 1].0) {
+            sweep.visit(nodes);
+            let values: [f64; NODES] = sweep.latest();
+            let term = |k: usize| (0..NODES).map(|j| trapezoid(j) * values[j] * COSINES[k][j]).sum::<f64>();
             let rest = (term(NODES - 1).abs() + term(NODES - 2).abs()) / NODES as f64;
             // Where a value is not finite, neither is the sum, and halving would not help.
-            if !(rest > TOLERANCE + 8.0 * f64::EPSILON * values[0].value().abs()) || rest.is_infinite() {
-                return values.iter().zip(nodes).fold(T::constant(0.0), |sum, (&value, node)| sum + value * node.1);
+            if !(rest > TOLERANCE + 8.0 * f64::EPSILON * values[0].abs()) || rest.is_infinite() {
+                return;
             }
+            sweep.retreat(NODES);
         }
-        halves[0].total(f, is_smooth) + halves[1].total(f, is_smooth)
+        halves.iter().for_each(|half| half.visit(sweep, is_smooth));
     }
 }
 
 impl TailSums {
     /// Each point is a y with a weight of either sign.
     pub fn new(side: Side, mut points: Vec<(f64, f64)>) -> Self {
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points.sort_by(|a, b| (b.0 * side.sign()).total_cmp(&(a.0 * side.sign())));
         Self { side, root: Block::new(&points) }
     }
 
@@ -102,9 +104,12 @@ impl TailSums {
         if self.root.points().is_empty() {
             return T::constant(0.0);
         }
-        let is_smooth =
-            |from: f64, to: f64| !composite.pieces.iter().any(|piece| (from..=to).contains(&piece.upper.value()));
-        self.root.total(&composite.log_tails(self.side), &is_smooth)
+        let is_smooth = |one: f64, other: f64| {
+            !composite.pieces.iter().any(|piece| (one.min(other)..=one.max(other)).contains(&piece.upper.value()))
+        };
+        let mut sweep = Sweep::new(composite, composite.log_tails(self.side));
+        self.root.visit(&mut sweep, &is_smooth);
+        sweep.total()
     }
 }
 

@@ -48,12 +48,13 @@ impl Scores {
 
     pub fn within(&self, window: Range) -> Windowed<'_> {
         let pairs = self.tangents.iter().zip(&self.integrals);
-        let parts = pairs.flat_map(|(composite, own)| own.normaliser(composite, window).integral.gradient);
+        let parts: Vec<_> = pairs.map(|(composite, own)| own.normaliser(composite, window)).collect();
+        let slopes = parts.iter().flat_map(|part| part.log_probability.gradient).take(self.size).collect();
         Windowed {
             scores: self,
             window,
-            log_probability: self.gradient(|composite| composite.log_probability(window)),
-            integral: parts.take(self.size).collect(),
+            log_probability: (parts.first().map_or(0.0, |part| part.log_probability.value), slopes),
+            integral: parts.iter().flat_map(|part| part.integral.gradient).take(self.size).collect(),
         }
     }
 
