@@ -99,7 +99,7 @@ fit_composite <- function(x, model = "lnormpareto", method = c("mle", "mdpde"), 
     abort("A mixture has no robust fit, as a part can take up the outliers. Use method = \"mle\".")
   }
   fixed <- read_fixed(fixed, model)
-  start <- if (is.null(start)) numeric() else read_start(start, model, fixed)
+  if (!is.null(start)) start <- read_start(start, model, fixed)
   fit <- if (is.character(tuning)) {
     fit_with_chosen_tuning(model, claims, fixed, start)
   } else {
@@ -164,8 +164,7 @@ failure_at <- function(model, values) {
 
 # A fit or a failure for each model. `search` lets benchmarks vary the effort; see rust_fit().
 fit_many <- function(models, claims, tuning, fixed, start = numeric(), search = numeric()) {
-  found <- rust_fit(lapply(models, engine_model), claims, tuning, fixed, start, search, host)
-  found <- succeed(found)
+  found <- succeed(rust_fit(lapply(models, engine_model), claims, tuning, fixed, start, search, host))
   atoms <- if (!is.null(claims$atoms)) succeed(rust_atoms(claims))
   for (i in seq_along(found)) {
     if (is_failure(found[[i]])) next
@@ -175,8 +174,11 @@ fit_many <- function(models, claims, tuning, fixed, start = numeric(), search = 
   found
 }
 
+# Studies make thousands of small fits, in which the loops of fit_many() would show.
 fit_one <- function(model, claims, tuning, fixed, start = numeric()) {
-  succeed(fit_many(list(model), claims, tuning, list(fixed), start)[[1]], model)
+  found <- succeed(rust_fit(list(engine_model(model)), claims, tuning, list(fixed), start, numeric(), host))
+  fit <- new_fit(succeed(found[[1]], model), model, claims, tuning, fixed)
+  if (is.null(claims$atoms)) fit else add_atoms(fit, succeed(rust_atoms(claims)))
 }
 
 fate_names <- c("regular", "grows", "shrinks", "undetermined", "jumps", "confined")

@@ -43,11 +43,11 @@ struct Portion {
 }
 
 fn portion(data: &Prepared, (from, to): Range, widths: Widths) -> Portion {
-    let inside = || data.sketch.pairs().filter(|&(y, _)| y > from && y <= to);
+    let [first, end] = [from, to.max(from)].map(|edge| data.sketch.y.partition_point(|&y| y <= edge));
+    let inside = || data.sketch.y[first..end].iter().zip(&data.sketch.weights[first..end]);
     let weight: f64 = inside().map(|(_, weight)| weight).sum();
     let mean = inside().map(|(y, weight)| weight * y).sum::<f64>() / weight;
-    let deviation =
-        (inside().map(|(y, weight)| weight * (y - mean).powi(2)).sum::<f64>() / weight).sqrt() / data.spread;
+    let deviation = (inside().map(|(y, w)| w * (y - mean).powi(2)).sum::<f64>() / weight).sqrt() / data.spread;
     let deviation = if deviation > 0.0 { deviation.max(LEAST_DEVIATION) } else { widths.cliff.unwrap_or(EMPTY_WIDTH) };
     Portion {
         is_empty: weight == 0.0,
