@@ -22,12 +22,14 @@ for (prefix in c("d", "p", "q")) {
   base <- match.fun(paste0(prefix, "lnorm"))
   contest(
     paste0("`", name, "`, Burr tail, 1e6 values"), with_burr(match.fun(name), input),
-    rival(paste0("`", prefix, "lnorm`"), function() base(input), 2, other_work),
+    rival(paste0("`", prefix, "lnorm`"), function() base(input), if (prefix == "p") 2 else 6, other_work),
     rival(
       "CompLognormal", with_burr(getExportedValue("CompLognormal", name), input),
       if (prefix == "q") 8 else 30, needs = "CompLognormal"
     ),
-    rival("plain R", function() plain[[prefix]](input))
+    rival("plain R", function() plain[[prefix]](input)),
+    # The least that R itself does for such a result: it allocates a vector and copies the input into it.
+    rival("a copy of the input", function() replace(input, 1, 0), NA, other_work)
   )
 }
 

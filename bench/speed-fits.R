@@ -48,7 +48,7 @@ contest(
   "`select_composite()`, 256 models, Danish", paths_agree = same_nll,
   function() with(select_composite(danish), nll[match(do.call(paste, pairs), paste(head, tail))]),
   rival(
-    "plain R, 12 starts of `nlminb`, from 64", target = 300, scale = 4,
+    "plain R, 12 starts of `nlminb`, from 64", target = 500, scale = 4,
     function() mapply(plain_pair_fit, list(danish), pairs$head[quarter], pairs$tail[quarter]),
     agrees = function(ours, theirs) no_worse(ours[quarter], theirs)
   )
@@ -106,7 +106,8 @@ deductibles <- pmin(0.9 * danish, runif(length(danish), 0.1, 1))
 deducted <- function(...) function() fit_composite(danish, composite(...), truncated_below = deductibles)$nll
 contest(
   "trbeta\u2013genpareto, Danish with a deductible each", deducted("trbeta", "genpareto"), paths_agree = same_nll,
-  rival("weibull\u2013invweibull", deducted("weibull", "invweibull"), 0.1, other_work)
+  rival("weibull\u2013invweibull", deducted("weibull", "invweibull"), signif(1 / 15, 2), other_work),
+  rival("the same, exact", nll_of(danish, composite("trbeta", "genpareto")), NA, other_work)
 )
 
 best <- fit_composite(danish, composite("weibull", "invweibull"))
@@ -134,7 +135,7 @@ samples <- lapply(rep(list(NULL, 1, 5), 1000), function(outlier) {
 study <- function(samples, fit) sapply(samples, function(x) sapply((0:9) / 10, fit, x = x))
 ours <- function(x, a) coef(fit_composite(x, "cooray", "mdpde", a))
 plain_study <- rival(
-  "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), 15, scale = 20,
+  "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), 12, scale = 20,
   # One start can end at a worse optimum.
   agrees = function(ours, theirs) mean(abs(ours[, 1:150] / theirs - 1) < 1e-3) > 0.95
 )
