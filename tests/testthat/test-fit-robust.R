@@ -187,3 +187,13 @@ test_that("under a high deductible, Cooray and Ananda's model is no worse than w
     expect_lte(least()[[column]][1], min(held) + 1e-6)
   }
 })
+
+test_that("rounding in the last digit of the losses does not move a fit", {
+  withr::local_seed(2)
+  moves <- replicate(40, {
+    z <- rlnormpareto(200, 0.5, 1.5, 2)
+    fit <- fit_composite(z, "gamma", "mdpde")
+    coef(update(fit, x = z * (1 + 3e-16 * rnorm(200)))) / coef(fit) - 1
+  })
+  expect_lt(max(abs(moves)), 1e-9)
+})

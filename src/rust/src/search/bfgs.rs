@@ -109,13 +109,13 @@ impl Bfgs<'_> {
         if !(slope < 0.0) {
             return false;
         }
-        if -slope < self.least_gain() && self.last_gain < 10.0 * self.least_gain() {
+        let is_spent = -slope < self.least_gain() && self.last_gain < 10.0 * self.least_gain();
+        let Some(length) = (!is_spent).then(|| self.search_line(&direction, slope)).flatten() else {
             if self.gain <= Stop::LAST.gain {
                 self.last_step(&direction);
             }
             return false;
-        }
-        let Some(length) = self.search_line(&direction, slope) else { return false };
+        };
         direction.iter_mut().for_each(|d| *d *= length);
         self.last_gain = self.here.value - self.trial.value;
         self.here.gradient.iter_mut().zip(&self.trial.gradient).for_each(|(old, new)| *old = new - *old);
