@@ -26,5 +26,7 @@ pub mod regression;
 
 pub mod annual;
 
+pub mod programme;
+
 #[cfg(not(test))]
 mod bindings;

@@ -22,4 +22,4 @@ pub use count::Count;
 pub use cover::Cover;
 pub use doubt::{expected_in_each, predictive, quantiles_in_each};
 pub use price::{is_in_range, price, Priced};
-pub use result::Table;
+pub use result::{Figures, Shortfall, Table};

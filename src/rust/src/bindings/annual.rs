@@ -23,7 +23,7 @@ pub fn read_cover(terms: &Robj) -> Outcome<Cover> {
     })
 }
 
-fn read_table(fields: &Fields) -> Outcome<Table<'_>> {
+pub fn read_table(fields: &Fields) -> Outcome<Table<'_>> {
     let rows = fields.numbers("amount")?.len();
     let column = |name: &str| match fields.numbers(name)? {
         values if values.len() == rows && rows > 0 => Ok(values.into()),
@@ -42,12 +42,13 @@ const LEVEL: f64 = 0.95;
 /// `expected` holds the expected payment in each scenario, if there are any.
 pub fn describe_year(Priced { figures, sd, table, shortfall }: Priced, expected: Vec<f64>) -> Robj {
     let infinite = expected.iter().filter(|own| own.is_infinite()).count() as f64 / expected.len() as f64;
-    let (lower, upper) = central_interval(expected, LEVEL);
+    let (lower, upper) = central_interval(expected.clone(), LEVEL);
     list!(
         expected = figures.expected,
         lower = lower,
         upper = upper,
         infinite = infinite,
+        in_scenarios = expected,
         sd = sd,
         reinstated = figures.reinstated,
         p_attach = figures.p_attach,
@@ -92,13 +93,18 @@ fn rust_annual_quantile_ends(doubt: Robj, terms: Robj, survivals: Vec<f64>, leve
         let each = controlled(&host, |control| {
             Ok(quantiles_in_each(&cover, &read_scenarios(&doubt, control)?, &survivals, control))
         })?;
-        let ends = |i: usize| match each.iter().map(|own| own[i]).collect::<Vec<f64>>() {
-            values if values.iter().any(|value| value.is_nan()) => (f64::NAN, f64::NAN),
-            values => central_interval(values, level),
-        };
-        let (lower, upper): (Vec<f64>, Vec<f64>) = (0..survivals.len()).map(ends).unzip();
-        Ok(list!(lower = lower, upper = upper).into())
+        Ok(quantile_ends(&each, survivals.len(), level))
     })
+}
+
+/// The intervals of so many quantiles, from their values in each scenario.
+pub fn quantile_ends(each: &[Vec<f64>], count: usize, level: f64) -> Robj {
+    let ends = |i: usize| match each.iter().map(|own| own[i]).collect::<Vec<f64>>() {
+        values if values.iter().any(|value| value.is_nan()) => (f64::NAN, f64::NAN),
+        values => central_interval(values, level),
+    };
+    let (lower, upper): (Vec<f64>, Vec<f64>) = (0..count).map(ends).unzip();
+    list!(lower = lower, upper = upper).into()
 }
 
 /// As `rust_measure`, for the table of a year's payment. What the table cannot tell is NaN.

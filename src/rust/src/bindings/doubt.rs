@@ -4,7 +4,7 @@ use super::averages::read_average;
 use super::claims::read_pairs;
 use super::convert::{answer, elements, Failure, Fields, Outcome};
 use super::host::controlled;
-use super::losses::read_loss;
+use super::losses::{read_loss, read_payments};
 use super::models::read_range;
 use crate::doubt::{linearised, Direction, Scenarios};
 use crate::runtime::Control;
@@ -28,6 +28,8 @@ pub fn read_scenarios(doubt: &Robj, control: &Control) -> Outcome<Scenarios> {
         }
         "average" => Ok(read_average(fields.need("average")?)?.scenarios(&*best()?, control)),
         "window" => Ok(of()?.given(read_range(&fields, "window")?, &*best()?, fields.number("share")?, control)),
+        "payments" => Ok(of()?.through_policies(&read_payments(fields.need("best")?)?, control)),
+        "known_total" => Ok(of()?.at_known_total(fields.number("mean")?)),
         "known_rate" => Ok(of()?.at_known_rate()),
         _ => Err(Failure::damaged()),
     }

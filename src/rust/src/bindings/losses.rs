@@ -3,16 +3,20 @@
 use super::convert::{Failure, Fields, Outcome};
 use super::models::{read_range, read_recipe};
 use crate::composite::{Infeasible, ALL_AMOUNTS};
-use crate::loss::{Knots, Loss, Polyline, Windowed};
+use crate::loss::{ExposureCurve, Knots, Loss, Payments, Polyline, Ramp, Windowed};
 use extendr_api::prelude::*;
 
-/// A recipe of `parts`, or a `polyline`. Either may have a `window`.
+/// A recipe of `parts`, an `exposure_curve`, `ramps` over a `ground`, or a `polyline`. Each may have a `window`.
 pub fn read_loss(dist: &Robj) -> Outcome<Box<dyn Loss>> {
     let fields = Fields::new(dist)?;
     if fields.get("parts").is_some() {
         return Ok(Box::new(read_recipe(dist)?.blend()?));
     }
-    let whole: Box<dyn Loss> = Box::new(read_polyline(fields.need("polyline")?)?);
+    let whole: Box<dyn Loss> = match fields.numbers("exposure_curve")? {
+        &[b, g] => Box::new(ExposureCurve::new(b, g)),
+        _ if fields.get("ramps").is_some() => Box::new(read_payments(dist)?),
+        _ => Box::new(read_polyline(fields.need("polyline")?)?),
+    };
     match read_range(&fields, "window")? {
         ALL_AMOUNTS => Ok(whole),
         window => Ok(Box::new(Windowed::new(whole, window).ok_or(Infeasible::EmptyWindow)?)),
@@ -21,7 +25,36 @@ pub fn read_loss(dist: &Robj) -> Outcome<Box<dyn Loss>> {
 
 /// Whether the distribution never calls R.
 pub fn is_thread_safe(dist: &Robj) -> Outcome<bool> {
-    Ok(Fields::new(dist)?.get("parts").is_none() || read_recipe(dist)?.is_thread_safe())
+    let fields = Fields::new(dist)?;
+    match fields.get("ground") {
+        Some(ground) => is_thread_safe(ground),
+        None => Ok(fields.get("parts").is_none() || read_recipe(dist)?.is_thread_safe()),
+    }
+}
+
+/// Each column has one value, or one for each ramp.
+pub fn read_ramps(ramps: &Robj) -> Outcome<Vec<Ramp>> {
+    let fields = Fields::new(ramps)?;
+    let columns: Vec<&[f64]> =
+        ["weight", "slope", "offset", "base", "top"].iter().map(|name| fields.numbers(name)).collect::<Outcome<_>>()?;
+    let count = columns.iter().map(|column| column.len()).max().unwrap_or(0);
+    columns
+        .iter()
+        .all(|column| column.len() == 1 || column.len() == count)
+        .then_some(())
+        .ok_or_else(Failure::damaged)?;
+    let ramp = |i: usize| {
+        let [weight, slope, offset, base, top] = std::array::from_fn(|k| columns[k][i.min(columns[k].len() - 1)]);
+        Ramp { weight, slope, offset, base, top }
+    };
+    Ok((0..count).map(ramp).collect())
+}
+
+/// Without any window.
+pub fn read_payments(dist: &Robj) -> Outcome<Payments> {
+    let fields = Fields::new(dist)?;
+    let (ground, ramps) = (read_loss(fields.need("ground")?)?, read_ramps(fields.need("ramps")?)?);
+    Payments::new(ground, ramps).ok_or_else(|| Failure::new("no_payment", &[]))
 }
 
 pub fn read_polyline(polyline: &Robj) -> Outcome<Polyline> {

@@ -18,6 +18,8 @@ mod guard;
 mod host;
 mod losses;
 mod models;
+mod payments;
+mod programmes;
 mod regressions;
 
 use extendr_api::prelude::*;
@@ -32,5 +34,7 @@ extendr_module! {
     use fits;
     use host;
     use models;
+    use payments;
+    use programmes;
     use regressions;
 }

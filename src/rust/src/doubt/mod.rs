@@ -3,6 +3,7 @@
 
 mod linear;
 mod nodes;
+mod payments;
 mod spread;
 
 pub use linear::{linearised, Direction};

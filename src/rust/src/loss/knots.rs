@@ -25,6 +25,8 @@ const MOST_KINKS: usize = 400;
 const MOST_KNOTS: usize = 4000;
 /// Cells are halved no further than this ratio of their ends, less one.
 const NARROWEST: f64 = 1e-7;
+/// The same where slight atoms abound, each of which would otherwise be hunted down.
+const NARROWEST_RAGGED: f64 = 0.02;
 /// This far below an atom, as a share, the survival function still holds its mass.
 const JUST_BELOW: f64 = 1e-12;
 
@@ -41,10 +43,15 @@ impl Knots {
 
     /// Close enough for a distribution that was estimated from this many losses.
     pub fn following(loss: &dyn Loss, losses: f64) -> Arc<Self> {
-        let depth = |x: f64| -loss.log_tail(x, Side::Upper).max(-2.0 * DEEPEST);
-        let allowed = |depth: f64| {
+        Self::within(loss, |depth| {
             (LOOSEST_FIT * (1.0 + depth + 0.1 * depth * depth)).min(SHARE_OF_ERROR * (depth.exp() / losses).sqrt())
-        };
+        })
+    }
+
+    /// `allowed` gives how far a chord may miss the log survival, from minus that log.
+    pub fn within(loss: &dyn Loss, allowed: impl Fn(f64) -> f64) -> Arc<Self> {
+        let depth = |x: f64| -loss.log_tail(x, Side::Upper).max(-2.0 * DEEPEST);
+        let narrowest = if loss.is_ragged() || loss.breaks().len() > MOST_KINKS { NARROWEST_RAGGED } else { NARROWEST };
         let mut amounts: Vec<f64> = Vec::new();
         for (x, is_atom) in landmarks(loss) {
             let mut pending = vec![(x, depth(if is_atom { x * (1.0 - JUST_BELOW) } else { x }))];
@@ -54,7 +61,7 @@ impl Knots {
                 let middle = (middle, depth(middle));
                 let is_off = (middle.1 - 0.5 * (from.1 + to.1)).abs() > allowed(from.1)
                     || to.1 - from.1 > LONGEST_FALL + FALL_PER_DEPTH * from.1;
-                if is_off && to.0 > from.0 * (1.0 + NARROWEST) && amounts.len() < MOST_KNOTS {
+                if is_off && to.0 > from.0 * (1.0 + narrowest) && amounts.len() < MOST_KNOTS {
                     pending.push(middle);
                 } else {
                     amounts.push(to.0);
@@ -81,6 +88,9 @@ fn landmarks(loss: &dyn Loss) -> Vec<(f64, bool)> {
     let mut breaks = loss.breaks();
     breaks.retain(|(x, _)| (first..=last).contains(x));
     let most_kinks = if breaks.len() > MOST_KINKS { MOST_ATOMS } else { MOST_KINKS };
+    if loss.is_ragged() {
+        breaks = foremost_atoms(breaks);
+    }
     // An atom weighs by its share of the losses from there up.
     let weight = |&(x, log_mass): &(f64, f64)| (log_mass - loss.log_tail(x * (1.0 - JUST_BELOW), Side::Upper), x);
     let mut ranked: Vec<(f64, f64)> = breaks.iter().map(weight).map(|(log, x)| (log.max(f64::MIN), x)).collect();
@@ -90,4 +100,16 @@ fn landmarks(loss: &dyn Loss) -> Vec<(f64, bool)> {
     found.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
     found.dedup_by_key(|own| own.0);
     found
+}
+
+/// Those with the largest shares of the atoms from there up, which takes no reading of the distribution.
+fn foremost_atoms(breaks: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    let mut onward = f64::MIN_POSITIVE;
+    let with_share = |own: (f64, f64)| {
+        onward += own.1.exp();
+        (own.1.exp() / onward, own)
+    };
+    let mut ranked: Vec<(f64, (f64, f64))> = breaks.into_iter().rev().map(with_share).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.into_iter().take(2 * MOST_ATOMS).map(|(_, own)| own).collect()
 }

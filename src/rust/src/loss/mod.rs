@@ -1,11 +1,15 @@
 //! The one notion of a distribution, and its kinds that are not built from composites.
 
 mod blend;
+mod exposure_curve;
 mod knots;
+mod payments;
 mod polyline;
 mod windowed;
 
+pub use exposure_curve::ExposureCurve;
 pub use knots::Knots;
+pub use payments::{cost_and_chance_of_each, Payments, Ramp};
 pub use polyline::Polyline;
 pub use windowed::Windowed;
 
@@ -32,6 +36,11 @@ pub trait Loss: Sync {
 
     /// E[min(X, limit)^order].
     fn limited_moment(&self, limit: f64, order: f64) -> f64;
+
+    /// Whether it has too many atoms and kinks to follow one by one. `breaks` then leaves out the slight kinks.
+    fn is_ragged(&self) -> bool {
+        false
+    }
 
     /// Composites have faster and closer ways to some things.
     fn as_blend(&self) -> Option<&Blend> {

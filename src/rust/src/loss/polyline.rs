@@ -30,6 +30,19 @@ impl Polyline {
         Self::new(knots, knots.places().map(|x| loss.log_tail(x, Side::Upper)))
     }
 
+    /// The quantile at this log survival.
+    pub fn exceeded_with(&self, log_upper: f64) -> f64 {
+        let (amounts, above) =
+            (&self.knots.amounts, self.log_survival.partition_point(|own| *own > log_upper + ROUNDING));
+        match above.checked_sub(1) {
+            Some(knot) if self.index(knot).is_finite() => {
+                let found = amounts[knot] * ((self.log_survival[knot] - log_upper) / self.index(knot)).exp();
+                amounts.get(knot + 1).map_or(found, |next| next.min(found))
+            }
+            knot => amounts[knot.unwrap_or(0)],
+        }
+    }
+
     fn last(&self) -> usize {
         self.log_survival.len() - 1
     }
@@ -118,19 +131,10 @@ impl Loss for Polyline {
     }
 
     fn quantile(&self, log_p: f64, side: Side) -> f64 {
-        let log_upper = match in_nearer_tail(log_p, side) {
+        self.exceeded_with(match in_nearer_tail(log_p, side) {
             (log_p, Side::Lower) => log_p.ln_1m_exp(),
             (log_p, Side::Upper) => log_p,
-        };
-        let (amounts, above) =
-            (&self.knots.amounts, self.log_survival.partition_point(|own| *own > log_upper + ROUNDING));
-        match above.checked_sub(1) {
-            Some(knot) if self.index(knot).is_finite() => {
-                let found = amounts[knot] * ((self.log_survival[knot] - log_upper) / self.index(knot)).exp();
-                amounts.get(knot + 1).map_or(found, |next| next.min(found))
-            }
-            knot => amounts[knot.unwrap_or(0)],
-        }
+        })
     }
 }
 

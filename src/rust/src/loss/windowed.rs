@@ -30,6 +30,10 @@ impl<L: Deref<Target: Loss>> Windowed<L> {
 }
 
 impl<L: Deref<Target: Loss> + Sync> Loss for Windowed<L> {
+    fn is_ragged(&self) -> bool {
+        self.whole.is_ragged()
+    }
+
     fn log_density(&self, x: f64) -> f64 {
         match self.holds(x) {
             true => self.whole.log_density(x) - self.log_share,

@@ -1,5 +1,6 @@
 //! Special functions in log space, their derivatives, and small numerical tools.
 
+pub mod adaptive;
 pub mod beta;
 pub mod derivative;
 mod dual;

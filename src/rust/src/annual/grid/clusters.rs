@@ -35,7 +35,9 @@ impl Clusters {
 
 /// E[1 − cos(2πY / period)], the rate at which each loss flattens a wave of that period.
 fn fading(severity: &Severity, period: f64) -> f64 {
-    let mut sum: f64 = severity.atoms.iter().map(|(y, mass)| mass * (1.0 - (TAU * (y / period)).cos())).sum();
+    let light = severity.light.each.iter().take_while(|own| own.0 <= PERIODS * period);
+    let mut sum: f64 =
+        severity.atoms.iter().chain(light).map(|(y, mass)| mass * (1.0 - (TAU * (y / period)).cos())).sum();
     for panel in severity.panels.iter().take_while(|panel| panel.from < PERIODS * period) {
         let (from, to) = (panel.from / period, (panel.to / period).min(PERIODS));
         let quarters = (4.0 * (to - from)).ceil();

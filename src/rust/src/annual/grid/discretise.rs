@@ -69,17 +69,25 @@ impl Tails {
                 self.0[cell..].iter_mut().zip(combined(powers)).for_each(|(tail, own)| *tail += own);
             }
         }
-        self
+        self.with_points(&severity.light.each, step)
     }
 
-    pub fn with_atoms(mut self, severity: &Severity, step: f64) -> Self {
+    pub fn with_atoms(self, severity: &Severity, step: f64) -> Self {
+        self.with_points(&severity.atoms, step)
+    }
+
+    /// From the largest amount down, so that each node is visited once.
+    fn with_points(mut self, points: &[(f64, f64)], step: f64) -> Self {
         let cells = self.0.len() - NODES;
-        for (amount, mass) in &severity.atoms {
+        let (mut beyond, mut filled_from) = (0.0, 0);
+        for (amount, mass) in points.iter().rev() {
             let place = (amount / step).min(cells as f64);
             let cell = place as usize;
-            self.0[SIDE - 1..][..cell].iter_mut().for_each(|tail| *tail += mass);
+            self.0[SIDE - 1..][cell..filled_from.max(cell)].iter_mut().for_each(|tail| *tail += beyond);
             self.0[cell..].iter_mut().zip(shifts(place.fract())).for_each(|(tail, own)| *tail += mass * own);
+            (beyond, filled_from) = (beyond + mass, cell);
         }
+        self.0[SIDE - 1..][..filled_from].iter_mut().for_each(|tail| *tail += beyond);
         self
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The distribution is asked once, at a few hundred amounts. Every grid is then made from the polynomials.
 
+mod atoms;
 mod panel;
 
 pub use panel::EXACT_POINTS;
@@ -10,6 +11,7 @@ use super::precision::Precision;
 use crate::loss::{Loss, LARGEST_AMOUNT};
 use crate::runtime::Control;
 use crate::special::Side;
+use atoms::{least_heavy, Atoms};
 use panel::Panel;
 
 /// A relative error that halving no longer lessens is the distribution's own rounding, if it is below this.
@@ -19,6 +21,8 @@ const COMPLEMENT_ROUNDING: f64 = 1e-15;
 /// Enough for a tail that spans the range of a double. Only a ragged function needs more.
 const MOST_PANELS: usize = 20_000;
 const LEAST_WIDTH: f64 = 1e-300;
+/// Panels pass over the slight kinks of a ragged function, so they follow it only this closely. Prices need no more.
+const RAGGED_PANEL: f64 = 5e-7;
 
 pub struct Severity<'a> {
     loss: &'a dyn Loss,
@@ -30,7 +34,9 @@ pub struct Severity<'a> {
     pub end: f64,
     /// Payments and their probabilities, in order. The limit is one.
     pub atoms: Vec<(f64, f64)>,
-    /// The probability of a larger payment that is no atom.
+    /// Where there are many atoms, those that are not among the above. They count with the payments that are no atoms.
+    pub light: Atoms,
+    /// The probability of a larger payment that is no atom, heavy or light.
     pub panels: Vec<Panel>,
     /// The integral of that before each panel, and then over them all.
     integrals: Vec<f64>,
@@ -62,6 +68,7 @@ impl<'a> Severity<'a> {
             log_reach,
             end,
             atoms,
+            light: Atoms::new(Vec::new()),
             panels,
             integrals,
             continuous: 0.0,
@@ -79,43 +86,67 @@ impl<'a> Severity<'a> {
         let mut breaks = self.loss.breaks();
         let on_top = breaks.iter().find(|(x, _)| *x == top).map_or(f64::NEG_INFINITY, |(_, log_mass)| *log_mass);
         breaks.retain(|(x, _)| *x > self.attachment && *x < top && x - self.attachment < self.end);
-        breaks.push((top, on_top));
-        let (mut from, mut fitted) = ((0.0, self.attachment), Vec::new());
-        for (i, &(x, log_mass)) in breaks.iter().enumerate() {
+        let log_reach = self.log_reach;
+        let mut breaks: Vec<(f64, f64)> =
+            breaks.iter().map(|(x, log_mass)| (*x, (log_mass - log_reach).exp())).collect();
+        let (heavy, is_ragged) = (least_heavy(breaks.iter().map(|own| own.1)), self.loss.is_ragged());
+        let is_passed_over = |own: &(f64, f64)| is_ragged && own.1 > 0.0 && own.1 < heavy;
+        let passed_over = Atoms::new(breaks.iter().copied().filter(is_passed_over).collect());
+        breaks.retain(|own| !is_passed_over(own));
+        breaks.push((top, (on_top - log_reach).exp()));
+        let (mut from, mut fitted, mut atoms) = ((0.0, self.attachment), Vec::new(), Vec::new());
+        for (i, &(x, mass)) in breaks.iter().enumerate() {
             let is_last = i + 1 == breaks.len();
-            let (y, mass) = (if is_last { self.end } else { x - self.attachment }, (log_mass - self.log_reach).exp());
-            let before = self.ground_up_survival(x) + mass;
+            let y = if is_last { self.end } else { x - self.attachment };
+            let unbroken = |x: f64| self.ground_up_survival(x) - passed_over.at(x).0;
+            let before = unbroken(x) + mass;
             let survival = |at: f64| match (self.attachment + at).max(from.1) {
-                amount if amount < x && at < y => self.ground_up_survival(amount),
+                amount if amount < x && at < y => unbroken(amount),
                 _ => before,
             };
             if y > from.0 {
-                self.cover_with_panels((from.0, y), &survival, &mut fitted, control);
+                self.cover_with_panels((from.0, y), &survival, &passed_over, &mut fitted, control);
             }
-            self.atoms.push((y, if is_last && y == self.limit { before } else { mass }));
+            atoms.push((y, if is_last && y == self.limit { before } else { mass }));
             from = (y, x);
         }
-        self.atoms.retain(|(_, mass)| *mass > 0.0);
+        atoms.retain(|(_, mass)| *mass > 0.0);
+        let (at_breaks, mut light): (_, Vec<(f64, f64)>) = (Atoms::new(atoms), Vec::new());
         let error: f64 = fitted.iter().map(|panel| panel.error() * (panel.to - panel.from)).sum();
         for panel in fitted {
-            let atoms_beyond = self.atoms.iter().filter(|(y, _)| *y >= panel.to).map(|(_, mass)| mass).sum();
+            let atoms_beyond = at_breaks.from(panel.to);
             let panel = panel.lowered(atoms_beyond);
             self.integrals.push(self.integrals[self.panels.len()] + panel.integral_to(panel.to));
             self.panels.push(panel);
         }
+        for atom in at_breaks.each {
+            if atom.1 >= heavy || atom.0 == self.end { &mut self.atoms } else { &mut light }.push(atom);
+        }
+        // Either all the light atoms were passed over, or none.
+        light.extend(passed_over.each.iter().map(|(x, mass)| (x - self.attachment, *mass)));
+        self.light = Atoms::new(light);
         self.continuous = (1.0 - self.atoms.iter().map(|(_, mass)| mass).sum::<f64>()).max(0.0);
         self.error = error / self.limited_mean(self.end);
     }
 
-    fn cover_with_panels(&self, range: (f64, f64), f: &dyn Fn(f64) -> f64, panels: &mut Vec<Panel>, control: &Control) {
+    /// `f` is the survival function less that of the atoms which the panels pass over.
+    fn cover_with_panels(
+        &self,
+        range: (f64, f64),
+        f: &dyn Fn(f64) -> f64,
+        passed_over: &Atoms,
+        panels: &mut Vec<Panel>,
+        control: &Control,
+    ) {
+        let tolerance = self.precision.panel.max(if self.loss.is_ragged() { RAGGED_PANEL } else { 0.0 });
         let mut pending = vec![(range, f64::INFINITY)];
         while let Some(((from, to), earlier)) = pending.pop() {
             let panel = Panel::fit(from, to, f);
-            let (error, height) = (panel.error(), panel.at(from).abs());
+            let (error, height) = (panel.error(), panel.at(from).abs() + passed_over.at(self.attachment + from).0);
             let is_rounding = error > 0.25 * earlier && error < (ROUNDING * height).max(COMPLEMENT_ROUNDING);
             let is_sliver = to - from < (4.0 * f64::EPSILON * (self.attachment + to)).max(LEAST_WIDTH);
             let is_spent = panels.len() >= MOST_PANELS || control.stopped();
-            if !(error > self.precision.panel * height) || (is_rounding && to <= 4.0 * from) || is_sliver || is_spent {
+            if !(error > tolerance * height) || (is_rounding && to <= 4.0 * from) || is_sliver || is_spent {
                 panels.push(panel);
                 continue;
             }
@@ -131,9 +162,10 @@ impl<'a> Severity<'a> {
     /// The probability of a payment above y that is no atom, and its integral from zero.
     pub fn continuous_part(&self, y: f64) -> (f64, f64) {
         let i = self.panels.partition_point(|panel| panel.to <= y);
+        let (survival, integral) = self.light.at(y);
         match self.panels.get(i) {
-            Some(panel) => (panel.at(y), self.integrals[i] + panel.integral_to(y)),
-            None => (0.0, self.integrals[i]),
+            Some(panel) => (survival + panel.at(y), integral + self.integrals[i] + panel.integral_to(y)),
+            None => (survival, integral + self.integrals[i]),
         }
     }
 
@@ -151,13 +183,17 @@ impl<'a> Severity<'a> {
 
     /// For c at each panel's end: c, E[min(Y, c)] / c and E[min(Y, c)²] / c².
     pub fn limited_moments(&self) -> Vec<(f64, f64, f64)> {
-        let mut square = 0.0;
+        let (mut square, mut light) = (0.0, self.light.each.iter().peekable());
         let moments = |(i, panel): (usize, &Panel)| {
             let c = panel.to;
             square = square * (panel.from / c).powi(2) + 2.0 * panel.leverage() / c;
+            while let Some((y, mass)) = light.next_if(|own| own.0 <= c) {
+                square += mass * (y / c).powi(2);
+            }
+            let (light_beyond, light_mean) = self.light.at(c);
             let atoms =
                 |order: i32| self.atoms.iter().map(|(y, mass)| mass * (y / c).min(1.0).powi(order)).sum::<f64>();
-            (c, self.integrals[i + 1] / c + atoms(1), square + atoms(2))
+            (c, (self.integrals[i + 1] + light_mean) / c + atoms(1), square + light_beyond + atoms(2))
         };
         self.panels.iter().enumerate().map(moments).collect()
     }

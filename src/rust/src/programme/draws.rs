@@ -1,0 +1,137 @@
+//! The numbers from which years are made. They depend on a seed alone.
+
+use crate::special::{gamma, normal, solve, Real, Side};
+
+/// A year's first uniforms decide its rate and its largest losses, so they come from Kronecker's even sequence.
+const EVEN_PRIMES: [f64; 10] = [5.0, 2.0, 3.0, 7.0, 11.0, 13.0, 17.0, 19.0, 23.0, 29.0];
+/// From this mean up, a Poisson count is a normal one with its skewness and kurtosis mended.
+const LEAST_NEAR_NORMAL: f64 = 20.0;
+/// A smaller mean never gives more.
+const MOST_COUNTED: f64 = 100.0;
+/// The gamma's quantiles are tabled for normal scores up to this, in so many steps.
+const WIDEST_SCORE: f64 = 9.0;
+const SCORE_STEPS: usize = 576;
+/// The logs of a gamma variable between which its quantiles are sought.
+const LEAST_LOG: f64 = -700.0;
+const LARGEST_LOG: f64 = 60.0;
+
+pub struct Draws {
+    state: u64,
+    /// Fractions of 2⁶⁴.
+    point: [u64; EVEN_PRIMES.len()],
+    step: [u64; EVEN_PRIMES.len()],
+    used: usize,
+}
+
+/// Strictly between zero and one.
+fn fraction(bits: u64) -> f64 {
+    ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64
+}
+
+fn score(p: f64) -> f64 {
+    Some(normal::lane_quantile::<false>(p)).filter(|z| !z.is_nan()).unwrap_or_else(|| -normal::upper_quantile(p.ln()))
+}
+
+impl Draws {
+    pub fn new(seed: u64) -> Self {
+        let step = EVEN_PRIMES.map(|prime| (prime.sqrt().fract() * 2f64.powi(64)) as u64);
+        let mut made = Self { state: seed, point: step, step, used: 0 };
+        made.state = made.bits();
+        made.point = step.map(|_| made.bits());
+        made
+    }
+
+    /// Steele, Lea and Flood's SplitMix.
+    fn bits(&mut self) -> u64 {
+        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.state ^ (self.state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        mixed ^ (mixed >> 31)
+    }
+
+    pub fn next_year(&mut self) {
+        self.point.iter_mut().zip(self.step).for_each(|(own, step)| *own = own.wrapping_add(step));
+        self.used = 0;
+    }
+
+    pub fn uniform(&mut self) -> f64 {
+        self.used += 1;
+        fraction(self.point.get(self.used - 1).copied().unwrap_or_else(|| self.bits()))
+    }
+
+    pub fn normal(&mut self) -> f64 {
+        score(self.uniform())
+    }
+
+    pub fn poisson(&mut self, mean: f64) -> f64 {
+        if mean >= LEAST_NEAR_NORMAL {
+            let (z, sd) = (self.normal(), mean.sqrt());
+            return (mean + sd * z + (z * z - 1.0) / 6.0 - z * (z * z + 2.0) / (72.0 * sd) + 0.5).floor().max(0.0);
+        }
+        let (mut left, mut chance, mut count) = (self.uniform(), (-mean).exp(), 0.0);
+        while left > chance && count < MOST_COUNTED {
+            left -= chance;
+            count += 1.0;
+            chance *= mean / count;
+        }
+        count
+    }
+}
+
+/// The gamma variable of mean one by which a negative binomial count's rate differs from year to year.
+pub struct RateFactor {
+    pub shape: f64,
+    logs: Vec<f64>,
+}
+
+impl RateFactor {
+    pub fn new(shape: f64) -> Self {
+        let log_quantile = |step: usize| {
+            let z = WIDEST_SCORE * (2.0 * step as f64 / SCORE_STEPS as f64 - 1.0);
+            let (side, wanted) = (if z > 0.0 { Side::Upper } else { Side::Lower }, normal::log_upper(z.abs()));
+            let miss = |log: f64| {
+                let (small, log_ratio) = gamma::small_tail(shape, log);
+                let log_small = (gamma::log_density(shape, log) + log_ratio).min(0.0);
+                side.sign() * (wanted - if small == side { log_small } else { log_small.ln_1m_exp() }.max(LEAST_LOG))
+            };
+            solve::root(miss, LEAST_LOG, LARGEST_LOG) - shape.ln()
+        };
+        Self { shape, logs: (0..=SCORE_STEPS).map(log_quantile).collect() }
+    }
+
+    pub fn at(&self, score: f64) -> f64 {
+        let place = (0.5 + 0.5 * score / WIDEST_SCORE).clamp(0.0, 1.0) * SCORE_STEPS as f64;
+        let step = (place as usize).min(SCORE_STEPS - 1);
+        (self.logs[step] + (place - step as f64) * (self.logs[step + 1] - self.logs[step])).exp()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::special::assert_close;
+
+    fn mean_and_variance(draw: impl Fn(&mut Draws) -> f64) -> (f64, f64) {
+        let (mut draws, count) = (Draws::new(1), 200_000);
+        let year = |_| {
+            draws.next_year();
+            draw(&mut draws)
+        };
+        let values: Vec<f64> = (0..count).map(year).collect();
+        let mean = values.iter().sum::<f64>() / f64::from(count);
+        (mean, values.iter().map(|own| (own - mean).powi(2)).sum::<f64>() / f64::from(count))
+    }
+
+    #[test]
+    fn counts_and_rates_have_their_means_and_variances() {
+        for size in [0.3, 19.0, 21.0, 1e5] {
+            let (mean, variance) = mean_and_variance(|draws| draws.poisson(size));
+            assert_close(mean, size, 2e-4);
+            assert_close(variance, size, 2e-3);
+            let factor = RateFactor::new(size);
+            let (mean, variance) = mean_and_variance(|draws| factor.at(draws.normal()));
+            assert_close(mean, 1.0, 1e-3);
+            assert_close(variance * size, 1.0, 1e-2);
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! How layers divide each loss, and each year, between the reinsurers and the cedant.
+
+use crate::loss::Ramp;
+
+/// Shares that miss 100% by less than this total 100%. Edges that differ by this share are one edge.
+const ROUNDING: f64 = 1e-12;
+
+#[derive(Clone, Copy)]
+pub struct Layer {
+    pub attachment: f64,
+    pub limit: f64,
+    pub aggregate_deductible: f64,
+    pub aggregate_limit: f64,
+    /// The share that is placed.
+    pub share: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Party {
+    Ceded,
+    Net,
+}
+
+/// The part of each loss between two neighbouring edges of layers.
+pub struct Band {
+    pub from: f64,
+    pub width: f64,
+    /// The share of it that some layer takes, before aggregate terms.
+    pub placed: f64,
+}
+
+pub struct Tower {
+    pub layers: Vec<Layer>,
+    /// From zero up. The last has no end.
+    pub bands: Vec<Band>,
+    /// The bands of each layer.
+    spans: Vec<std::ops::Range<usize>>,
+}
+
+impl Layer {
+    pub fn has_aggregate_terms(&self) -> bool {
+        self.aggregate_deductible > 0.0 || self.aggregate_limit.is_finite()
+    }
+}
+
+impl Band {
+    pub fn share_of(&self, party: Party) -> f64 {
+        match party {
+            Party::Ceded => self.placed,
+            Party::Net => 1.0 - self.placed,
+        }
+    }
+}
+
+impl Tower {
+    pub fn new(layers: Vec<Layer>) -> Self {
+        let ends = layers.iter().flat_map(|layer| [layer.attachment, layer.attachment + layer.limit]);
+        let mut edges: Vec<f64> = ends.chain([0.0, f64::INFINITY]).collect();
+        edges.sort_by(f64::total_cmp);
+        edges.dedup_by(|next, kept| *next <= *kept * (1.0 + ROUNDING));
+        let place = |x: f64| edges.partition_point(|edge| *edge <= x) - 1;
+        let spans: Vec<_> = layers.iter().map(|own| place(own.attachment)..place(own.attachment + own.limit)).collect();
+        let band = |i: usize| {
+            let over = layers.iter().zip(&spans).filter(|(_, span)| span.contains(&i));
+            let placed = over.fold(0.0, |sum, (layer, _)| sum + layer.share);
+            let placed = if placed > 1.0 - ROUNDING { 1.0 } else { placed };
+            Band { from: edges[i], width: edges[i + 1] - edges[i], placed }
+        };
+        Self { bands: (0..edges.len() - 1).map(band).collect(), layers, spans }
+    }
+
+    /// The tower as the only loss of a year meets it, which has no aggregate terms left.
+    pub fn for_one_loss(&self) -> Self {
+        let alone = |layer: &Layer| Layer {
+            attachment: layer.attachment + layer.aggregate_deductible,
+            limit: (layer.limit - layer.aggregate_deductible).min(layer.aggregate_limit),
+            aggregate_deductible: 0.0,
+            aggregate_limit: f64::INFINITY,
+            share: layer.share,
+        };
+        Self::new(self.layers.iter().map(alone).filter(|layer| layer.limit > 0.0).collect())
+    }
+
+    /// A party's part of each loss, before aggregate terms.
+    pub fn ramps(&self, party: Party) -> Vec<Ramp> {
+        let mut ramps: Vec<Ramp> = Vec::new();
+        for run in self.bands.chunk_by(|a, b| a.placed == b.placed).filter(|run| run[0].share_of(party) > 0.0) {
+            let (slope, base) = (run[0].share_of(party), ramps.last().map_or(0.0, |ramp| ramp.top));
+            let top = base + slope * run.iter().map(|band| band.width).sum::<f64>();
+            ramps.push(Ramp { weight: 1.0, slope, offset: slope * run[0].from - base, base, top });
+        }
+        ramps
+    }
+
+    /// The most that a party can bear in a year.
+    pub fn most(&self, party: Party) -> f64 {
+        let is_ever_kept = self.bands.iter().any(|band| band.placed < 1.0);
+        let own = |layer: &Layer| match party {
+            Party::Ceded => layer.share * layer.aggregate_limit,
+            Party::Net if is_ever_kept || layer.aggregate_limit.is_finite() => f64::INFINITY,
+            Party::Net => layer.share * layer.aggregate_deductible,
+        };
+        self.layers.iter().map(own).sum()
+    }
+
+    /// The ceded and the net of a year with these totals in the bands. Neither is a difference, so a huge loss to one
+    /// costs the other no digits.
+    pub fn divide(&self, totals: &[f64]) -> [f64; 2] {
+        let mut net: f64 = self.bands.iter().zip(totals).map(|(band, total)| (1.0 - band.placed) * total).sum();
+        let mut ceded = 0.0;
+        for (layer, span) in self.layers.iter().zip(&self.spans) {
+            let total: f64 = totals[span.clone()].iter().sum();
+            let excess = (total - layer.aggregate_deductible).max(0.0);
+            ceded += layer.share * excess.min(layer.aggregate_limit);
+            net += layer.share * (total.min(layer.aggregate_deductible) + (excess - layer.aggregate_limit).max(0.0));
+        }
+        [ceded, net]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tower() -> Tower {
+        let plain = Layer {
+            attachment: 10.0,
+            limit: 10.0,
+            aggregate_deductible: 0.0,
+            aggregate_limit: f64::INFINITY,
+            share: 1.0,
+        };
+        let termed =
+            Layer { attachment: 30.0, limit: 20.0, aggregate_deductible: 5.0, aggregate_limit: 40.0, share: 0.5 };
+        Tower::new(vec![termed, plain])
+    }
+
+    #[test]
+    fn a_year_is_divided_by_shares_and_aggregate_terms() {
+        // Three losses of 60.
+        assert_eq!(tower().divide(&[30.0, 30.0, 30.0, 60.0, 30.0]), [50.0, 130.0]);
+        assert_eq!([Party::Ceded, Party::Net].map(|party| tower().most(party)), [f64::INFINITY; 2]);
+    }
+
+    #[test]
+    fn the_ramps_divide_one_loss_as_the_year_of_it_alone_is_divided() {
+        let tower = tower();
+        for loss in [3.0f64, 15.0, 25.0, 33.0, 44.0, 90.0] {
+            let totals: Vec<f64> = tower.bands.iter().map(|band| (loss - band.from).clamp(0.0, band.width)).collect();
+            let paid = |party: Party| -> f64 {
+                let ramps = tower.for_one_loss().ramps(party);
+                ramps.iter().map(|ramp| ramp.pays(loss).clamp(ramp.base, ramp.top) - ramp.base).sum()
+            };
+            assert_eq!([Party::Ceded, Party::Net].map(paid), tower.divide(&totals));
+        }
+    }
+}
