@@ -4,7 +4,7 @@ template:
 
 reference:
   - title: Price
-    contents: [average_composite, layer_table, annual_loss, risk]
+    contents: [average_composite, layer_table, annual_loss, programme, payments, exposure_curve, risk]
   - title: Fit
     contents: [fit_composite, select_composite, optima, composite_fit-methods, fit_czeledin]
   - title: Rating factors

@@ -70,6 +70,7 @@ qcomposite <- function(p, dist, lower.tail = TRUE, log.p = FALSE) {
 rcomposite <- function(n, dist) {
   if (is_annual(dist)) return(evaluate_annual(dist, "r", with_uniforms(n, list())))
   dist <- ground_up(dist)
+  if (is_payments(unconditioned(dist))) return(payment_draws(n, dist))
   evaluate_dist(dist, "q", with_uniforms(n, list()))
 }
 

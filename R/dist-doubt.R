@@ -2,6 +2,7 @@
 
 # NULL for a distribution that rests on no data.
 engine_doubt <- function(dist) {
+  if (is_payments(dist)) return(payments_doubt(dist))
   source <- unconditioned(dist)
   # These move within their window, which may be too remote for scenarios of the ground-up loss.
   if (is_fit(source)) return(fit_doubt(dist))

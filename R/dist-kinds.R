@@ -22,6 +22,8 @@ unconditioned <- function(dist) if (is_conditional(dist)) dist$source else dist
 engine_dist <- function(dist) {
   if (is_conditional(dist)) return(c(engine_dist(dist$source), list(window = dist$window)))
   if (is_average(dist)) return(list(parts = lapply(dist$parts, engine_part), atoms = dist$atoms))
+  if (is_payments(dist)) return(list(ground = engine_dist(dist$ground), ramps = dist$ramps))
+  if (is_exposure_curve(dist)) return(list(exposure_curve = unname(dist$coefficients)))
   part <- list(model = engine_model(dist$model), values = dist$coefficients)
   if (is.null(dist$atoms)) return(list(parts = list(part)))
   part$weight <- 1 - sum(dist$atoms$probability)
@@ -31,6 +33,8 @@ engine_dist <- function(dist) {
 engine_part <- function(part) {
   c(list(model = list(families = part$family, support = part$support)), part[c("values", "weight")])
 }
+
+engine_atoms <- function(dist) succeed(rust_dist_atoms(engine_dist(dist)))
 
 # A vectorised function of a distribution. `arguments` names and lists the function's own.
 evaluate_dist <- function(dist, what, arguments, lower_tail = TRUE, log = FALSE) {
@@ -61,6 +65,8 @@ with_estimates <- function(dist, values = NULL, probabilities = NULL) {
 }
 
 dist_label <- function(dist) {
+  if (is_payments(unconditioned(dist))) return(payments_label(unconditioned(dist)))
+  if (is_exposure_curve(unconditioned(dist))) return(curve_label(unconditioned(dist)))
   source <- unconditioned(dist)
   if (is_average(source)) "averaged severity" else model_label(source$model)
 }

@@ -1,6 +1,7 @@
 #' @rdname composite_dist
 #' @export
 pieces <- function(dist) {
+  if (has_engine_pieces(unconditioned(as_dist(dist)))) return(engine_pieces(dist))
   source <- unconditioned(as_dist(dist))
   rows <- if (is_average(source)) {
     do.call(Map, c(list(c), lapply(source$parts, part_row)))
@@ -39,6 +40,23 @@ model_rows <- function(model, values) {
     )
   })
   list(family = model$families, lower = lower, upper = upper, parameters = parameters)
+}
+
+# These have no parts in R: they are atoms, which the engine finds, and one piece for all the rest.
+has_engine_pieces <- function(source) is_payments(source) || is_exposure_curve(source)
+
+engine_pieces <- function(dist) {
+  source <- unconditioned(dist)
+  atoms <- engine_atoms(dist)
+  ends <- evaluate_dist(dist, "q", list(p = 0:1))
+  count <- length(atoms$amount)
+  columns <- list(
+    family = c(if (is_payments(source)) "payments" else "mbbefd", rep("atom", count)),
+    lower = c(ends[1], atoms$amount), upper = c(ends[2], atoms$amount),
+    weight = c(1 - sum(atoms$probability), atoms$probability),
+    parameters = c(list(as.list(source$coefficients)), rep(list(list()), count))
+  )
+  new_table("composite_pieces", lapply(columns, `[`, c(columns$weight[1] > known$rounding_noise, rep(TRUE, count))))
 }
 
 # A data frame that may have list columns.

@@ -72,6 +72,7 @@ failure_text <- function(failure, model) {
     ),
     out_of_scale = "The losses of `dist` are beyond 1e100 or below 1e-100, and cannot be summed. Change their unit.",
     empty_window = "The distribution has no losses in that range. Choose a wider one.",
+    no_payment = "No policy ever pays. Check the deductibles against the losses.",
     no_influence = "The influence is undefined, as the objective has no gradient at this fit.",
     damaged = "This object has been altered and cannot be used. Make it again with complnorm.",
     paste0("complnorm met an internal fault; please report it with the call. ", failure$text)

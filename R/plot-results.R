@@ -5,7 +5,7 @@ plot.composite_dist <- function(x, which = 1:2, ...) {
   ends <- range(central_grid(as_dist(x, "x"), 2))
   given <- list(...)
   if (is.numeric(given$xlim)) ends <- pmax(range(given$xlim), min(ends[1], max(given$xlim)) / 100)
-  grid <- sort(c(log_grid(ends, 600), around(thresholds(x), ends)))
+  grid <- sort(c(log_grid(ends, 600), around(thresholds(x), ends), around_atoms(x, ends)))
   if ("excess" %in% which && measure(x, "moment", order = 1) == Inf) {
     abort("This distribution has no mean, so it has no \"excess\" panel. Leave it out of `which`.")
   }

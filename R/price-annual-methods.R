@@ -49,7 +49,11 @@ quantile_ends <- function(year, probs, fit, level) {
   }
   doubt <- year_doubt(year$dist, year$is_rate_known)
   if (is.null(doubt)) return(list(lower = fit * NA, upper = fit * NA))
-  ends <- succeed(rust_annual_quantile_ends(doubt, year$terms, 1 - probs, level, host))
+  ends <- succeed(if (is.null(year$simulation)) {
+    rust_annual_quantile_ends(doubt, year$terms, 1 - probs, level, host)
+  } else {
+    rust_share_quantile_ends(doubt, year$terms, year$simulation, 1 - probs, level, host)
+  })
   if (any(is.na(ends$lower) & !is.na(fit))) {
     warn("NaNs produced, as an interval is not resolved within about 1e-6 of a probability of 0 or 1.")
   }
@@ -67,5 +71,8 @@ CTE.annual_loss <- function(x, ...) CTE.composite_dist(x, ...) # nolint: object_
 #' @rdname annual_loss
 #' @export
 as.data.frame.annual_loss <- function(x, row.names = NULL, optional = FALSE, ...) {
-  as.data.frame(check_format(x, "x")$figures, row.names = row.names, optional = optional)
+  figures <- check_format(x, "x")$figures
+  # A year saved in format 2 has no loading.
+  if (is.null(figures$loaded_premium)) figures$loaded_premium <- figures$premium
+  as.data.frame(figures, row.names = row.names, optional = optional)
 }

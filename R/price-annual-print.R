@@ -70,6 +70,7 @@ print.summary.annual_loss <- function(x, digits = max(3L, getOption("digits") - 
 print_labelled <- function(lines) cat(paste0(formatC(names(lines), width = -22), lines), sep = "\n")
 
 cover_title <- function(terms) {
+  if (!is.null(terms[["title"]])) return(terms[["title"]])
   limit <- if (terms$limit < Inf) big_number(terms$limit, 10) else "unlimited"
   if (terms$attachment > 0) return(paste("A year's losses to", limit, "xs", big_number(terms$attachment, 10)))
   paste0("A year's losses", if (terms$limit < Inf) paste(", each capped at", limit))
@@ -107,6 +108,8 @@ figure_lines <- function(year, digits) {
       shown(figures$premium), if (isTRUE(later > 0)) paste(", and", shown(later), "expected for reinstatements")
     ),
     `Rate on line` = if (!is.na(figures$rate_on_line)) paste0(shown(100 * figures$rate_on_line), "%"),
+    Loading = if (!is.null(year$loading)) loading_words(year$loading),
+    `Loaded premium` = if (!is.null(year$loading)) shown(figures$loaded_premium),
     `Chance of a payment` = chance_words(figures$p_attach, year$table$least_tail),
     `Chance of exhaustion` = if (year$terms$aggregate_limit < Inf) {
       chance_words(figures$p_exhaust, year$table$least_tail)

@@ -35,6 +35,20 @@
 #' are right to about 1e-3, and tail probabilities below about 1e-6 are not resolved. Without a limit its
 #' mean is infinite if any scenario's is. The printout then gives the best estimate.
 #'
+#' @section Loading:
+#' `loading` names at most one principle, which gives a loaded cost of the year's payment \eqn{Y}, and may
+#' name `expenses`, a share of the premium.
+#'
+#' | Name | Its value | Loaded cost |
+#' |---|---|---|
+#' | `sd` | A number of standard deviations | The mean plus that many |
+#' | `capital` | A rate | The mean, plus that rate on the 99.5% TVaR less the mean |
+#' | `hazard` | An index \eqn{r} from 1 to 20 | The integral of \eqn{P(Y > y)^{1/r}}{P(Y > y)^(1 / r)} |
+#'
+#' `loaded_premium` is `premium` times the loaded cost over `expected`, and over 1 less `expenses`. Where a
+#' principle has no finite value it is `Inf`, and a warning says why. Under `hazard`, years too rare to be
+#' resolved are extrapolated, with a warning if that may matter.
+#'
 #' @param dist A distribution, a fit, or a result of [average_composite()] or [conditional()].
 #' @param frequency The mean number of losses a year from [`conditional(dist)`][conditional],
 #'   whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
@@ -46,6 +60,7 @@
 #'   wording: `"2@@100%"`, `"1@@100%, 1@@50%"`, `"1 free"`, `"none"` or `"unlimited"`.
 #' @param predictive Whether the year is averaged over all that the data leave open. The default is
 #'   `TRUE` for a forecast, and otherwise `FALSE`.
+#' @param loading A named vector such as `c(sd = 0.2, expenses = 0.1)`. See the section on loading.
 #' @param x,object A result of `annual_loss()`.
 #' @param probs,names As for [`quantile()`][risk].
 #' @param interval,level With `interval = TRUE`, `quantile()` gives the columns `prob`, `fit`, `lower`
@@ -65,6 +80,7 @@
 #'   | `rate_on_line` | `premium` over `limit`, or over a smaller `aggregate_limit`; `NA` with neither |
 #'   | `p_attach` | The chance that the cover pays anything |
 #'   | `p_exhaust` | The chance that it pays its whole aggregate limit |
+#'   | `loaded_premium` | The initial premium under the `loading`, or `premium` without one |
 #' @seealso [layer_table()] for the cost per loss.
 #' @examples
 #' set.seed(1)
@@ -84,12 +100,13 @@
 #' @name annual_loss
 #' @export
 annual_loss <- function(dist, frequency, dispersion = 1, attachment = 0, limit = Inf, aggregate_deductible = 0,
-                        aggregate_limit = Inf, reinstatements = NULL, predictive = NULL) {
+                        aggregate_limit = Inf, reinstatements = NULL, predictive = NULL, loading = NULL) {
   basis <- read_basis(dist, if (!missing(frequency)) frequency, predictive)
   terms <- read_cover(
     basis$frequency, dispersion, attachment, limit, aggregate_deductible, aggregate_limit, reinstatements
   )
-  price_year(basis, terms)
+  loading <- read_loading(loading)
+  with_loading(price_year(basis, terms), loading)
 }
 
 # What a year is priced from: the severity, the count, and the doubt in them.
@@ -106,7 +123,11 @@ read_basis <- function(dist, frequency, predictive) {
   )
 }
 
-year_doubt <- function(dist, is_rate_known) if (is_rate_known) at_known_rate(engine_doubt(dist)) else engine_doubt(dist)
+year_doubt <- function(dist, is_rate_known) {
+  # In a programme's ceded or net part, what is known is the rate of the losses beneath.
+  is_part <- !is.null(unconditioned(dist)[["party"]])
+  if (is_rate_known && !is_part) at_known_rate(engine_doubt(dist)) else engine_doubt(dist)
+}
 
 price_year <- function(basis, terms) {
   dist <- basis$dist
@@ -126,14 +147,15 @@ price_year <- function(basis, terms) {
   notes <- c(
     shortfalls, warn_of_unrecorded(dist, terms$attachment),
     if (is_unbounded) unbounded_mean_note(found, best) else open_interval_note(best, figures$upper),
-    price_notes(dist$source)
+    basis_notes(dist)
   )
   structure(
     list(
       format = format_version, terms = terms, figures = figures, table = found$table,
       severity = dist_label(dist), window = dist$window,
       reaching = terms$frequency * exp(log_survival(dist, terms$attachment)), notes = notes,
-      dist = dist, is_rate_known = basis$is_rate_known, predictive = basis$predictive, best_expected = best
+      dist = dist, is_rate_known = basis$is_rate_known, predictive = basis$predictive, best_expected = best,
+      in_scenarios = found$in_scenarios
     ),
     class = "annual_loss"
   )
@@ -146,6 +168,7 @@ year_figures <- function(found, terms) {
   ends[is.na(ends)] <- NA
   c(
     list(expected = found$expected, lower = ends[1], upper = ends[2], sd = found$sd, premium = premium),
-    list(rate_on_line = if (line < Inf) premium / line else NA_real_), found[c("p_attach", "p_exhaust")]
+    list(rate_on_line = if (line < Inf) premium / line else NA_real_), found[c("p_attach", "p_exhaust")],
+    list(loaded_premium = premium)
   )
 }

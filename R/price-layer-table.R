@@ -41,7 +41,7 @@ layer_table <- function(dist, attachment, limit, level = 0.95) {
   columns <- c(layers, list(cost = cost), cost_ends(dist, layers, cost, level), experience_of(dist, layers))
   notes <- c(
     warn_of_unrecorded(dist, layers$attachment), experience_note(columns), open_interval_note(cost, columns$upper),
-    price_notes(dist$source)
+    basis_notes(dist)
   )
   new_table("layer_table", columns, level = level, window = dist$window, notes = notes)
 }

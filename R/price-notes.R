@@ -1,12 +1,35 @@
 # What a price rests on, and where it falls short.
 
-# Warns, and returns the words for a printout. An attachment of zero is no layer, but the recorded losses themselves.
-warn_of_unrecorded <- function(dist, attachment) {
+# The amount below which losses went unrecorded, or zero.
+recorded_start <- function(dist) {
   source <- unconditioned(dist)
-  if (is.null(source$data$below)) return(NULL)
+  if (is_payments(source)) return(recorded_payment(source))
+  if (is.null(source$data$below)) return(0)
   start <- recorded_range(source$data)[1]
   # A fit's own losses go on below the recorded ones.
-  if (is_fit(source)) start <- min(start, if (is_conditional(dist)) dist$window[1] else 0)
+  if (is_fit(source)) min(start, if (is_conditional(dist)) dist$window[1] else 0) else start
+}
+
+# What holds for every price from this distribution.
+basis_notes <- function(dist) {
+  source <- unconditioned(dist)
+  if (is_payments(source)) payments_notes(source) else c(lifted_limits_note(source$data), price_notes(source))
+}
+
+lifted_limits_note <- function(claims) {
+  if (!is_censored(claims) || is_grouped(claims)) return(NULL)
+  count <- sum(claim_weights(claims)[claims$right == Inf])
+  if (count == 0) return(NULL)
+  paste0(
+    "These figures, and any experience beside them, have the policy limits lifted: ", counted(count, "loss", "losses"),
+    if (count == 1) " was" else " were", " censored, and every loss is priced as if covered in full. For what the ",
+    "policies would pay, pass the severity through payments() with their limits."
+  )
+}
+
+# Warns, and returns the words for a printout. An attachment of zero is no layer, but the recorded losses themselves.
+warn_of_unrecorded <- function(dist, attachment) {
+  start <- recorded_start(dist)
   low <- attachment[which(attachment > 0 & attachment < start * (1 - known$rounding_noise))]
   if (length(low) == 0) return(NULL)
   note <- paste0(

@@ -19,7 +19,8 @@ annual_loss(
   aggregate_deductible = 0,
   aggregate_limit = Inf,
   reinstatements = NULL,
-  predictive = NULL
+  predictive = NULL,
+  loading = NULL
 )
 
 \method{plot}{annual_loss}(x, ...)
@@ -58,6 +59,8 @@ wording: \code{"2@100\%"}, \code{"1@100\%, 1@50\%"}, \code{"1 free"}, \code{"non
 \item{predictive}{Whether the year is averaged over all that the data leave open. The default is
 \code{TRUE} for a forecast, and otherwise \code{FALSE}.}
 
+\item{loading}{A named vector such as \code{c(sd = 0.2, expenses = 0.1)}. See the section on loading.}
+
 \item{x, object}{A result of \code{annual_loss()}.}
 
 \item{...}{For \code{plot()}, graphical parameters such as \code{main} and \code{xlim}. Otherwise not used.}
@@ -81,6 +84,7 @@ the chance of exceeding each amount, with return periods. \code{as.data.frame()}
    \code{rate_on_line} \tab \code{premium} over \code{limit}, or over a smaller \code{aggregate_limit}; \code{NA} with neither \cr
    \code{p_attach} \tab The chance that the cover pays anything \cr
    \code{p_exhaust} \tab The chance that it pays its whole aggregate limit \cr
+   \code{loaded_premium} \tab The initial premium under the \code{loading}, or \code{premium} without one \cr
 }
 }
 \description{
@@ -123,6 +127,22 @@ raises the chance of a large loss more than it lowers it. With \code{predictive 
 mixture of the scenarios' years, and every figure belongs to that one distribution. Its figures
 are right to about 1e-3, and tail probabilities below about 1e-6 are not resolved. Without a limit its
 mean is infinite if any scenario's is. The printout then gives the best estimate.
+}
+
+\section{Loading}{
+
+\code{loading} names at most one principle, which gives a loaded cost of the year's payment \eqn{Y}, and may
+name \code{expenses}, a share of the premium.\tabular{lll}{
+   Name \tab Its value \tab Loaded cost \cr
+   \code{sd} \tab A number of standard deviations \tab The mean plus that many \cr
+   \code{capital} \tab A rate \tab The mean, plus that rate on the 99.5\% TVaR less the mean \cr
+   \code{hazard} \tab An index \eqn{r} from 1 to 20 \tab The integral of \eqn{P(Y > y)^{1/r}}{P(Y > y)^(1 / r)} \cr
+}
+
+
+\code{loaded_premium} is \code{premium} times the loaded cost over \code{expected}, and over 1 less \code{expenses}. Where a
+principle has no finite value it is \code{Inf}, and a warning says why. Under \code{hazard}, years too rare to be
+resolved are extrapolated, with a warning if that may matter.
 }
 
 \examples{

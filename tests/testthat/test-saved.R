@@ -5,7 +5,10 @@ for (version in seq_len(format_version)) {
   test_that(paste("objects of format", version, "give the results that they gave when saved"), {
     for (name in names(saved$objects)) {
       object <- saved$objects[[name]]
-      expect_equal(saved_results(object), saved$results[[name]], tolerance = 1e-9, label = name)
+      results <- saved_results(object)
+      # Later releases add columns at the end.
+      if (!is.null(results$row)) results$row <- results$row[seq_along(saved$results[[name]]$row)]
+      expect_equal(results, saved$results[[name]], tolerance = 1e-9, label = name)
       expect_output(print(object))
       expect_gt(length(drawing(plot(object))), 0)
     }

@@ -32,7 +32,7 @@ fn rust_payment_draws(dist: Robj, uniforms: Robj, host: Robj) -> Robj {
 
 /// The atoms of any distribution.
 #[extendr]
-fn rust_atoms(dist: Robj) -> Robj {
+fn rust_dist_atoms(dist: Robj) -> Robj {
     answer(|| {
         let atoms = read_loss(&dist)?.breaks().into_iter().map(|(x, log_mass)| (x, log_mass.exp()));
         let (amount, probability): (Vec<f64>, Vec<f64>) = atoms.filter(|own| own.1 > 0.0).unzip();
@@ -44,5 +44,5 @@ extendr_module! {
     mod payments;
     fn rust_policy_costs;
     fn rust_payment_draws;
-    fn rust_atoms;
+    fn rust_dist_atoms;
 }

@@ -1,0 +1,119 @@
+# The ceded and the net year of a programme.
+
+parties <- c("ceded", "net")
+party_titles <- c(gross = "A year's gross losses", ceded = "A year's ceded losses", net = "A year's net losses")
+
+# The simulation is checked up to these. A count that varies more than this, over its mean, is all but always zero.
+most_simulated_frequency <- 1e5
+most_simulated_variation <- 30
+# A standard error of more than this share leaves the 99.5% point short of its usual accuracy.
+most_simulation_error <- 0.0025
+
+is_placed <- function(terms) terms$share > 0
+
+needs_simulation <- function(tower) any(vapply(Filter(is_placed, tower), has_aggregate_terms, NA))
+
+check_simulation_size <- function(whole) {
+  if (whole$frequency > most_simulated_frequency) {
+    abort(
+      "`frequency` is ", big_number(whole$frequency, 7), ", but a programme with aggregate terms takes at most ",
+      whole_number(most_simulated_frequency), " losses a year. Leave out the small ones with conditional(dist, above = )."
+    )
+  }
+  most <- 1 + whole$frequency * most_simulated_variation^2
+  if (whole$dispersion > most && whole$frequency > 0) {
+    abort(
+      "`dispersion` is ", big_number(whole$dispersion), ", but at this `frequency` a programme with aggregate terms ",
+      "takes at most ", big_number(most), ". It is the count's variance over its mean."
+    )
+  }
+}
+
+# `years` are the layers' own.
+shared_years <- function(basis, gross, tower, years) {
+  placed <- vapply(tower, is_placed, NA)
+  found <- if (needs_simulation(tower)) {
+    simulated_years(basis, gross, tower[placed], years[placed])
+  } else {
+    lapply(parties, exact_year, basis, gross, tower[placed])
+  }
+  names(found) <- parties
+  if (basis$predictive) found <- with_balanced_means(found, gross, tower[placed], years[placed])
+  Map(as_party, c(list(gross = gross), found), c("gross", parties))
+}
+
+as_party <- function(year, party) {
+  year$terms$title <- party_titles[[party]]
+  year$figures$rate_on_line <- NA_real_
+  year
+}
+
+# Without aggregate terms a party bears a function of each loss, which is one more kind of payment.
+exact_year <- function(party, basis, gross, tower) {
+  ramps <- succeed(rust_tower_ramps(tower, party))
+  chance <- if (length(ramps$top) > 0) succeed(rust_policy_costs(engine_dist(basis$dist), ramps))$chance[1] else 0
+  if (chance <= least_paid_share) return(price_year(basis, replace(gross$terms, "frequency", 0)))
+  part <- new_payments(basis$dist, ramps, chance, NULL)
+  part[c("party", "is_rate_known")] <- list(party, basis$is_rate_known)
+  basis$dist <- conditional(part)
+  basis$doubt <- year_doubt(basis$dist, basis$is_rate_known)
+  terms <- gross$terms
+  terms[c("frequency", "dispersion")] <- list(terms$frequency * chance, 1 + (terms$dispersion - 1) * chance)
+  price_year(basis, terms)
+}
+
+# Each part has scenarios on knots of its own, which move its mean by a few parts in 10,000. The parts should add up.
+with_balanced_means <- function(found, gross, tower, years) {
+  ceded <- sum(tower_column(tower, "share") * vapply(years, mean, 0))
+  means <- c(ceded = ceded, net = mean(gross) - ceded)
+  for (party in parties[is.finite(means) & abs(means / vapply(found, mean, 0) - 1) < 0.01]) {
+    if (is.na(party)) next
+    if (found[[party]]$best_expected == mean(found[[party]])) found[[party]]$best_expected <- means[[party]]
+    found[[party]]$figures[c("expected", "premium", "loaded_premium")] <- means[[party]]
+  }
+  found
+}
+
+simulated_years <- function(basis, gross, tower, years) {
+  means <- lapply(years, function(year) list(expected = mean(year), in_scenarios = year$in_scenarios))
+  shares <- succeed(
+    rust_shares(engine_dist(basis$dist), basis$doubt, gross$terms, tower, means, basis$predictive, host)
+  )
+  best_ceded <- sum(tower_column(tower, "share") * vapply(years, best_expected, 0))
+  Map(simulated_year, parties, shares, c(best_ceded, best_expected(gross) - best_ceded), list(gross), list(tower))
+}
+
+simulated_year <- function(party, share, best, gross, tower) {
+  found <- share$found
+  year <- gross
+  year$terms$aggregate_limit <- found$table$limit
+  year$figures <- year_figures(found, year$terms)
+  is_unbounded <- year$predictive && !is.nan(best) && !(found$expected <= found$upper && found$expected < Inf)
+  year$best_expected <- if (is_unbounded) best else found$expected
+  year[c("table", "in_scenarios")] <- found[c("table", "in_scenarios")]
+  year$simulation <- list(layers = tower, party = party, years = share$years, error = share$error)
+  if (share$error > most_simulation_error) {
+    warn(
+      "The 99.5% point of the ", party, " has a standard error of ", error_words(share$error), ", which is more than ",
+      "usual. It lies near zero, or where few years' totals fall. Go by the TVaR, which is steadier."
+    )
+  }
+  year$notes <- c(
+    simulation_note(stats::setNames(share$error, party), share$years),
+    if (is_unbounded) unbounded_mean_note(found, best) else open_interval_note(found$expected, year$figures$upper),
+    basis_notes(year$dist)
+  )
+  year
+}
+
+error_words <- function(error) ifelse(error < 1e-4, "under 0.01%", paste0(big_number(100 * error, 2), "%"))
+
+# `errors` is named by party.
+simulation_note <- function(errors, years) {
+  paste0(
+    "Aggregate terms tie the layers together, so the ", enumerate(names(errors)), " return periods come from ",
+    whole_number(years), " simulated years, weighted towards the worst. The standard error at 1 in 200 is ",
+    enumerate(paste0(error_words(errors), if (length(errors) > 1) paste(" for the", names(errors)))),
+    ". The means are exact."
+  )
+}

@@ -1,0 +1,150 @@
+#' A tower of layers, and the net
+#'
+#' Prices each layer of an excess-of-loss programme, and gives the year's gross, ceded and net losses.
+#' The layers share the same losses, so the net at a return period is not the gross less the layers'
+#' own figures.
+#'
+#' @section Layers:
+#' `layers` has a row for each of up to 50 layers, and no columns but these.
+#'
+#' | Column | Holds | If absent or blank |
+#' |---|---|---|
+#' | `attachment`, `limit` | `limit` in excess of `attachment`, of each loss | They are needed |
+#' | `name` | Text | Such as "30 xs 20" |
+#' | `aggregate_deductible`, `aggregate_limit` | As for [annual_loss()], at 100% | None |
+#' | `reinstatements` | A slip's wording, such as `"2@@100%"`, or a list of rates | Unlimited and free |
+#' | `share` | The share that is placed, from 0 to 1. It cannot be blank | 1 |
+#'
+#' Every layer applies to the whole loss: none inures to another's benefit, and none drops down. Layers
+#' may overlap while their shares total at most 1. A gap between them gets a note.
+#'
+#' @section Accuracy:
+#' Each layer's figures are those of [annual_loss()]. So is the gross. Without aggregate terms the ceded
+#' and the net are each a function of one loss, and are as exact.
+#'
+#' With aggregate terms, which include a limited number of reinstatements, their means stay exact and the
+#' rest is simulated, for up to 100,000 losses a year. A year's largest losses are drawn one by one, and the
+#' smaller ones as counts and sums in strata. Bad years are drawn more often, and weighted down. Years are
+#' added until the standard error of each 99.5% point is about 0.12%. The printout states it, and there is a
+#' warning if it stays above 0.25%. Tail probabilities below 5e-6 are not resolved. The result is
+#' deterministic, leaves `.Random.seed` alone, and does not depend on the threads.
+#'
+#' @inheritSection annual_loss Loading
+#' @inheritParams annual_loss
+#' @param dist A distribution, a fit, or a result of [average_composite()], [forecast_composite()] or
+#'   [payments()].
+#' @param layers A data frame of layers, as below.
+#' @param subject_premium The premium of the business that is protected, for each layer's `rate`.
+#' @param x,object A result of `programme()`.
+#' @param which The panels: `"tower"`, for each layer's rate on line beside its experience, and `"net"`,
+#'   for the gross and the net by return period.
+#' @param ... For `plot()`, graphical parameters such as `main`. Otherwise not used.
+#' @return A `composite_programme`. Its elements `gross`, `ceded` and `net` are the year's losses before any
+#'   premium, and have the verbs of an [annual_loss()]. `summary()` adds the intervals of their return periods.
+#'
+#'   `as.data.frame()` gives a row for each layer, at 100%: the seven columns above, those of
+#'   [annual_loss()]'s row, `burning_cost` and `rate`. `burning_cost` is the yearly [burning_cost()] of a
+#'   forecast's listing at the exposure of the year priced, and otherwise `NA`. `rate` is `loaded_premium`
+#'   over `subject_premium`. So that a spreadsheet keeps a name as text, one that looks like a formula gets an
+#'   apostrophe before it, and one that looks like a number or a date gets "Layer".
+#' @seealso [payments()] for the policies beneath the tower.
+#' @examples
+#' set.seed(1)
+#' severity <- average_composite(runif(1000)^(-1 / 1.5), truncated_below = 1)
+#' tower <- data.frame(
+#'   attachment = c(10, 20, 50), limit = c(10, 30, 150),
+#'   reinstatements = c("unlimited", "3@100%", "1@100%"), share = c(0.8, 1, 1)
+#' )
+#' cover <- programme(severity, tower, frequency = 100, loading = c(sd = 0.2, expenses = 0.1))
+#' cover
+#' quantile(cover$gross, 0.995) - quantile(cover$net, 0.995)
+#' as.data.frame(cover)
+#' plot(cover)
+#' @order 1
+#' @name programme
+#' @export
+programme <- function(dist, layers, frequency, dispersion = 1, predictive = NULL, loading = NULL,
+                      subject_premium = NULL) {
+  basis <- read_basis(dist, if (!missing(frequency)) frequency, predictive)
+  whole <- read_cover(basis$frequency, dispersion, 0, Inf, 0, Inf, NULL)
+  tower <- read_tower(if (!missing(layers)) layers, whole)
+  loading <- read_loading(loading)
+  if (!is.null(subject_premium)) subject_premium <- check_positive(subject_premium, "subject_premium")
+  if (needs_simulation(tower)) check_simulation_size(whole)
+  price_layer <- function(terms) {
+    in_context(paste0("In layer ", quoted(terms$name), ": "), with_loading(price_year(basis, terms), loading))
+  }
+  years <- lapply(tower, price_layer)
+  shared <- shared_years(basis, price_year(basis, whole), tower, years)
+  experience <- lapply(tower, layer_experience, basis$dist)
+  structure(
+    c(
+      list(format = format_version, layers = priced_layers(tower, years, experience, subject_premium)), shared,
+      list(
+        loading = loading, subject_premium = subject_premium, best_expected = vapply(years, best_expected, 0),
+        experience = tower_column(experience, "on_line"),
+        notes = c(gap_note(tower), programme_notes(tower, years, experience, shared))
+      )
+    ),
+    class = "composite_programme"
+  )
+}
+
+priced_layers <- function(tower, years, experience, subject_premium) {
+  columns_of <- function(rows, names) sapply(names, tower_column, tower = rows, simplify = FALSE)
+  columns <- c(
+    columns_of(tower, setdiff(layer_columns, c("reinstatements", "share"))),
+    list(reinstatements = vapply(tower, slip_wording, ""), share = tower_column(tower, "share")),
+    columns_of(lapply(years, `[[`, "figures"), names(years[[1]]$figures)), columns_of(experience, "burning_cost")
+  )
+  columns$rate <- columns$loaded_premium / c(subject_premium, NA)[1]
+  new_table(NULL, columns)
+}
+
+# A listing gives a burning cost. Undated losses still give a cost before aggregate terms. Either is `on_line`
+# once it is over the layer's line.
+layer_experience <- function(terms, dist) {
+  line <- min(terms$limit, terms$aggregate_limit)
+  per_loss <- if (has_own_experience(terms)) experience_of(dist, terms[c("attachment", "limit")])$experience else NA
+  list(burning_cost = NA_real_, on_line = terms$frequency * per_loss / line)
+}
+
+# Undated losses cannot tell what an aggregate deductible or a tight aggregate limit would have kept back.
+has_own_experience <- function(terms) terms$aggregate_deductible == 0 && terms$aggregate_limit >= terms$limit
+
+programme_notes <- function(tower, years, experience, shared) {
+  common <- basis_notes(shared$gross$dist)
+  owners <- c(paste("Layer", vapply(tower, function(terms) quoted(terms$name), "")), "Gross")
+  own <- lapply(c(years, shared["gross"]), function(year) setdiff(year$notes, common))
+  if (is.null(shared$net$simulation)) {
+    owners <- c(owners, "Ceded", "Net")
+    own <- c(own, lapply(shared[parties], function(year) setdiff(year$notes, c(common, unlist(own)))))
+  }
+  whose <- function(note) enumerate(owners[vapply(own, function(notes) note %in% notes, NA)])
+  incomplete <- vapply(experience, function(own) isTRUE(own$is_incomplete), NA)
+  c(
+    if (any(incomplete)) {
+      paste0(
+        "The burning cost of ", quoted(tower_column(tower[incomplete], "name")), " is too low, as in some years the ",
+        "indexed threshold lies above the attachment. burning_cost() shows which."
+      )
+    },
+    vapply(unique(unlist(own)), function(note) paste0(whose(note), ": ", note), "", USE.NAMES = FALSE), common
+  )
+}
+
+#' @rdname programme
+#' @export
+as.data.frame.composite_programme <- function(x, row.names = NULL, optional = FALSE, ...) {
+  table <- check_format(x, "x")$layers
+  table$name <- as_spreadsheet_text(table$name)
+  as.data.frame(table, row.names = row.names, optional = optional)
+}
+
+as_spreadsheet_text <- function(names) {
+  month <- paste0("(", paste(c(month.name, month.abb), collapse = "|"), ")")
+  without_months <- gsub(month, "", names, ignore.case = TRUE)
+  is_value <- grepl("[0-9]", names) & grepl("^[-0-9 .,/:%$()+e]*$", without_months, ignore.case = TRUE) |
+    toupper(names) %in% c("TRUE", "FALSE", "NA")
+  paste0(ifelse(grepl("^[-=+@]", names), "'", ifelse(is_value, "Layer ", "")), names)
+}
