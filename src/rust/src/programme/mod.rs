@@ -10,6 +10,10 @@ mod world;
 
 mod years;
 
+mod simulation;
+
+mod anchors;
+
 mod sample;
 
 mod shares;

@@ -1,53 +1,75 @@
 //! One party's simulated years, in order, as a distribution.
 
-use super::tower::Party;
-use super::years::Year;
 use crate::annual::Table;
 
 /// Amounts that differ by this share are one amount, rounded in two ways.
-const SAME_AMOUNT: f64 = 1e-11;
-/// The table's rows are this far apart in log odds. Straight lines between them then miss a quantile by about 1e-4.
-const ROW_STEP: f64 = 0.02;
+pub const SAME_AMOUNT: f64 = 1e-11;
+/// The table's rows are this far apart in log odds. Straight lines between them then miss a quantile by 4e-4 at most.
+pub const ROW_STEP: f64 = 0.05;
 /// No rows are spent on a lower tail below this.
 const LEAST_LOWER_TAIL: f64 = 1e-4;
 /// A tied amount gets two rows if it has this share of the nearer tail.
 const LEAST_JUMP: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
-struct Point {
-    amount: f64,
-    probability: f64,
+pub struct Point {
+    pub amount: f64,
+    pub probability: f64,
 }
 
 pub struct Sample {
-    /// From the largest amount down.
+    /// The positive amounts, from the largest down.
     points: Vec<Point>,
     /// The probability of each point and of those before it.
     reached: Vec<f64>,
+    /// The amounts whose chances of being exceeded come from elsewhere, from the largest down.
+    anchors: Vec<f64>,
+}
+
+fn running_sums(points: &[Point]) -> Vec<f64> {
+    let add = |sum: &mut f64, point: &Point| {
+        *sum += point.probability;
+        Some(sum.min(1.0))
+    };
+    points.iter().scan(0.0, add).collect()
 }
 
 impl Sample {
-    /// The weights are scaled to a total of one, and to the chance of any amount if that is known.
-    pub fn new<'a>(years: impl Iterator<Item = &'a Year>, party: Party, known_chance: Option<f64>) -> Self {
-        let mut points: Vec<Point> =
-            years.map(|year| Point { amount: year.amounts[party as usize], probability: year.weight }).collect();
-        let whole: f64 = points.iter().map(|point| point.probability).sum();
+    /// The probabilities are scaled to this total, zeros included.
+    pub fn new(mut points: Vec<Point>, total: f64) -> Self {
+        let scale = total / points.iter().map(|point| point.probability).sum::<f64>();
         points.retain(|point| point.amount > 0.0);
+        points.iter_mut().for_each(|point| point.probability *= scale);
         points.sort_unstable_by_key(|point| std::cmp::Reverse(point.amount.to_bits()));
-        let positive: f64 = points.iter().map(|point| point.probability).sum();
-        let scale = known_chance.map_or(whole.recip(), |chance| chance / positive);
-        let mut sum = 0.0;
-        let scaled = |point: &mut Point| {
-            point.probability *= scale;
-            sum += point.probability;
-            sum.min(1.0)
-        };
-        Self { reached: points.iter_mut().map(scaled).collect(), points }
+        Self { reached: running_sums(&points), points, anchors: Vec::new() }
+    }
+
+    /// Scales the points between each two amounts so that these are exceeded with these chances. The amounts rise,
+    /// and `chance_of_any` goes with zero.
+    pub fn anchor(&mut self, amounts: &[f64], chances: &[f64], chance_of_any: f64) {
+        let (mut done, mut above) = (0, 0.0);
+        for (&amount, &chance) in amounts.iter().zip(chances).rev().chain([(&0.0, &chance_of_any)]) {
+            let end = self.points.partition_point(|point| point.amount > amount);
+            let (between, wanted) = (&mut self.points[done..end], chance.min(chance_of_any) - above);
+            let drawn: f64 = between.iter().map(|point| point.probability).sum();
+            if drawn > 0.0 && wanted > 0.0 {
+                between.iter_mut().for_each(|point| point.probability *= wanted / drawn);
+                (done, above) = (end, above + wanted);
+                self.anchors.push(amount);
+            }
+        }
+        self.points.truncate(done);
+        self.reached = running_sums(&self.points);
     }
 
     /// The least amount that is exceeded with at most this probability.
     pub fn exceeded_with(&self, survival: f64) -> f64 {
         self.points.get(self.reached.partition_point(|own| *own <= survival)).map_or(0.0, |point| point.amount)
+    }
+
+    pub fn is_tied_at(&self, amount: f64) -> bool {
+        let place = |sign: f64| self.points.partition_point(|point| point.amount > amount * (1.0 + sign * SAME_AMOUNT));
+        place(-1.0) > place(1.0) + 1
     }
 
     pub fn chance_of_any(&self) -> f64 {
@@ -82,16 +104,18 @@ impl Sample {
         let (mut above, mut drawn_excess, mut last_row) = (0.0, 0.0, f64::NEG_INFINITY);
         let mut last_amount = self.points.first().map_or(0.0, |point| point.amount);
         let mut runs = self.points.chunk_by(|a, b| b.amount >= a.amount * (1.0 - SAME_AMOUNT)).peekable();
+        let mut anchors = self.anchors.iter().peekable();
         while let Some(tied) = runs.next() {
             let (at, mass) = (tied[0].amount, tied.iter().map(|point| point.probability).sum::<f64>());
             drawn_excess += above * (last_amount - at);
             let nearer_tail = above.min((reach - above).max(LEAST_LOWER_TAIL * reach));
             let is_jump = tied.len() > 1 && mass > LEAST_JUMP * nearer_tail;
+            let is_anchored = std::iter::from_fn(|| anchors.next_if(|anchor| at <= **anchor)).count() > 0;
             if is_jump {
                 add_row(at, above, drawn_excess);
                 add_row(at, (above + mass).min(reach), drawn_excess);
                 last_row = above + mass;
-            } else if above - last_row > ROW_STEP * nearer_tail || runs.peek().is_none() {
+            } else if is_anchored || above - last_row > ROW_STEP * nearer_tail || runs.peek().is_none() {
                 add_row(at, above, drawn_excess);
                 last_row = above;
             }
@@ -120,13 +144,10 @@ mod tests {
     #[test]
     fn a_table_has_the_quantiles_tail_values_and_atoms_of_its_sample() {
         // An exponential amount in excess of one, capped at four.
-        let year = |i: u32| {
-            let amount = (-((f64::from(i) + 0.5) / 1e5).ln() - 1.0).clamp(0.0, 4.0);
-            Year { amounts: [amount, 0.0], weight: 3.0 }
-        };
-        let years: Vec<Year> = (0..100_000).map(year).collect();
-        let mean = (-1f64).exp() - (-5f64).exp();
-        let table = Sample::new(years.iter(), Party::Ceded, None).table(4.0, mean, 0.0, 1e-4);
+        let point = |i: u32| Point { amount: (-((f64::from(i) + 0.5) / 1e5).ln() - 1.0).clamp(0.0, 4.0), probability: 3.0 };
+        let mut sample = Sample::new((0..100_000).map(point).collect(), 0.5);
+        sample.anchor(&[2.0], &[(-3f64).exp()], (-1f64).exp());
+        let table = sample.table(4.0, (-1f64).exp() - (-5f64).exp(), 0.0, 1e-4);
         assert_close(table.quantile(0.05), 20f64.ln() - 1.0, 2e-4);
         assert_close(table.tail_value(0.05), 20f64.ln() - 20.0 * (-5f64).exp(), 2e-4);
         assert_close(table.tail(3.9999, Side::Upper), (-5f64).exp(), 2e-3);

@@ -1,41 +1,47 @@
 //! The ceded and the net year under aggregate terms, which tie the layers' totals together.
+//!
+//! One run of years gives each distribution's shape and atoms. A second anchors its tail, and runs until the 99.5%
+//! point is close enough.
 
-use super::draws::{Draws, RateFactor};
-use super::sample::Sample;
-use super::strata::tilt_count;
-use super::tower::{Party, Tower};
+use super::anchors::{chances, ByParty};
+use super::sample::{Point, Sample, ROW_STEP, SAME_AMOUNT};
+use super::simulation::{Basis, Simulation};
+use super::strata::Aim;
+use super::tower::{Party, Tower, PARTIES};
 use super::world::World;
-use super::years::{Drawer, Year};
 use crate::annual::{Count, Figures, Priced, Shortfall};
 use crate::doubt::{Scenarios, SCENARIOS};
 use crate::loss::{Knots, Loss, Polyline};
 use crate::runtime::Control;
 use crate::special::Side;
 
-const PARTIES: [Party; 2] = [Party::Ceded, Party::Net];
+/// The shape takes so many batches, of this many years under each tilt.
+const SHAPE_BATCHES: usize = 4;
+const SHAPE_YEARS: usize = 4 * SCENARIOS;
 /// The tail probability of the point whose error is watched and stated.
 const WATCHED_TAIL: f64 = 0.005;
+/// Anchors flank it at these distances in log probability, as multiples of the table's step.
+const FLANKS: [f64; 4] = [1.2, 0.4, -0.4, -1.2];
+/// The other anchors' tail probabilities: the usual return periods, and some between.
+const OTHER_TAILS: [f64; 9] = [0.1, 0.04, 0.02, 0.01, 0.002, 0.001, 3e-4, 1e-4, 2e-5];
 /// Batches are added until that point's standard error is this share of it, so that 0.5% is four errors away.
 const WANTED_ERROR: f64 = 0.0012;
-/// A batch has this many years under each tilt, shared evenly among the scenarios.
-const YEARS_PER_TILT: usize = 4 * SCENARIOS;
-/// Fewer batches would not tell their own error. The most take some seconds, and 200 MB.
-const LEAST_BATCHES: usize = 12;
-const MOST_BATCHES: usize = 400;
-/// More are drawn than the error so far asks for, as it is itself uncertain.
-const SPARE: f64 = 1.3;
+/// Fewer batches would not tell their own error. The most take a few seconds.
+const LEAST_BATCHES: usize = 16;
+const MOST_BATCHES: usize = 1000;
+/// A round adds at least this share to the batches, and no more than this multiple, as their error is itself uncertain.
+const LEAST_GROWTH: f64 = 1.25;
+const MOST_GROWTH: f64 = 4.0;
+/// The error is read as an amount this many standard errors to each side, to see past a nearby atom.
+const SIDEWAYS: f64 = 3.0;
 /// A smaller tail probability is disturbed by the cap on the largest loss.
 const LEAST_TAIL: f64 = 5e-6;
 /// The years under each tilt that give one scenario's quantiles.
-const YEARS_PER_SCENARIO: usize = 512;
+const YEARS_PER_SCENARIO: usize = 256;
 /// How far the line from which losses are drawn may miss the log survival, down to a loss this much in log rarer than
 /// one a year.
 const LINE_FIT: f64 = 1e-4;
 const LINE_DEPTH: f64 = 10.0;
-/// A scenario with a smaller mean count has no losses.
-const LEAST_MEAN: f64 = 1e-200;
-/// A gamma factor of a larger shape changes no figure.
-const LARGEST_SHAPE: f64 = 1e12;
 
 /// A layer's expected payment at 100%, from the exact engine.
 pub struct LayerMeans<'a> {
@@ -52,140 +58,117 @@ pub struct Share {
     pub years: usize,
 }
 
-struct Simulation<'a> {
-    tower: &'a Tower,
-    /// Equally likely. In those that are None there are no losses.
-    worlds: Vec<Option<World<'a>>>,
-    rate_factor: Option<RateFactor>,
-    tilt_count: usize,
+/// Each party's points from one batch, and its number of years.
+fn shape_batch(simulation: &Simulation, worlds: &[Option<World>], years: usize, seed: usize) -> ([Vec<Point>; 2], usize) {
+    let mut points = [Vec::new(), Vec::new()];
+    let size = simulation.batch(worlds, Aim::Shape, years, seed, |_, year| {
+        for (points, amount) in points.iter_mut().zip(year.amounts) {
+            points.push(Point { amount, probability: year.weight });
+        }
+    });
+    (points, size)
 }
 
-/// A severity, its quick form and its count.
-struct Basis<'a> {
-    loss: &'a dyn Loss,
-    line: &'a Polyline,
-    count: Count,
+fn mean_over_worlds(simulation: &Simulation, of: impl Fn(&World) -> f64) -> f64 {
+    simulation.worlds.iter().flatten().map(of).sum::<f64>() / simulation.worlds.len() as f64
 }
 
-fn bases(count: Count, scenarios: &Scenarios) -> Vec<Basis<'_>> {
-    let basis = |i: usize| {
-        let line = &scenarios.all[i].loss;
-        Basis { loss: line, line, count: count.in_scenario(scenarios, i) }
+/// The chance that a party bears anything, where one loss above some amount decides it.
+fn known_chance(simulation: &Simulation, party: Party) -> Option<f64> {
+    let tower = simulation.tower;
+    let first = tower.bands.iter().find(|band| party == Party::Net || band.placed > 0.0)?;
+    let starts_there = tower.layers.iter().filter(|layer| layer.attachment == first.from);
+    let mut deductibles = starts_there.map(|layer| layer.aggregate_deductible);
+    let is_decided = match party {
+        Party::Ceded => deductibles.any(|own| own == 0.0),
+        Party::Net => first.placed < 1.0 || deductibles.any(|own| own > 0.0),
     };
-    (0..scenarios.all.len()).map(basis).collect()
-}
-
-impl<'a> Simulation<'a> {
-    fn new(tower: &'a Tower, bases: &[Basis<'a>], control: &Control) -> Self {
-        // The scenarios' counts differ in their means, but not in the gamma's shape.
-        let busiest = bases.iter().map(|own| own.count).max_by(|a, b| a.mean.total_cmp(&b.mean));
-        let (mean, shape) = busiest.map_or((0.0, 0.0), |count| (count.mean, count.mean / count.contagion));
-        let rate_factor = (shape > 0.0 && shape < LARGEST_SHAPE).then(|| RateFactor::new(shape));
-        let (shape, tilt_count) = (rate_factor.as_ref().map_or(f64::INFINITY, |own| own.shape), tilt_count(mean));
-        let world = |i: usize| {
-            let Basis { loss, line, count } = bases[i];
-            (count.mean > LEAST_MEAN).then(|| World::new(loss, line, count.mean, shape, tilt_count, tower))
-        };
-        Self { tower, worlds: control.map(bases.len(), true, world), rate_factor, tilt_count }
-    }
-
-    fn years(&self, worlds: &[Option<World>], years_per_tilt: usize, seed: usize) -> Vec<Year> {
-        let mut drawer = Drawer::new(self.tower, self.rate_factor.as_ref(), self.tilt_count);
-        let mut years = Vec::with_capacity(self.tilt_count * years_per_tilt);
-        for tilt in 0..self.tilt_count {
-            let mut draws = Draws::new((seed * self.tilt_count + tilt) as u64);
-            for world in worlds {
-                years.extend((0..years_per_tilt.div_ceil(worlds.len())).map(|_| match world {
-                    Some(world) => drawer.year(world, &world.tilts[tilt], &mut draws),
-                    None => Year { amounts: [0.0; 2], weight: 1.0 },
-                }));
-            }
-        }
-        years
-    }
-
-    fn mean_over_worlds(&self, of: impl Fn(&World) -> f64) -> f64 {
-        self.worlds.iter().flatten().map(of).sum::<f64>() / self.worlds.len() as f64
-    }
-
-    /// The chance that a party bears anything, where one loss above some amount decides it.
-    fn known_chance(&self, party: Party) -> Option<f64> {
-        let first = self.tower.bands.iter().find(|band| party == Party::Net || band.placed > 0.0)?;
-        let starts_there = self.tower.layers.iter().filter(|layer| layer.attachment == first.from);
-        let mut deductibles = starts_there.map(|layer| layer.aggregate_deductible);
-        let is_decided = match party {
-            Party::Ceded => deductibles.any(|own| own == 0.0),
-            Party::Net => first.placed < 1.0 || deductibles.any(|own| own > 0.0),
-        };
-        let chance = |world: &World| {
-            let contagion = self.rate_factor.as_ref().map_or(0.0, |factor| world.mean / factor.shape);
-            -Count { mean: world.mean, contagion }.log_none(world.loss.log_tail(first.from, Side::Upper).exp()).exp_m1()
-        };
-        is_decided.then(|| self.mean_over_worlds(chance))
-    }
-
-    /// What the cap on the largest loss leaves out of a party's mean, and out of its variance.
-    fn beyond_cap(&self, party: Party) -> (f64, f64) {
-        let ramps = self.tower.for_one_loss().ramps(party);
-        let (mut mean, mut square) = (0.0, 0.0);
-        for world in self.worlds.iter().flatten() {
-            for ramp in ramps.iter().filter(|ramp| ramp.pays(world.cap) < ramp.top) {
-                let paid = ramp.pays(world.cap).max(ramp.base);
-                let (from, width) = (ramp.loss_at(paid), (ramp.top - paid) / ramp.slope);
-                let cost = ramp.slope * world.loss.layer_cost(from, width);
-                mean += world.mean * cost;
-                square += world.mean * (ramp.slope.powi(2) * world.loss.layer_square(from, width) + 2.0 * paid * cost);
-            }
-        }
-        let count = self.worlds.len() as f64;
-        (mean / count, if mean.is_finite() { square / count } else { mean })
-    }
-
-    /// Both parties' samples with their errors, from as many batches as those ask for.
-    fn run(&self, control: &Control) -> (Vec<(Sample, f64)>, usize) {
-        let (mut batches, mut wanted): (Vec<Vec<Year>>, _) = (Vec::new(), LEAST_BATCHES);
-        let known = PARTIES.map(|party| self.known_chance(party));
-        loop {
-            let done = batches.len();
-            batches.extend(control.steps(wanted - done, true, |i| self.years(&self.worlds, YEARS_PER_TILT, done + i)));
-            let found = control.map(PARTIES.len(), true, |i| {
-                let sample = Sample::new(batches.iter().flatten(), PARTIES[i], known[i]);
-                let error = watched_error(&sample, &batches, PARTIES[i], known[i]);
-                (sample, error)
-            });
-            let worst = found.iter().map(|own| own.1).fold(0.0, f64::max);
-            if !(worst > WANTED_ERROR) || wanted == MOST_BATCHES || control.stopped() {
-                return (found, batches.iter().map(Vec::len).sum());
-            }
-            wanted = ((SPARE * wanted as f64 * (worst / WANTED_ERROR).powi(2)).ceil() as usize).min(MOST_BATCHES);
-        }
-    }
-}
-
-/// The batches' spread in the chance of exceeding the watched point, read back as an amount. A point well within an
-/// atom has no error.
-fn watched_error(sample: &Sample, batches: &[Vec<Year>], party: Party, known_chance: Option<f64>) -> f64 {
-    /// The amount is read this many standard errors to each side, to see past a nearby atom.
-    const SIDEWAYS: f64 = 3.0;
-    let point = sample.exceeded_with(WATCHED_TAIL);
-    let chance = |batch: &Vec<Year>| {
-        let weight_over = |least: f64| -> f64 {
-            batch.iter().filter(|year| year.amounts[party as usize] > least).map(|year| year.weight).sum()
-        };
-        match known_chance {
-            Some(known) => known * weight_over(point) / weight_over(0.0).max(f64::MIN_POSITIVE),
-            None => weight_over(point) / weight_over(-1.0),
-        }
+    let chance = |world: &World| {
+        let count = Count { mean: world.mean, contagion: world.mean / simulation.shape };
+        -count.log_none(world.loss.log_tail(first.from, Side::Upper).exp()).exp_m1()
     };
-    let (chances, count): (Vec<f64>, _) = (batches.iter().map(chance).collect(), batches.len() as f64);
-    let mean = chances.iter().sum::<f64>() / count;
-    let error = (chances.iter().map(|own| (own - mean).powi(2)).sum::<f64>() / (count * (count - 1.0))).sqrt();
-    let [high, low] = [-SIDEWAYS, SIDEWAYS].map(|side| sample.exceeded_with(WATCHED_TAIL + side * error));
-    if high > low {
-        (high - low) / (2.0 * SIDEWAYS * point.max(0.5 * high))
-    } else {
-        0.0
+    is_decided.then(|| mean_over_worlds(simulation, chance))
+}
+
+/// What the cap on the largest loss leaves out of a party's mean, and out of its variance.
+fn beyond_cap(simulation: &Simulation, party: Party) -> (f64, f64) {
+    let ramps = simulation.tower.for_one_loss().ramps(party);
+    let (mut mean, mut square) = (0.0, 0.0);
+    for world in simulation.worlds.iter().flatten() {
+        for ramp in ramps.iter().filter(|ramp| ramp.pays(world.cap) < ramp.top) {
+            let paid = ramp.pays(world.cap).max(ramp.base);
+            let (from, width) = (ramp.loss_at(paid), (ramp.top - paid) / ramp.slope);
+            let cost = ramp.slope * world.loss.layer_cost(from, width);
+            mean += world.mean * cost;
+            square += world.mean * (ramp.slope.powi(2) * world.loss.layer_square(from, width) + 2.0 * paid * cost);
+        }
     }
+    let count = simulation.worlds.len() as f64;
+    (mean / count, if mean.is_finite() { square / count } else { mean })
+}
+
+/// In rising order, from zero. Each lies just above a drawn amount, and just below it too if that is an atom.
+fn anchor_amounts(sample: &Sample) -> Vec<f64> {
+    let flanking = FLANKS.map(|steps| WATCHED_TAIL * (steps * ROW_STEP).exp());
+    let drawn = flanking.into_iter().chain(OTHER_TAILS).map(|tail| sample.exceeded_with(tail));
+    let beside = |amount: f64| {
+        let (below, above) = (amount * (1.0 - 10.0 * SAME_AMOUNT), amount * (1.0 + 10.0 * SAME_AMOUNT));
+        sample.is_tied_at(amount).then_some(below).into_iter().chain([above])
+    };
+    let mut amounts: Vec<f64> = drawn.flat_map(beside).chain([0.0]).collect();
+    amounts.sort_by(f64::total_cmp);
+    amounts.dedup();
+    amounts
+}
+
+/// The mean of each anchor's chance over the batches, and the relative standard error of the watched point.
+fn pooled(amounts: &[f64], batches: &[&[f64]]) -> (Vec<f64>, f64) {
+    let count = batches.len() as f64;
+    let means: Vec<f64> = (0..amounts.len()).map(|i| batches.iter().map(|own| own[i]).sum::<f64>() / count).collect();
+    let next = |tail: f64| means.partition_point(|mean| *mean > tail);
+    let amount_at = |tail: f64| match next(tail) {
+        0 => 0.0,
+        i if i == amounts.len() => amounts[i - 1],
+        i => amounts[i - 1] + (amounts[i] - amounts[i - 1]) * (means[i - 1] - tail) / (means[i - 1] - means[i]),
+    };
+    // The error as a share of the chance, at the anchor whose chance is nearest.
+    let distance = |i: &usize| (means[*i] / WATCHED_TAIL).ln().abs();
+    let nearest = (0..amounts.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
+    let squares: f64 = batches.iter().map(|own| (own[nearest] - means[nearest]).powi(2)).sum();
+    let spread = (squares / (count * (count - 1.0))).sqrt() / means[nearest].max(WATCHED_TAIL);
+    let [high, point, low] = [-SIDEWAYS, 0.0, SIDEWAYS].map(|side| amount_at(WATCHED_TAIL * (side * spread).exp()));
+    let error = if high > low { (high - low) / (2.0 * SIDEWAYS * point.max(0.5 * high)) } else { 0.0 };
+    (means, error)
+}
+
+/// Both parties' anchored samples with their errors, and the number of years drawn.
+fn samples(simulation: &Simulation, control: &Control) -> (Vec<(Sample, f64)>, usize) {
+    let shapes = control.map(SHAPE_BATCHES, true, |i| shape_batch(simulation, &simulation.worlds, SHAPE_YEARS, i));
+    let with_losses = mean_over_worlds(simulation, |_| 1.0);
+    let sample = |i: usize| Sample::new(shapes.iter().flat_map(|own| &own.0[i]).copied().collect(), with_losses);
+    let samples = control.map(PARTIES.len(), true, sample);
+    let amounts: ByParty = std::array::from_fn(|i| anchor_amounts(&samples[i]));
+    let (mut batches, mut wanted): (Vec<(ByParty, usize)>, _) = (Vec::new(), LEAST_BATCHES);
+    let found = loop {
+        let done = batches.len();
+        batches.extend(control.steps(wanted - done, true, |i| chances(simulation, &amounts, SHAPE_BATCHES + done + i)));
+        let of_party = |i: usize| pooled(&amounts[i], &batches.iter().map(|own| &own.0[i][..]).collect::<Vec<_>>());
+        let found: [_; 2] = std::array::from_fn(of_party);
+        let worst = found[0].1.max(found[1].1);
+        if !(worst > WANTED_ERROR) || wanted == MOST_BATCHES || control.stopped() {
+            break found;
+        }
+        let growth = (worst / WANTED_ERROR).powi(2).clamp(LEAST_GROWTH, MOST_GROWTH);
+        wanted = ((wanted as f64 * growth) as usize).min(MOST_BATCHES);
+    };
+    let anchored = |((mut sample, (chances, error)), party): ((Sample, (Vec<f64>, f64)), Party)| {
+        // The drawn years tell a large chance better than the anchors' years do.
+        let estimate = if chances[0] < OTHER_TAILS[0] * 2.0 { chances[0] } else { sample.chance_of_any() };
+        sample.anchor(&amounts[party as usize][1..], &chances[1..], known_chance(simulation, party).unwrap_or(estimate));
+        (sample, error)
+    };
+    let years = shapes.iter().map(|own| own.1).chain(batches.iter().map(|own| own.1)).sum();
+    (samples.into_iter().zip(found).zip(PARTIES).map(anchored).collect(), years)
 }
 
 /// A party's expected amount, from each layer's. It is NaN where that would be a difference of two infinities.
@@ -200,18 +183,12 @@ fn expected(tower: &Tower, party: Party, loss: &dyn Loss, frequency: f64, paid: 
     let returned: f64 = (layers.filter(|(_, layer)| layer.has_aggregate_terms()))
         .map(|(i, layer)| layer.share * (in_layer(layer.attachment, layer.limit) - paid(i)).clamp(0.0, f64::INFINITY))
         .sum();
-    if kept == f64::INFINITY {
-        kept
-    } else {
-        kept + returned
-    }
+    kept + if kept == f64::INFINITY { 0.0 } else { returned }
 }
 
-fn expected_in_each(tower: &Tower, party: Party, bases: &[Basis], layers: &[LayerMeans]) -> Vec<f64> {
-    let own = |(k, basis): (usize, &Basis)| {
-        expected(tower, party, basis.loss, basis.count.mean, |i| layers[i].in_scenarios[k])
-    };
-    bases.iter().enumerate().map(own).collect()
+fn line_through(loss: &dyn Loss, frequency: f64) -> Polyline {
+    let too_deep = |depth: f64| (depth - frequency.max(1.0).ln() - LINE_DEPTH).max(0.0);
+    Polyline::through(loss, &Knots::within(loss, |depth| LINE_FIT * (1.0 + too_deep(depth).powi(2))))
 }
 
 /// The ceded and the net. A predictive year mixes the scenarios, and any other takes only its interval from them.
@@ -223,18 +200,16 @@ pub fn simulated_shares(
     layers: &[LayerMeans],
     control: &Control,
 ) -> Vec<Share> {
-    let doubted = scenarios.map_or(Vec::new(), |scenarios| bases(count, scenarios));
-    let line = (!is_predictive).then(|| {
-        let fit =
-            |depth: f64| LINE_FIT * (depth - count.mean.max(1.0).ln() - LINE_DEPTH).max(0.0).mul_add(0.5, 1.0).powi(2);
-        Polyline::through(loss, &Knots::within(loss, fit))
-    });
+    let doubted = scenarios.map_or(Vec::new(), |scenarios| Basis::of_each(scenarios, count));
+    let line = (!is_predictive).then(|| line_through(loss, count.mean));
     let best = line.as_ref().map(|line| [Basis { loss, line, count }]);
     let simulation = Simulation::new(tower, best.as_ref().map_or(&doubted, |best| best), control);
-    let (samples, years) = simulation.run(control);
+    let (samples, years) = samples(&simulation, control);
     let share = |(party, (sample, error)): (Party, (Sample, f64))| {
-        let in_scenarios = expected_in_each(tower, party, &doubted, layers);
-        let (limit, (beyond, beyond_variance)) = (tower.most(party), simulation.beyond_cap(party));
+        let in_scenario =
+            |(k, own): (usize, &Basis)| expected(tower, party, own.loss, own.count.mean, |i| layers[i].in_scenarios[k]);
+        let in_scenarios: Vec<f64> = doubted.iter().enumerate().map(in_scenario).collect();
+        let (limit, (beyond, beyond_variance)) = (tower.most(party), beyond_cap(&simulation, party));
         let exact = match is_predictive {
             true => in_scenarios.iter().sum::<f64>() / in_scenarios.len() as f64,
             false => expected(tower, party, loss, count.mean, |i| layers[i].expected),
@@ -262,14 +237,14 @@ pub fn simulated_quantiles(
     survivals: &[f64],
     control: &Control,
 ) -> Vec<Vec<f64>> {
-    let simulation = Simulation::new(tower, &bases(count, scenarios), control);
+    let simulation = Simulation::new(tower, &Basis::of_each(scenarios, count), control);
     control.steps(simulation.worlds.len(), true, |i| {
-        let sample =
-            Sample::new(simulation.years(&simulation.worlds[i..=i], YEARS_PER_SCENARIO, 0).iter(), party, None);
+        let mut points = shape_batch(&simulation, &simulation.worlds[i..=i], YEARS_PER_SCENARIO, 0).0;
+        let sample = Sample::new(std::mem::take(&mut points[party as usize]), 1.0);
         let quantile = |&survival: &f64| match survival {
             0.0 => tower.most(party),
             1.0 => 0.0,
-            _ if survival >= LEAST_TAIL => sample.exceeded_with(survival),
+            LEAST_TAIL.. => sample.exceeded_with(survival),
             _ => f64::NAN,
         };
         survivals.iter().map(quantile).collect()

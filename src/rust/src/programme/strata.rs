@@ -8,12 +8,28 @@ pub const SINGLY_DRAWN: f64 = 8.0;
 const RANK_STEP: f64 = 3.0;
 /// The first ends this many steps below `SINGLY_DRAWN`, at a loss that comes once in 66,000 years.
 const STEPS_BELOW: i32 = 12;
-/// A tilt adds this many standard deviations, and this many losses, to the count up to its rank. That makes a year
-/// in 200 an ordinary one.
-const TILT_SCORE: f64 = 2.2;
-const TILT_LOSSES: f64 = 0.8;
-/// So many kinds of year have no tilt, which bounds every weight.
-const UNTILTED: usize = 2;
+/// The years that anchor the tail need no tilt below this rank, as their largest loss is not drawn.
+const LEAST_ANCHOR_RANK: f64 = 0.5;
+
+/// What a batch of years is for.
+#[derive(Clone, Copy)]
+pub enum Aim {
+    /// The shape of the whole distribution.
+    Shape,
+    /// The chances of a few amounts in its tail.
+    Anchors,
+}
+
+/// How far an aim's tilts go.
+struct Strength {
+    /// A tilt adds this many standard deviations, and this many losses, to the count up to its rank. That makes a
+    /// year in 200 an ordinary one.
+    score: f64,
+    losses: f64,
+    /// So many kinds of year have no tilt, which bounds every weight.
+    untilted: usize,
+    least_rank: f64,
+}
 
 /// The ranks at which strata end, without end.
 pub fn rank_ladder() -> impl Iterator<Item = f64> {
@@ -30,22 +46,43 @@ pub struct Tilt {
     pub shift: f64,
 }
 
-/// How many tilts serve a count of up to this mean. They stand on every other step of the ladder.
-pub fn tilt_count(mean: f64) -> usize {
-    UNTILTED + rank_ladder().step_by(2).take_while(|rank| *rank < mean).count() + 1
+/// How many tilts serve a count of up to this mean.
+pub fn tilt_count(aim: Aim, mean: f64) -> usize {
+    aim.strength().untilted + aim.ranks().take_while(|rank| *rank < mean).count() + 1
 }
 
-/// In order of rank. `shape` is that of the gamma factor on the year's rate, and infinite where there is none.
-pub fn tilts(count: usize, mean: f64, shape: f64) -> Vec<Tilt> {
-    let up_to = |rank: f64| {
-        // Of the variance of the count up to this rank.
-        let share_from_rate = rank / (rank + shape);
-        let extra = (TILT_SCORE * rank.sqrt() + TILT_LOSSES) * (1.0 - share_from_rate).sqrt();
-        let factor = 1.0 + extra / rank;
-        Tilt { rank, factor, log_factor: factor.ln(), shift: TILT_SCORE * share_from_rate.sqrt() }
-    };
-    let none = Tilt { rank: 0.0, factor: 1.0, log_factor: 0.0, shift: 0.0 };
-    [none; UNTILTED].into_iter().chain(rank_ladder().step_by(2).map(|rank| up_to(rank.min(mean)))).take(count).collect()
+fn tune(name: &str, usual: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual)
+}
+
+impl Aim {
+    fn strength(self) -> Strength {
+        static T: std::sync::OnceLock<[f64; 4]> = std::sync::OnceLock::new();
+        let t = T.get_or_init(|| [tune("SC", 1.8), tune("LO", 0.0), tune("UN", 1.0), tune("LR", LEAST_ANCHOR_RANK)]);
+        match self {
+            Self::Shape => Strength { score: 2.2, losses: 0.8, untilted: 4, least_rank: 0.0 },
+            Self::Anchors => Strength { score: t[0], losses: t[1], untilted: t[2] as usize, least_rank: t[3] },
+        }
+    }
+
+    /// Tilts stand on every other step of the ladder.
+    fn ranks(self) -> impl Iterator<Item = f64> {
+        let least = self.strength().least_rank;
+        rank_ladder().step_by(2).filter(move |rank| *rank >= least)
+    }
+
+    /// In order of rank. `shape` is that of the gamma factor on the year's rate, and infinite where there is none.
+    pub fn tilts(self, count: usize, mean: f64, shape: f64) -> Vec<Tilt> {
+        let Strength { score, losses, untilted, .. } = self.strength();
+        let up_to = |rank: f64| {
+            // Of the variance of the count up to this rank.
+            let share_from_rate = rank / (rank + shape);
+            let factor = 1.0 + (score * rank.sqrt() + losses) * (1.0 - share_from_rate).sqrt() / rank;
+            Tilt { rank, factor, log_factor: factor.ln(), shift: score * share_from_rate.sqrt() }
+        };
+        let none = Tilt { rank: 0.0, factor: 1.0, log_factor: 0.0, shift: 0.0 };
+        std::iter::repeat(none).take(untilted).chain(self.ranks().map(|rank| up_to(rank.min(mean)))).take(count).collect()
+    }
 }
 
 #[cfg(test)]
@@ -54,8 +91,8 @@ mod tests {
 
     #[test]
     fn the_last_tilt_covers_every_loss() {
-        for mean in [1e-7, 0.01, 8.0, 1e5] {
-            let made = tilts(tilt_count(mean), mean, f64::INFINITY);
+        for (mean, aim) in [1e-7, 0.01, 8.0, 1e5].into_iter().flat_map(|mean| [(mean, Aim::Shape), (mean, Aim::Anchors)]) {
+            let made = aim.tilts(tilt_count(aim, mean), mean, f64::INFINITY);
             assert_eq!(made[made.len() - 1].rank, mean);
             assert!(made[made.len() - 2].rank < mean && made.iter().all(|tilt| tilt.shift == 0.0));
         }

@@ -21,6 +21,14 @@ pub enum Party {
     Net,
 }
 
+pub const PARTIES: [Party; 2] = [Party::Ceded, Party::Net];
+
+/// From this size up, this share of each further unit of a loss is ceded.
+pub struct Turn {
+    pub loss: f64,
+    pub placed: f64,
+}
+
 /// The part of each loss between two neighbouring edges of layers.
 pub struct Band {
     pub from: f64,
@@ -43,12 +51,22 @@ impl Layer {
     }
 }
 
-impl Band {
-    pub fn share_of(&self, party: Party) -> f64 {
-        match party {
-            Party::Ceded => self.placed,
-            Party::Net => 1.0 - self.placed,
+impl Party {
+    /// Of an amount of which this share is placed.
+    pub fn share_of(self, placed: f64) -> f64 {
+        match self {
+            Self::Ceded => placed,
+            Self::Net => 1.0 - placed,
         }
+    }
+}
+
+/// A sum of shares, without the rounding that would leave a trace of a loss to one party.
+fn rounded(placed: f64) -> f64 {
+    match placed {
+        ..ROUNDING => 0.0,
+        _ if placed > 1.0 - ROUNDING => 1.0,
+        _ => placed,
     }
 }
 
@@ -62,8 +80,7 @@ impl Tower {
         let spans: Vec<_> = layers.iter().map(|own| place(own.attachment)..place(own.attachment + own.limit)).collect();
         let band = |i: usize| {
             let over = layers.iter().zip(&spans).filter(|(_, span)| span.contains(&i));
-            let placed = over.fold(0.0, |sum, (layer, _)| sum + layer.share);
-            let placed = if placed > 1.0 - ROUNDING { 1.0 } else { placed };
+            let placed = rounded(over.map(|(layer, _)| layer.share).sum());
             Band { from: edges[i], width: edges[i + 1] - edges[i], placed }
         };
         Self { bands: (0..edges.len() - 1).map(band).collect(), layers, spans }
@@ -84,8 +101,8 @@ impl Tower {
     /// A party's part of each loss, before aggregate terms.
     pub fn ramps(&self, party: Party) -> Vec<Ramp> {
         let mut ramps: Vec<Ramp> = Vec::new();
-        for run in self.bands.chunk_by(|a, b| a.placed == b.placed).filter(|run| run[0].share_of(party) > 0.0) {
-            let (slope, base) = (run[0].share_of(party), ramps.last().map_or(0.0, |ramp| ramp.top));
+        for run in self.bands.chunk_by(|a, b| a.placed == b.placed).filter(|run| party.share_of(run[0].placed) > 0.0) {
+            let (slope, base) = (party.share_of(run[0].placed), ramps.last().map_or(0.0, |ramp| ramp.top));
             let top = base + slope * run.iter().map(|band| band.width).sum::<f64>();
             ramps.push(Ramp { weight: 1.0, slope, offset: slope * run[0].from - base, base, top });
         }
@@ -101,6 +118,25 @@ impl Tower {
             Party::Net => layer.share * layer.aggregate_deductible,
         };
         self.layers.iter().map(own).sum()
+    }
+
+    /// How one more loss would be divided, in a year that has these totals in the bands so far.
+    pub fn turns_after(&self, totals: &[f64], turns: &mut Vec<Turn>) {
+        turns.clear();
+        for (layer, span) in self.layers.iter().zip(&self.spans) {
+            let unspent = layer.aggregate_deductible - totals[span.clone()].iter().sum::<f64>();
+            let (from, to) = (unspent.max(0.0), layer.limit.min(unspent + layer.aggregate_limit));
+            if from < to {
+                turns.push(Turn { loss: layer.attachment + from, placed: layer.share });
+                turns.extend(to.is_finite().then_some(Turn { loss: layer.attachment + to, placed: -layer.share }));
+            }
+        }
+        turns.sort_by(|a, b| a.loss.total_cmp(&b.loss));
+        let mut placed = 0.0;
+        for turn in turns {
+            placed += turn.placed;
+            turn.placed = rounded(placed);
+        }
     }
 
     /// The ceded and the net of a year with these totals in the bands. Neither is a difference, so a huge loss to one

@@ -1,6 +1,6 @@
 //! One severity and one mean count, made ready for drawing years under a tower.
 
-use super::strata::{rank_ladder, tilts, Tilt};
+use super::strata::rank_ladder;
 use super::tower::Tower;
 use crate::loss::{Loss, Polyline};
 use crate::special::{legendre, Side};
@@ -30,7 +30,6 @@ pub struct World<'a> {
     /// The expected number of losses in a year.
     pub mean: f64,
     log_mean: f64,
-    pub tilts: Vec<Tilt>,
     /// From the largest losses down.
     pub strata: Vec<Stratum>,
     /// The size of the loss at `LEAST_RANK`.
@@ -38,16 +37,8 @@ pub struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    pub fn new(
-        loss: &'a dyn Loss,
-        line: &'a Polyline,
-        mean: f64,
-        shape: f64,
-        tilt_count: usize,
-        tower: &Tower,
-    ) -> Self {
-        let tilts = tilts(tilt_count, mean, shape);
-        let mut world = Self { loss, line, mean, log_mean: mean.ln(), tilts, strata: Vec::new(), cap: f64::INFINITY };
+    pub fn new(loss: &'a dyn Loss, line: &'a Polyline, mean: f64, tower: &Tower) -> Self {
+        let mut world = Self { loss, line, mean, log_mean: mean.ln(), strata: Vec::new(), cap: f64::INFINITY };
         world.cap = world.size_at(LEAST_RANK * mean.min(1.0));
         let reaching: Vec<f64> =
             tower.bands.iter().map(|band| mean * loss.log_tail(band.from, Side::Upper).exp()).collect();
@@ -67,6 +58,12 @@ impl<'a> World<'a> {
     #[inline]
     pub fn size_at(&self, rank: f64) -> f64 {
         self.line.exceeded_with((rank.ln() - self.log_mean).min(0.0)).min(self.cap)
+    }
+
+    /// The expected number of larger losses in a year.
+    #[inline]
+    pub fn rank_of(&self, size: f64) -> f64 {
+        self.mean * self.line.log_tail(size, Side::Upper).exp()
     }
 
     fn stratum(&self, from: f64, to: f64, band: usize, tower: &Tower) -> Stratum {

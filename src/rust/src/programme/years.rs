@@ -8,11 +8,17 @@ use super::world::{Stratum, World};
 /// No year comes near this many singly drawn losses.
 const MOST_DRAWN: usize = 100_000;
 
-#[derive(Clone, Copy)]
-pub struct Year {
+pub struct Year<'a> {
     /// The ceded and the net.
     pub amounts: [f64; 2],
+    /// In each band.
+    pub totals: &'a [f64],
     pub weight: f64,
+    /// The gamma factor on its count.
+    pub rate: f64,
+    /// The rank and the size of its largest loss. Without one they are the mean count and zero.
+    pub first_rank: f64,
+    pub largest: f64,
 }
 
 pub struct Drawer<'a> {
@@ -24,6 +30,8 @@ pub struct Drawer<'a> {
     totals: Vec<f64>,
     /// For each tilt, how many losses it is the first to cover.
     covered: Vec<f64>,
+    /// The years of the batch under each tilt.
+    years_per_tilt: f64,
 }
 
 /// The total in their band of so many of a stratum's losses.
@@ -33,12 +41,13 @@ fn total_of(stratum: &Stratum, count: f64, draws: &mut Draws) -> f64 {
 }
 
 impl<'a> Drawer<'a> {
-    pub fn new(tower: &'a Tower, rate_factor: Option<&'a RateFactor>, tilt_count: usize) -> Self {
-        let by_band = vec![0.0; tower.bands.len()];
-        Self { tower, rate_factor, ending: by_band.clone(), totals: by_band, covered: vec![0.0; tilt_count] }
+    pub fn new(tower: &'a Tower, rate_factor: Option<&'a RateFactor>, tilt_count: usize, batch_size: usize) -> Self {
+        let (by_band, years_per_tilt) = (vec![0.0; tower.bands.len()], (batch_size / tilt_count) as f64);
+        Self { tower, rate_factor, ending: by_band.clone(), totals: by_band, covered: vec![0.0; tilt_count], years_per_tilt }
     }
 
-    pub fn year(&mut self, world: &World, tilt: &Tilt, draws: &mut Draws) -> Year {
+    /// A year under one of the tilts.
+    pub fn year(&mut self, world: &World, tilts: &[Tilt], tilt: &Tilt, draws: &mut Draws) -> Year<'_> {
         [&mut self.ending, &mut self.totals, &mut self.covered].into_iter().for_each(|own| own.fill(0.0));
         draws.next_year();
         let first = draws.uniform();
@@ -46,15 +55,19 @@ impl<'a> Drawer<'a> {
             let score = draws.normal() + tilt.shift;
             (score, factor.at(score))
         });
-        let pooled = &world.strata[world.strata.partition_point(|own| rate * own.from < SINGLY_DRAWN)..];
-        let (last_rank, tilted_time) = (pooled.first().map_or(world.mean, |own| own.from), tilt.factor * tilt.rank);
-        let (mut time, mut band, mut covering) = (-first.ln() / rate, self.tower.bands.len() - 1, 0);
+        let tilted_time = tilt.factor * tilt.rank;
+        let rank_at = |time: f64| if time < tilted_time { time / tilt.factor } else { tilt.rank + (time - tilted_time) };
+        let (mut time, mut band, mut covering, mut largest) = (-first.ln() / rate, self.tower.bands.len() - 1, 0, 0.0f64);
+        let first_rank = rank_at(time).min(world.mean);
+        let is_singly_drawn = |own: &Stratum| rate * own.from < SINGLY_DRAWN || own.from <= first_rank;
+        let pooled = &world.strata[world.strata.partition_point(is_singly_drawn)..];
+        let last_rank = pooled.first().map_or(world.mean, |own| own.from);
         let mut cover = |rank: f64, count: f64| {
-            covering += world.tilts[covering..].iter().take_while(|own| own.rank < rank).count();
+            covering += tilts[covering..].iter().take_while(|own| own.rank < rank).count();
             self.covered[covering] += count;
         };
         for _ in 0..MOST_DRAWN {
-            let rank = if time < tilted_time { time / tilt.factor } else { tilt.rank + (time - tilted_time) };
+            let rank = rank_at(time);
             if !(rank < last_rank) {
                 break;
             }
@@ -62,6 +75,7 @@ impl<'a> Drawer<'a> {
             while self.tower.bands[band].from > size {
                 band -= 1;
             }
+            largest = largest.max(size);
             self.ending[band] += 1.0;
             self.totals[band] += size - self.tower.bands[band].from;
             cover(rank, 1.0);
@@ -76,7 +90,8 @@ impl<'a> Drawer<'a> {
                 cover(stratum.to, count);
             }
         }
-        Year { amounts: self.divided(), weight: self.weight(world, score, rate) }
+        let (amounts, weight) = (self.divided(), self.weight(tilts, score, rate));
+        Year { amounts, totals: &self.totals, weight, rate, first_rank, largest }
     }
 
     fn divided(&mut self) -> [f64; 2] {
@@ -88,14 +103,14 @@ impl<'a> Drawer<'a> {
         self.tower.divide(&self.totals)
     }
 
-    /// The year's true likelihood over its mean likelihood under the tilts.
-    fn weight(&self, world: &World, score: f64, rate: f64) -> f64 {
+    /// The year's true likelihood over the sum of its likelihoods under the tilts of all years in the batch.
+    fn weight(&self, tilts: &[Tilt], score: f64, rate: f64) -> f64 {
         let mut count = 0.0;
         let ratio = |(tilt, covered): (&Tilt, &f64)| {
             count += covered;
             let of_losses = count * tilt.log_factor - (tilt.factor - 1.0) * rate * tilt.rank;
             (of_losses + tilt.shift * (score - 0.5 * tilt.shift)).exp()
         };
-        world.tilts.len() as f64 / world.tilts.iter().zip(&self.covered).map(ratio).sum::<f64>()
+        (self.years_per_tilt * tilts.iter().zip(&self.covered).map(ratio).sum::<f64>()).recip()
     }
 }

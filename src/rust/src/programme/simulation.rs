@@ -1,0 +1,81 @@
+//! Batches of years, from one severity or from each of many scenarios.
+
+use super::draws::{Draws, RateFactor};
+use super::strata::{tilt_count, Aim};
+use super::tower::Tower;
+use super::world::World;
+use super::years::{Drawer, Year};
+use crate::annual::Count;
+use crate::doubt::Scenarios;
+use crate::loss::{Loss, Polyline};
+use crate::runtime::Control;
+
+/// A scenario with a smaller mean count has no losses.
+const LEAST_MEAN: f64 = 1e-200;
+/// A gamma factor of a larger shape changes no figure.
+const LARGEST_SHAPE: f64 = 1e12;
+
+/// A severity, its quick form and its count.
+#[derive(Clone, Copy)]
+pub struct Basis<'a> {
+    pub loss: &'a dyn Loss,
+    pub line: &'a Polyline,
+    pub count: Count,
+}
+
+impl<'a> Basis<'a> {
+    pub fn of_each(scenarios: &'a Scenarios, count: Count) -> Vec<Self> {
+        let basis = |i: usize| {
+            let line = &scenarios.all[i].loss;
+            Self { loss: line, line, count: count.in_scenario(scenarios, i) }
+        };
+        (0..scenarios.all.len()).map(basis).collect()
+    }
+}
+
+pub struct Simulation<'a> {
+    pub tower: &'a Tower,
+    /// Equally likely. In those that are None there are no losses.
+    pub worlds: Vec<Option<World<'a>>>,
+    /// Of the gamma factor on a year's rate, which is the same in every scenario. It is infinite for a Poisson count.
+    pub shape: f64,
+    rate_factor: Option<RateFactor>,
+    largest_mean: f64,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(tower: &'a Tower, bases: &[Basis<'a>], control: &Control) -> Self {
+        let busiest = bases.iter().map(|own| own.count).max_by(|a, b| a.mean.total_cmp(&b.mean));
+        let (largest_mean, shape) = busiest.map_or((0.0, 0.0), |count| (count.mean, count.mean / count.contagion));
+        let rate_factor = (shape > 0.0 && shape < LARGEST_SHAPE).then(|| RateFactor::new(shape));
+        let shape = if rate_factor.is_some() { shape } else { f64::INFINITY };
+        let world = |i: usize| {
+            let Basis { loss, line, count } = bases[i];
+            (count.mean > LEAST_MEAN).then(|| World::new(loss, line, count.mean, tower))
+        };
+        Self { tower, worlds: control.map(bases.len(), true, world), shape, rate_factor, largest_mean }
+    }
+
+    /// Shows each year of a batch to `visit`, with a weight that makes sums over the batch expected values. It has
+    /// so many years under each tilt, shared evenly among these worlds. Gives their number.
+    pub fn batch(
+        &self,
+        worlds: &[Option<World>],
+        aim: Aim,
+        years_per_tilt: usize,
+        seed: usize,
+        mut visit: impl FnMut(&World, &Year),
+    ) -> usize {
+        let (count, each) = (tilt_count(aim, self.largest_mean), years_per_tilt.div_ceil(worlds.len()));
+        let size = count * each * worlds.len();
+        let mut drawer = Drawer::new(self.tower, self.rate_factor.as_ref(), count, size);
+        let mut streams: Vec<Draws> = (0..count).map(|tilt| Draws::new((seed * count + tilt) as u64)).collect();
+        for world in worlds.iter().flatten() {
+            let tilts = aim.tilts(count, world.mean, self.shape);
+            for (tilt, draws) in tilts.iter().zip(&mut streams) {
+                (0..each).for_each(|_| visit(world, &drawer.year(world, &tilts, tilt, draws)));
+            }
+        }
+        size
+    }
+}
