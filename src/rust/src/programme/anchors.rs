@@ -1,46 +1,161 @@
 //! The chances of exceeding a few amounts, with each year's largest loss integrated out.
 //!
 //! Any year is a lesser one and a loss that is larger than all of its own. So a drawn year counts for the expected
-//! number of such losses that would take it beyond the amount (Asmussen and Kroese, 2006). Under a heavy tail that
-//! varies a hundred times less than whether the year itself got there.
+//! number of such losses that would take it beyond the amount, as in Asmussen and Kroese's estimator. Under a heavy
+//! tail that varies far less than whether the year itself got there.
 
+use super::sample::{Sample, ROW_STEP, SAME_AMOUNT};
 use super::simulation::Simulation;
-use super::strata::Aim;
-use super::tower::{Party, Turn, PARTIES};
+use super::strata::Mix;
+use super::tower::{Party, Turn};
 use super::world::World;
 use super::years::Year;
 use crate::doubt::SCENARIOS;
+use crate::runtime::Control;
 
-/// A batch has this many years under each tilt.
-const YEARS_PER_TILT: usize = 2 * SCENARIOS;
+/// The tail probability of the point whose error is watched and stated.
+const WATCHED_TAIL: f64 = 0.005;
+/// Anchors flank it at these distances in log probability, as multiples of the table's step.
+const FLANKS: [f64; 6] = [2.4, 1.2, 0.4, -0.4, -1.2, -2.4];
+/// The other anchors' tail probabilities: the usual return periods, and some beyond.
+const OTHER_TAILS: [f64; 8] = [0.1, 0.04, 0.01, 0.002, 0.001, 3e-4, 1e-4, 2e-5];
+/// A chance with a larger relative error is no better than the sample's own.
+const LOOSEST_ANCHOR: f64 = 0.02;
+/// The years of the trial that chooses the tilt, and of each batch after it.
+const TRIAL_YEARS: usize = 16 * SCENARIOS;
+const BATCH_YEARS: usize = 4 * SCENARIOS;
+/// Batches are added until the watched point's standard error is this share of it, so that 0.5% is four errors away.
+const WANTED_ERROR: f64 = 0.0012;
+/// Fewer batches would not tell their own error. The most take a few seconds.
+const LEAST_BATCHES: usize = 24;
+const MOST_BATCHES: usize = 2000;
+/// A round multiplies the batches by a factor between these, as the error that asks for them is itself uncertain.
+const LEAST_GROWTH: f64 = 1.25;
+const MOST_GROWTH: f64 = 4.0;
+/// The error is read as an amount this many standard errors to each side, to see past a nearby atom.
+const SIDEWAYS: f64 = 3.0;
+/// These years' seeds follow those of the sample's.
+const FIRST_SEED: usize = 1000;
 
-/// For each party, in rising order of the amounts.
-pub type ByParty = [Vec<f64>; 2];
+pub struct Anchors {
+    /// Amounts with their chances of being exceeded, rising from zero.
+    pub each: Vec<(f64, f64)>,
+    /// The standard error of the 99.5% point, as a share of it.
+    pub error: f64,
+    pub years: usize,
+}
 
-/// Adds what one year gives to the chance of exceeding each amount.
-fn add_year(world: &World, year: &Year, party: Party, turns: &[Turn], amounts: &[f64], chances: &mut [f64]) {
-    let (mut loss, mut borne, mut placed, mut onward) = (0.0, year.amounts[party as usize], 0.0, turns.iter().peekable());
-    for (amount, chance) in amounts.iter().zip(chances) {
-        while let Some(turn) = onward.next_if(|turn| borne + party.share_of(placed) * (turn.loss - loss) <= *amount) {
-            (borne, loss, placed) = (borne + party.share_of(placed) * (turn.loss - loss), turn.loss, turn.placed);
+/// For each of the rising amounts, the expected number of larger losses that would take a year beyond it.
+fn counts_beyond<'a>(
+    world: &'a World,
+    year: &'a Year,
+    party: Party,
+    turns: &'a [Turn],
+    amounts: &'a [f64],
+) -> impl Iterator<Item = f64> + 'a {
+    let (mut loss, mut borne, mut slope) = (0.0, year.amounts[party as usize], party.share_of(0.0));
+    let mut onward = turns.iter().peekable();
+    amounts.iter().map(move |&amount| {
+        while let Some(turn) = onward.next_if(|turn| borne + slope * (turn.loss - loss) <= amount) {
+            (borne, loss, slope) = (borne + slope * (turn.loss - loss), turn.loss, party.share_of(turn.placed));
         }
-        let needed = if borne > *amount { 0.0 } else { loss + (amount - borne) / party.share_of(placed) };
-        if !(needed < f64::INFINITY) {
-            return;
+        let rank = match if borne > amount { 0.0 } else { loss + (amount - borne) / slope } {
+            needed if needed < year.largest => year.first_rank,
+            needed if needed < f64::INFINITY => world.rank_of(needed).min(year.first_rank),
+            _ => 0.0,
+        };
+        year.rate * rank
+    })
+}
+
+/// The tilt under which the estimate at an amount would vary least, judged from years drawn under them all.
+fn best_mix(simulation: &Simulation, party: Party, amount: f64) -> (Mix, usize) {
+    let candidates = Mix::of_candidates(simulation.largest_mean);
+    let (mut squares, mut turns) = (vec![0.0; candidates.ranks.len()], Vec::new());
+    let years = simulation.batch(&simulation.worlds, &candidates, TRIAL_YEARS, FIRST_SEED, |world, year| {
+        simulation.tower.turns_after(year.totals, &mut turns);
+        let count: f64 = counts_beyond(world, year, party, &turns, &[amount]).sum();
+        for (square, ratio) in squares.iter_mut().zip(year.ratios) {
+            *square += year.weight * count * count / Mix::ratio_if_chosen(*ratio);
         }
-        let rank = if needed < year.largest { year.first_rank } else { world.rank_of(needed).min(year.first_rank) };
-        *chance += year.weight * year.rate * rank;
+    });
+    let best = (0..squares.len()).min_by(|a, b| squares[*a].total_cmp(&squares[*b]));
+    (candidates.chosen(best.unwrap_or(0)), years)
+}
+
+/// One batch's estimates.
+fn chances(simulation: &Simulation, mix: &Mix, party: Party, amounts: &[f64], seed: usize) -> Vec<f64> {
+    let (mut found, mut turns) = (vec![0.0; amounts.len()], Vec::new());
+    simulation.batch(&simulation.worlds, mix, BATCH_YEARS, seed, |world, year| {
+        simulation.tower.turns_after(year.totals, &mut turns);
+        let counts = counts_beyond(world, year, party, &turns, amounts);
+        found.iter_mut().zip(counts).for_each(|(chance, count)| *chance += year.weight * count);
+    });
+    found
+}
+
+/// In rising order, from zero. Each lies just above a drawn amount, and just below it too if that is an atom.
+fn amounts_from(sample: &Sample) -> Vec<f64> {
+    let flanking = FLANKS.map(|steps| WATCHED_TAIL * (steps * ROW_STEP).exp());
+    let drawn = flanking.into_iter().chain(OTHER_TAILS).map(|tail| sample.exceeded_with(tail));
+    let beside = |amount: f64| {
+        let (below, above) = (amount * (1.0 - 10.0 * SAME_AMOUNT), amount * (1.0 + 10.0 * SAME_AMOUNT));
+        sample.is_tied_at(amount).then_some(below).into_iter().chain([above])
+    };
+    let mut amounts: Vec<f64> = drawn.flat_map(beside).chain([0.0]).collect();
+    amounts.sort_by(f64::total_cmp);
+    amounts.dedup();
+    amounts
+}
+
+/// Each anchor's mean chance over the batches, and its standard error.
+fn pooled(batches: &[Vec<f64>], anchors: usize) -> (Vec<f64>, Vec<f64>) {
+    let count = batches.len() as f64;
+    let own = |i: usize| {
+        let mean = batches.iter().map(|batch| batch[i]).sum::<f64>() / count;
+        let squares: f64 = batches.iter().map(|batch| (batch[i] - mean).powi(2)).sum();
+        (mean, (squares / (count * (count - 1.0))).sqrt())
+    };
+    (0..anchors).map(own).unzip()
+}
+
+/// The error in the chance nearest to the watched one, read back as a share of the amount. A point well within an atom
+/// has none.
+fn watched_error(amounts: &[f64], means: &[f64], errors: &[f64]) -> f64 {
+    let amount_at = |tail: f64| match means.partition_point(|mean| *mean > tail) {
+        0 => 0.0,
+        i if i == amounts.len() => amounts[i - 1],
+        i => amounts[i - 1] + (amounts[i] - amounts[i - 1]) * (means[i - 1] - tail) / (means[i - 1] - means[i]),
+    };
+    let distance = |i: &usize| (means[*i] / WATCHED_TAIL).ln().abs();
+    let nearest = (0..amounts.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
+    let spread = errors[nearest] / means[nearest].max(WATCHED_TAIL);
+    match [-SIDEWAYS, 0.0, SIDEWAYS].map(|side| amount_at(WATCHED_TAIL * (side * spread).exp())) {
+        [high, point, low] if high > low => (high - low) / (2.0 * SIDEWAYS * point.max(0.5 * high)),
+        _ => 0.0,
     }
 }
 
-/// One batch's estimates, and its number of years.
-pub fn chances(simulation: &Simulation, amounts: &ByParty, seed: usize) -> (ByParty, usize) {
-    let (mut found, mut turns) = (amounts.each_ref().map(|own| vec![0.0; own.len()]), Vec::new());
-    let years = simulation.batch(&simulation.worlds, Aim::Anchors, YEARS_PER_TILT, seed, |world, year| {
-        simulation.tower.turns_after(year.totals, &mut turns);
-        for party in PARTIES {
-            add_year(world, year, party, &turns, &amounts[party as usize], &mut found[party as usize]);
+impl Anchors {
+    /// At the amounts that a first sample points to.
+    pub fn new(simulation: &Simulation, party: Party, sample: &Sample, control: &Control) -> Self {
+        let amounts = amounts_from(sample);
+        let (mix, trial_years) = best_mix(simulation, party, sample.exceeded_with(WATCHED_TAIL * ROW_STEP.exp()));
+        let (mut batches, mut wanted) = (Vec::new(), LEAST_BATCHES);
+        loop {
+            let seed = FIRST_SEED + 1 + batches.len();
+            let batch = |i: usize| chances(simulation, &mix, party, &amounts, seed + i);
+            batches.extend(control.steps(wanted - batches.len(), true, batch));
+            let (means, errors) = pooled(&batches, amounts.len());
+            let error = watched_error(&amounts, &means, &errors);
+            if !(error > WANTED_ERROR) || wanted == MOST_BATCHES || control.stopped() {
+                let is_close = |i: &usize| errors[*i] < LOOSEST_ANCHOR * means[*i].min(1.0 - means[*i]);
+                let is_flank = |i: &usize| (means[*i] / WATCHED_TAIL).ln().abs() < FLANKS[0] * ROW_STEP;
+                let each = (0..amounts.len()).filter(|i| is_close(i) || is_flank(i)).map(|i| (amounts[i], means[i]));
+                return Self { each: each.collect(), error, years: trial_years + batches.len() * BATCH_YEARS };
+            }
+            let growth = (error / WANTED_ERROR).powi(2).clamp(LEAST_GROWTH, MOST_GROWTH);
+            wanted = ((wanted as f64 * growth) as usize).min(MOST_BATCHES);
         }
-    });
-    (found, years)
+    }
 }

@@ -12,9 +12,9 @@ mod years;
 
 mod simulation;
 
-mod anchors;
-
 mod sample;
+
+mod anchors;
 
 mod shares;
 

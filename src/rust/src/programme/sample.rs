@@ -44,11 +44,11 @@ impl Sample {
         Self { reached: running_sums(&points), points, anchors: Vec::new() }
     }
 
-    /// Scales the points between each two amounts so that these are exceeded with these chances. The amounts rise,
-    /// and `chance_of_any` goes with zero.
-    pub fn anchor(&mut self, amounts: &[f64], chances: &[f64], chance_of_any: f64) {
+    /// Scales the points between each two of the rising amounts so that these are exceeded with their chances. The
+    /// lowest points make up the chance of any amount.
+    pub fn anchor(&mut self, anchors: &[(f64, f64)], chance_of_any: f64) {
         let (mut done, mut above) = (0, 0.0);
-        for (&amount, &chance) in amounts.iter().zip(chances).rev().chain([(&0.0, &chance_of_any)]) {
+        for &(amount, chance) in anchors.iter().rev().filter(|own| own.0 > 0.0).chain([&(0.0, chance_of_any)]) {
             let end = self.points.partition_point(|point| point.amount > amount);
             let (between, wanted) = (&mut self.points[done..end], chance.min(chance_of_any) - above);
             let drawn: f64 = between.iter().map(|point| point.probability).sum();
@@ -144,9 +144,10 @@ mod tests {
     #[test]
     fn a_table_has_the_quantiles_tail_values_and_atoms_of_its_sample() {
         // An exponential amount in excess of one, capped at four.
-        let point = |i: u32| Point { amount: (-((f64::from(i) + 0.5) / 1e5).ln() - 1.0).clamp(0.0, 4.0), probability: 3.0 };
+        let point =
+            |i: u32| Point { amount: (-((f64::from(i) + 0.5) / 1e5).ln() - 1.0).clamp(0.0, 4.0), probability: 3.0 };
         let mut sample = Sample::new((0..100_000).map(point).collect(), 0.5);
-        sample.anchor(&[2.0], &[(-3f64).exp()], (-1f64).exp());
+        sample.anchor(&[(2.0, (-3f64).exp())], (-1f64).exp());
         let table = sample.table(4.0, (-1f64).exp() - (-5f64).exp(), 0.0, 1e-4);
         assert_close(table.quantile(0.05), 20f64.ln() - 1.0, 2e-4);
         assert_close(table.tail_value(0.05), 20f64.ln() - 20.0 * (-5f64).exp(), 2e-4);

@@ -3,10 +3,10 @@
 //! One run of years gives each distribution's shape and atoms. A second anchors its tail, and runs until the 99.5%
 //! point is close enough.
 
-use super::anchors::{chances, ByParty};
-use super::sample::{Point, Sample, ROW_STEP, SAME_AMOUNT};
+use super::anchors::Anchors;
+use super::sample::{Point, Sample};
 use super::simulation::{Basis, Simulation};
-use super::strata::Aim;
+use super::strata::Mix;
 use super::tower::{Party, Tower, PARTIES};
 use super::world::World;
 use crate::annual::{Count, Figures, Priced, Shortfall};
@@ -15,29 +15,13 @@ use crate::loss::{Knots, Loss, Polyline};
 use crate::runtime::Control;
 use crate::special::Side;
 
-/// The shape takes so many batches, of this many years under each tilt.
+/// The shape takes so many batches of this many years.
 const SHAPE_BATCHES: usize = 4;
-const SHAPE_YEARS: usize = 4 * SCENARIOS;
-/// The tail probability of the point whose error is watched and stated.
-const WATCHED_TAIL: f64 = 0.005;
-/// Anchors flank it at these distances in log probability, as multiples of the table's step.
-const FLANKS: [f64; 4] = [1.2, 0.4, -0.4, -1.2];
-/// The other anchors' tail probabilities: the usual return periods, and some between.
-const OTHER_TAILS: [f64; 9] = [0.1, 0.04, 0.02, 0.01, 0.002, 0.001, 3e-4, 1e-4, 2e-5];
-/// Batches are added until that point's standard error is this share of it, so that 0.5% is four errors away.
-const WANTED_ERROR: f64 = 0.0012;
-/// Fewer batches would not tell their own error. The most take a few seconds.
-const LEAST_BATCHES: usize = 16;
-const MOST_BATCHES: usize = 1000;
-/// A round adds at least this share to the batches, and no more than this multiple, as their error is itself uncertain.
-const LEAST_GROWTH: f64 = 1.25;
-const MOST_GROWTH: f64 = 4.0;
-/// The error is read as an amount this many standard errors to each side, to see past a nearby atom.
-const SIDEWAYS: f64 = 3.0;
+const SHAPE_YEARS: usize = 36 * SCENARIOS;
 /// A smaller tail probability is disturbed by the cap on the largest loss.
 const LEAST_TAIL: f64 = 5e-6;
-/// The years under each tilt that give one scenario's quantiles.
-const YEARS_PER_SCENARIO: usize = 256;
+/// The years that give one scenario's quantiles, to about 1%.
+const YEARS_PER_SCENARIO: usize = 2048;
 /// How far the line from which losses are drawn may miss the log survival, down to a loss this much in log rarer than
 /// one a year.
 const LINE_FIT: f64 = 1e-4;
@@ -59,9 +43,14 @@ pub struct Share {
 }
 
 /// Each party's points from one batch, and its number of years.
-fn shape_batch(simulation: &Simulation, worlds: &[Option<World>], years: usize, seed: usize) -> ([Vec<Point>; 2], usize) {
+fn shape_batch(
+    simulation: &Simulation,
+    worlds: &[Option<World>],
+    years: usize,
+    seed: usize,
+) -> ([Vec<Point>; 2], usize) {
     let mut points = [Vec::new(), Vec::new()];
-    let size = simulation.batch(worlds, Aim::Shape, years, seed, |_, year| {
+    let size = simulation.batch(worlds, &Mix::for_shape(simulation.largest_mean), years, seed, |_, year| {
         for (points, amount) in points.iter_mut().zip(year.amounts) {
             points.push(Point { amount, probability: year.weight });
         }
@@ -107,68 +96,22 @@ fn beyond_cap(simulation: &Simulation, party: Party) -> (f64, f64) {
     (mean / count, if mean.is_finite() { square / count } else { mean })
 }
 
-/// In rising order, from zero. Each lies just above a drawn amount, and just below it too if that is an atom.
-fn anchor_amounts(sample: &Sample) -> Vec<f64> {
-    let flanking = FLANKS.map(|steps| WATCHED_TAIL * (steps * ROW_STEP).exp());
-    let drawn = flanking.into_iter().chain(OTHER_TAILS).map(|tail| sample.exceeded_with(tail));
-    let beside = |amount: f64| {
-        let (below, above) = (amount * (1.0 - 10.0 * SAME_AMOUNT), amount * (1.0 + 10.0 * SAME_AMOUNT));
-        sample.is_tied_at(amount).then_some(below).into_iter().chain([above])
-    };
-    let mut amounts: Vec<f64> = drawn.flat_map(beside).chain([0.0]).collect();
-    amounts.sort_by(f64::total_cmp);
-    amounts.dedup();
-    amounts
-}
-
-/// The mean of each anchor's chance over the batches, and the relative standard error of the watched point.
-fn pooled(amounts: &[f64], batches: &[&[f64]]) -> (Vec<f64>, f64) {
-    let count = batches.len() as f64;
-    let means: Vec<f64> = (0..amounts.len()).map(|i| batches.iter().map(|own| own[i]).sum::<f64>() / count).collect();
-    let next = |tail: f64| means.partition_point(|mean| *mean > tail);
-    let amount_at = |tail: f64| match next(tail) {
-        0 => 0.0,
-        i if i == amounts.len() => amounts[i - 1],
-        i => amounts[i - 1] + (amounts[i] - amounts[i - 1]) * (means[i - 1] - tail) / (means[i - 1] - means[i]),
-    };
-    // The error as a share of the chance, at the anchor whose chance is nearest.
-    let distance = |i: &usize| (means[*i] / WATCHED_TAIL).ln().abs();
-    let nearest = (0..amounts.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
-    let squares: f64 = batches.iter().map(|own| (own[nearest] - means[nearest]).powi(2)).sum();
-    let spread = (squares / (count * (count - 1.0))).sqrt() / means[nearest].max(WATCHED_TAIL);
-    let [high, point, low] = [-SIDEWAYS, 0.0, SIDEWAYS].map(|side| amount_at(WATCHED_TAIL * (side * spread).exp()));
-    let error = if high > low { (high - low) / (2.0 * SIDEWAYS * point.max(0.5 * high)) } else { 0.0 };
-    (means, error)
-}
-
 /// Both parties' anchored samples with their errors, and the number of years drawn.
-fn samples(simulation: &Simulation, control: &Control) -> (Vec<(Sample, f64)>, usize) {
+fn samples(simulation: &Simulation, control: &Control) -> ([(Sample, f64); 2], usize) {
     let shapes = control.map(SHAPE_BATCHES, true, |i| shape_batch(simulation, &simulation.worlds, SHAPE_YEARS, i));
-    let with_losses = mean_over_worlds(simulation, |_| 1.0);
-    let sample = |i: usize| Sample::new(shapes.iter().flat_map(|own| &own.0[i]).copied().collect(), with_losses);
-    let samples = control.map(PARTIES.len(), true, sample);
-    let amounts: ByParty = std::array::from_fn(|i| anchor_amounts(&samples[i]));
-    let (mut batches, mut wanted): (Vec<(ByParty, usize)>, _) = (Vec::new(), LEAST_BATCHES);
-    let found = loop {
-        let done = batches.len();
-        batches.extend(control.steps(wanted - done, true, |i| chances(simulation, &amounts, SHAPE_BATCHES + done + i)));
-        let of_party = |i: usize| pooled(&amounts[i], &batches.iter().map(|own| &own.0[i][..]).collect::<Vec<_>>());
-        let found: [_; 2] = std::array::from_fn(of_party);
-        let worst = found[0].1.max(found[1].1);
-        if !(worst > WANTED_ERROR) || wanted == MOST_BATCHES || control.stopped() {
-            break found;
-        }
-        let growth = (worst / WANTED_ERROR).powi(2).clamp(LEAST_GROWTH, MOST_GROWTH);
-        wanted = ((wanted as f64 * growth) as usize).min(MOST_BATCHES);
-    };
-    let anchored = |((mut sample, (chances, error)), party): ((Sample, (Vec<f64>, f64)), Party)| {
-        // The drawn years tell a large chance better than the anchors' years do.
-        let estimate = if chances[0] < OTHER_TAILS[0] * 2.0 { chances[0] } else { sample.chance_of_any() };
-        sample.anchor(&amounts[party as usize][1..], &chances[1..], known_chance(simulation, party).unwrap_or(estimate));
-        (sample, error)
-    };
-    let years = shapes.iter().map(|own| own.1).chain(batches.iter().map(|own| own.1)).sum();
-    (samples.into_iter().zip(found).zip(PARTIES).map(anchored).collect(), years)
+    let mut years: usize = shapes.iter().map(|own| own.1).sum();
+    let anchored = PARTIES.map(|party| {
+        let points = shapes.iter().flat_map(|own| &own.0[party as usize]).copied().collect();
+        let mut sample = Sample::new(points, mean_over_worlds(simulation, |_| 1.0));
+        let anchors = Anchors::new(simulation, party, &sample, control);
+        // The sample tells a large chance better than the anchors do.
+        let at_zero = anchors.each.first().filter(|(amount, chance)| *amount == 0.0 && *chance < 0.5);
+        let estimate = at_zero.map_or(sample.chance_of_any(), |own| own.1);
+        sample.anchor(&anchors.each, known_chance(simulation, party).unwrap_or(estimate));
+        years += anchors.years;
+        (sample, anchors.error)
+    });
+    (anchored, years)
 }
 
 /// A party's expected amount, from each layer's. It is NaN where that would be a difference of two infinities.

@@ -1,7 +1,7 @@
 //! Batches of years, from one severity or from each of many scenarios.
 
 use super::draws::{Draws, RateFactor};
-use super::strata::{tilt_count, Aim};
+use super::strata::Mix;
 use super::tower::Tower;
 use super::world::World;
 use super::years::{Drawer, Year};
@@ -40,7 +40,8 @@ pub struct Simulation<'a> {
     /// Of the gamma factor on a year's rate, which is the same in every scenario. It is infinite for a Poisson count.
     pub shape: f64,
     rate_factor: Option<RateFactor>,
-    largest_mean: f64,
+    /// Of the scenarios' counts.
+    pub largest_mean: f64,
 }
 
 impl<'a> Simulation<'a> {
@@ -57,21 +58,21 @@ impl<'a> Simulation<'a> {
     }
 
     /// Shows each year of a batch to `visit`, with a weight that makes sums over the batch expected values. It has
-    /// so many years under each tilt, shared evenly among these worlds. Gives their number.
+    /// at least so many years, shared evenly among the tilts and these worlds. Gives their number.
     pub fn batch(
         &self,
         worlds: &[Option<World>],
-        aim: Aim,
-        years_per_tilt: usize,
+        mix: &Mix,
+        years: usize,
         seed: usize,
         mut visit: impl FnMut(&World, &Year),
     ) -> usize {
-        let (count, each) = (tilt_count(aim, self.largest_mean), years_per_tilt.div_ceil(worlds.len()));
+        let (count, each) = (mix.ranks.len(), years.div_ceil(mix.ranks.len() * worlds.len()));
         let size = count * each * worlds.len();
         let mut drawer = Drawer::new(self.tower, self.rate_factor.as_ref(), count, size);
-        let mut streams: Vec<Draws> = (0..count).map(|tilt| Draws::new((seed * count + tilt) as u64)).collect();
+        let mut streams: Vec<Draws> = (0..count).map(|tilt| Draws::new((seed as u64) << 32 | tilt as u64)).collect();
         for world in worlds.iter().flatten() {
-            let tilts = aim.tilts(count, world.mean, self.shape);
+            let tilts = mix.tilts(world.mean, self.shape);
             for (tilt, draws) in tilts.iter().zip(&mut streams) {
                 (0..each).for_each(|_| visit(world, &drawer.year(world, &tilts, tilt, draws)));
             }

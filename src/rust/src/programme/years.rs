@@ -14,6 +14,8 @@ pub struct Year<'a> {
     /// In each band.
     pub totals: &'a [f64],
     pub weight: f64,
+    /// Its likelihood under each tilt, over its true one.
+    pub ratios: &'a [f64],
     /// The gamma factor on its count.
     pub rate: f64,
     /// The rank and the size of its largest loss. Without one they are the mean count and zero.
@@ -30,6 +32,7 @@ pub struct Drawer<'a> {
     totals: Vec<f64>,
     /// For each tilt, how many losses it is the first to cover.
     covered: Vec<f64>,
+    ratios: Vec<f64>,
     /// The years of the batch under each tilt.
     years_per_tilt: f64,
 }
@@ -43,7 +46,15 @@ fn total_of(stratum: &Stratum, count: f64, draws: &mut Draws) -> f64 {
 impl<'a> Drawer<'a> {
     pub fn new(tower: &'a Tower, rate_factor: Option<&'a RateFactor>, tilt_count: usize, batch_size: usize) -> Self {
         let (by_band, years_per_tilt) = (vec![0.0; tower.bands.len()], (batch_size / tilt_count) as f64);
-        Self { tower, rate_factor, ending: by_band.clone(), totals: by_band, covered: vec![0.0; tilt_count], years_per_tilt }
+        Self {
+            tower,
+            rate_factor,
+            ending: by_band.clone(),
+            totals: by_band,
+            covered: vec![0.0; tilt_count],
+            ratios: Vec::new(),
+            years_per_tilt,
+        }
     }
 
     /// A year under one of the tilts.
@@ -56,8 +67,10 @@ impl<'a> Drawer<'a> {
             (score, factor.at(score))
         });
         let tilted_time = tilt.factor * tilt.rank;
-        let rank_at = |time: f64| if time < tilted_time { time / tilt.factor } else { tilt.rank + (time - tilted_time) };
-        let (mut time, mut band, mut covering, mut largest) = (-first.ln() / rate, self.tower.bands.len() - 1, 0, 0.0f64);
+        let rank_at =
+            |time: f64| if time < tilted_time { time / tilt.factor } else { tilt.rank + (time - tilted_time) };
+        let (mut time, mut band, mut covering, mut largest) =
+            (-first.ln() / rate, self.tower.bands.len() - 1, 0, 0.0f64);
         let first_rank = rank_at(time).min(world.mean);
         let is_singly_drawn = |own: &Stratum| rate * own.from < SINGLY_DRAWN || own.from <= first_rank;
         let pooled = &world.strata[world.strata.partition_point(is_singly_drawn)..];
@@ -91,7 +104,7 @@ impl<'a> Drawer<'a> {
             }
         }
         let (amounts, weight) = (self.divided(), self.weight(tilts, score, rate));
-        Year { amounts, totals: &self.totals, weight, rate, first_rank, largest }
+        Year { amounts, totals: &self.totals, weight, ratios: &self.ratios, rate, first_rank, largest }
     }
 
     fn divided(&mut self) -> [f64; 2] {
@@ -104,13 +117,15 @@ impl<'a> Drawer<'a> {
     }
 
     /// The year's true likelihood over the sum of its likelihoods under the tilts of all years in the batch.
-    fn weight(&self, tilts: &[Tilt], score: f64, rate: f64) -> f64 {
+    fn weight(&mut self, tilts: &[Tilt], score: f64, rate: f64) -> f64 {
         let mut count = 0.0;
         let ratio = |(tilt, covered): (&Tilt, &f64)| {
             count += covered;
             let of_losses = count * tilt.log_factor - (tilt.factor - 1.0) * rate * tilt.rank;
             (of_losses + tilt.shift * (score - 0.5 * tilt.shift)).exp()
         };
-        (self.years_per_tilt * tilts.iter().zip(&self.covered).map(ratio).sum::<f64>()).recip()
+        self.ratios.clear();
+        self.ratios.extend(tilts.iter().zip(&self.covered).map(ratio));
+        (self.years_per_tilt * self.ratios.iter().sum::<f64>()).recip()
     }
 }
