@@ -30,7 +30,7 @@ pub struct Drawer<'a> {
     /// For each band: how many of the year's losses end in it, and their total there.
     ending: Vec<f64>,
     totals: Vec<f64>,
-    /// For each tilt, how many losses it is the first to cover.
+    /// For each tilt, how many losses it is the first to cover, and then how many none does.
     covered: Vec<f64>,
     ratios: Vec<f64>,
     /// The years of the batch under each tilt.
@@ -51,7 +51,7 @@ impl<'a> Drawer<'a> {
             rate_factor,
             ending: by_band.clone(),
             totals: by_band,
-            covered: vec![0.0; tilt_count],
+            covered: vec![0.0; tilt_count + 1],
             ratios: Vec::new(),
             years_per_tilt,
         }
