@@ -16,6 +16,8 @@ pub struct Precision {
     pub most_cells: usize,
     /// The share of the years with a loss that is too small to follow.
     pub unresolved: f64,
+    /// Where the grids of an unlimited cover may stop sooner.
+    pub single_losses: Option<SingleLosses>,
     /// Two grids agree if their probabilities differ by less than this. The finer is then some fifteen times closer.
     pub grid_gap: Gap,
     /// They must also agree on each price to this share.
@@ -28,6 +30,18 @@ pub struct Precision {
     pub first_rows: usize,
     /// The heaviest atoms get rows of their own. The rest are steep lines.
     pub most_jumps: usize,
+    /// So is an atom with less than this share of the tail beyond it.
+    pub least_jump: f64,
+    /// Rows no closer than this share of the amount: a jump so narrow moves no quantile.
+    pub closest_rows: f64,
+}
+
+/// Far enough out, a large total is one large loss on top of an ordinary year.
+pub struct SingleLosses {
+    /// The share of the years with a loss from which that is tried.
+    pub beyond: f64,
+    /// The share by which it may miss the grid's probability.
+    pub gap: f64,
 }
 
 /// A difference in probability.
@@ -54,28 +68,34 @@ pub const FULL: Precision = Precision {
     // A transform of four times this takes some 100 MB and a fifth of a second.
     most_cells: 1 << 19,
     unresolved: 1e-11,
+    single_losses: None,
     grid_gap: Gap { absolute: 2e-6, share_of_nearer_tail: 1e-4 },
     price_gap: 5e-7,
     row_gap: Gap { absolute: 1e-6, share_of_nearer_tail: 1e-4 },
     amount_gap: 5e-5,
     first_rows: 16,
     most_jumps: 20_000,
+    least_jump: 0.0,
+    closest_rows: 1e-7,
 };
 
 /// For one scenario among hundreds, whose own spread is far wider than these errors.
 pub const ROUGH: Precision = Precision {
     panel: 1e-6,
     rare: 1e-12,
-    most_totals: 2000,
-    most_visited: 50,
+    most_totals: 400,
+    most_visited: 12,
     narrow_share: f64::INFINITY,
     least_cells: 32,
     most_cells: 1 << 11,
     unresolved: 1e-8,
+    single_losses: Some(SingleLosses { beyond: 1e-3, gap: 2e-3 }),
     grid_gap: Gap { absolute: 2e-3, share_of_nearer_tail: 2e-2 },
     price_gap: 1e-3,
-    row_gap: Gap { absolute: 1e-4, share_of_nearer_tail: 1e-3 },
+    row_gap: Gap { absolute: 3e-4, share_of_nearer_tail: 2e-3 },
     amount_gap: 1e-3,
     first_rows: 2,
     most_jumps: 300,
+    least_jump: 1e-3,
+    closest_rows: 1e-3,
 };
