@@ -1,5 +1,8 @@
 # The printout of payments, and what their prices rest on.
 
+# What a frequency counts, and a cost is per.
+loss_noun <- function(dist) if (is_payments(unconditioned(dist))) "positive payment" else "loss"
+
 payments_label <- function(dist) {
   over <- dist_label(dist$ground)
   if (!is.null(dist$party)) return(paste(dist$party, "part of", over))

@@ -23,8 +23,8 @@ tower_panel <- function(x, given) {
     0:1, ends, given[!names(given) %in% c("xlim", "log")],
     log = "y", sides = if (length(edges) > most_labelled_layers) 2, main = "The tower", ylab = "Loss", xaxs = "i",
     key = key_of(
-      price = if (has_rates("expected")) "Expected", experience = if (has_rates("experience")) "Experience",
-      hollow = if (has_rates("premium")) if (is.null(x$loading)) "Pure premium" else "Loaded premium"
+      price = if (has_rates("expected")) "Expected loss", experience = if (has_rates("experience")) "Experience",
+      hollow = if (has_rates("premium")) "Initial premium"
     )
   )
   if (length(edges) %in% seq_len(most_labelled_layers)) {
@@ -36,7 +36,8 @@ tower_panel <- function(x, given) {
   graphics::rect(across(left), bottoms, across(left + layers$share), tops, col = hues[["band"]], border = hues[["model"]])
   label_boxes(layers$name, across(left + layers$share / 2), tower_width * layers$share, bottoms, tops)
   # Layers on the same stretch of loss get rows of their own.
-  draw_rates(rates, bottoms * (tops / bottoms)^(0.25 + 0.5 * ifelse(layers$share < 1 & overlaps(layers), left + layers$share / 2, 0.5)))
+  within <- ifelse(rowSums(meets(layers)) > 1, left + layers$share / 2, 0.5)
+  draw_rates(rates, bottoms * (tops / bottoms)^within, ends)
 }
 
 # The tower takes this share of the panel's width.
@@ -59,8 +60,6 @@ meets <- function(layers) {
   below_top & t(below_top)
 }
 
-overlaps <- function(layers) rowSums(meets(layers)) > 1
-
 # Where each layer's box begins, beside the earlier ones that it overlaps.
 shares_before <- function(layers) {
   is_met <- meets(layers)
@@ -80,7 +79,7 @@ label_boxes <- function(names, middles, widths, bottoms, tops) {
   if (any(shown)) graphics::text(middles[shown], sqrt(bottoms * tops)[shown], names[shown], cex = sizes[shown])
 }
 
-draw_rates <- function(rates, heights) {
+draw_rates <- function(rates, heights, span) {
   # An interval may reach far towards zero, which would squeeze all else.
   rates$lower <- pmax(rates$lower, rates$expected / 30)
   positive <- Filter(function(rate) isTRUE(rate > 0), unlist(rates))
@@ -89,14 +88,18 @@ draw_rates <- function(rates, heights) {
   start <- tower_width + 0.06
   across <- function(rate) start + (1 - start) * (log10(replace(rate, rate %in% 0, NA)) - ends[1]) / diff(ends)
   ticks <- grDevices::axisTicks(ends, log = TRUE, nint = 3)
-  graphics::abline(v = across(ticks), col = hues[["grid"]])
+  decades <- ticks[abs(log10(ticks) - round(log10(ticks))) < 1e-9]
+  if (length(decades) >= 2) ticks <- decades
+  graphics::segments(across(ticks), graphics::grconvertY(0, "npc"), y1 = span[2], col = hues[["grid"]])
   graphics::axis(1, across(ticks), share_cells(ticks), col = NA, col.ticks = "grey50", cex.axis = 0.85)
   graphics::mtext("Rate on line", 1, line = 2.3, at = (1 + start) / 2, cex = graphics::par("cex"))
+  # The premium stands just above the expected loss, and the experience just below, so that none hides another.
+  apart <- (span[2] / span[1])^min(0.025, 0.25 / length(heights))
   graphics::segments(across(rates$lower), heights, across(rates$upper), col = hues[["model"]], lwd = 2)
-  graphics::points(across(rates$premium), heights, pch = 21, col = hues[["model"]], bg = "white", cex = 1.3)
-  graphics::points(across(rates$expected), heights, pch = 19, col = hues[["model"]], cex = 0.9)
-  graphics::points(across(rates$experience), heights, pch = 4, lwd = 2, col = hues[["threshold"]])
-  for (height in heights[rates$experience %in% 0]) {
+  graphics::points(across(rates$premium), heights * apart, pch = 21, col = hues[["model"]], bg = "white")
+  graphics::points(across(rates$expected), heights, pch = 19, col = hues[["model"]])
+  graphics::points(across(rates$experience), heights / apart, pch = 4, lwd = 2, col = hues[["threshold"]])
+  for (height in heights[rates$experience %in% 0] / apart) {
     graphics::text(1, height, "no losses", pos = 2, cex = 0.75, col = hues[["threshold"]])
   }
 }

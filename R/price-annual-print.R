@@ -67,7 +67,11 @@ print.summary.annual_loss <- function(x, digits = max(3L, getOption("digits") - 
   invisible(x)
 }
 
-print_labelled <- function(lines) cat(paste0(formatC(names(lines), width = -22), lines), sep = "\n")
+print_labelled <- function(lines) {
+  wrapped <- lapply(lines, strwrap, width = max(min(getOption("width"), 90) - 21, 30))
+  hanging <- vapply(wrapped, paste, "", collapse = paste0("\n", strrep(" ", 22)))
+  cat(paste0(formatC(names(lines), width = -22), hanging), sep = "\n")
+}
 
 cover_title <- function(terms) {
   if (!is.null(terms[["title"]])) return(terms[["title"]])
@@ -80,7 +84,7 @@ term_lines <- function(year, digits) {
   terms <- year$terms
   count <- if (terms$dispersion == 1) "Poisson" else paste("dispersion", big_number(terms$dispersion, digits))
   c(
-    Severity = paste0(year$severity, ", for a loss ", range_words(year$window)),
+    Severity = paste0(year$severity, ", for a ", loss_noun(year$dist), " ", range_words(year$window)),
     `Losses a year` = paste0(
       big_number(terms$frequency, 7), " (", count, ")",
       if (year$reaching < terms$frequency) paste(", of which", big_number(year$reaching, 3), "reach the layer")

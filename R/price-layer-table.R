@@ -43,7 +43,7 @@ layer_table <- function(dist, attachment, limit, level = 0.95) {
     warn_of_unrecorded(dist, layers$attachment), experience_note(columns), open_interval_note(cost, columns$upper),
     basis_notes(dist)
   )
-  new_table("layer_table", columns, level = level, window = dist$window, notes = notes)
+  new_table("layer_table", columns, level = level, window = dist$window, notes = notes, per = loss_noun(dist))
 }
 
 most_layers <- 10000
@@ -108,7 +108,7 @@ print.layer_table <- function(x, digits = max(3L, getOption("digits") - 3L), ...
   if (!is.null(attr(x, "window"))) {
     has_ends <- !all(is.na(x[["lower"]]))
     say(
-      "Cost per loss ", range_words(attr(x, "window")),
+      "Cost per ", c(attr(x, "per"), "loss")[1], " ", range_words(attr(x, "window")),
       if (has_ends) paste0(", with ", 100 * attr(x, "level"), "% intervals")
     )
   }

@@ -36,26 +36,23 @@ print.summary.composite_programme <- function(x, digits = max(3L, getOption("dig
 print_programme <- function(x, by_period, digits) {
   say("A programme of ", counted(nrow(x$layers), "layer"))
   cat("\n")
-  print_hanging(c(
+  print_labelled(c(
     term_lines(x$gross, digits), Loading = if (!is.null(x$loading)) loading_words(x$loading),
     `Subject premium` = if (!is.null(x$subject_premium)) big_number(x$subject_premium, 10)
   ))
   print_section("Terms", x$layers$name, term_cells(x$layers))
   print_section("Losses in a year, at 100%", x$layers$name, loss_cells(x, digits))
   print_section("Premiums, at 100%", x$layers$name, premium_cells(x, digits))
-  cat("\nThe year's losses, as placed and before any premium\n")
-  print(noquote(period_cells(x, by_period, digits), right = TRUE))
+  print_section(
+    "The year's losses, as placed and before any premium",
+    c("Mean", paste("1 in", whole_number(programme_periods)), "TVaR at 1 in 200"), period_cells(x, by_period, digits)
+  )
   simulation <- lapply(x[parties], `[[`, "simulation")
   print_notes(c(
     if (!is.null(simulation$net)) simulation_note(vapply(simulation, `[[`, 0, "error"), simulation$net$years),
     assumption_note(x$gross),
     if (best_expected(x$gross) == Inf) "The severity has no mean, so only a cover with a limit has a price.", x$notes
   ))
-}
-
-print_hanging <- function(lines) {
-  wrapped <- lapply(lines, strwrap, width = max(min(getOption("width"), 90) - 22, 30))
-  print_labelled(vapply(wrapped, paste, "", collapse = paste0("\n", strrep(" ", 22))))
 }
 
 print_section <- function(title, names, cells) {
@@ -116,17 +113,16 @@ premium_cells <- function(x, digits) {
 }
 
 period_cells <- function(x, by_period, digits) {
-  probs <- 1 - 1 / programme_periods
   of_party <- function(party) {
     year <- x[[party]]
     shown <- function(amounts) amount_cells(amounts, best_expected(year), digits)
-    rows <- list(shown(c(mean(year), quantile(year, probs), tvar(year, capital_level))))
-    names(rows) <- paste0(toupper(substr(party, 1, 1)), substring(party, 2))
-    if (is.null(by_period) || is.na(year$figures$lower)) return(rows)
-    end <- function(side) c(shown(c(year$figures[[side]], by_period[[side]][by_period$party == party])), "")
-    c(rows, list(`  95% from` = end("lower"), `  95% to` = end("upper")))
+    figures <- c(mean(year), quantile(year, 1 - 1 / programme_periods), tvar(year, capital_level))
+    end <- function(side) shown(c(year$figures[[side]], by_period[[side]][by_period$party == party]))
+    has_ends <- !is.null(by_period) && !is.na(year$figures$lower)
+    cells <- telling(shown(figures), `95% interval` = if (has_ends) c(paste(end("lower"), "to", end("upper")), ""))
+    stats::setNames(cells, c(capitalised(party), names(cells)[-1]))
   }
-  cells <- do.call(rbind, unlist(lapply(names(party_titles), of_party), recursive = FALSE))
-  colnames(cells) <- c("Mean", paste("1 in", whole_number(programme_periods)), "TVaR 99.5%")
-  cells
+  unlist(lapply(names(party_titles), of_party), recursive = FALSE)
 }
+
+capitalised <- function(words) paste0(toupper(substr(words, 1, 1)), substring(words, 2))

@@ -114,12 +114,12 @@ has_own_experience <- function(terms) terms$aggregate_deductible == 0 && terms$a
 
 programme_notes <- function(tower, years, experience, shared) {
   common <- basis_notes(shared$gross$dist)
-  owners <- c(paste("Layer", vapply(tower, function(terms) quoted(terms$name), "")), "Gross")
-  own <- lapply(c(years, shared["gross"]), function(year) setdiff(year$notes, common))
-  if (is.null(shared$net$simulation)) {
-    owners <- c(owners, "Ceded", "Net")
-    own <- c(own, lapply(shared[parties], function(year) setdiff(year$notes, c(common, unlist(own)))))
-  }
+  owners <- c(paste("Layer", vapply(tower, function(terms) quoted(terms$name), "")), capitalised(names(shared)))
+  # The page has no interval for the gross, and the other parties' unbounded means follow from its own.
+  gross_notes <- setdiff(shared$gross$notes, open_interval_note(0, Inf))
+  party_notes <- function(year) if (is.null(year$simulation)) Filter(function(note) !endsWith(note, capping_advice), year$notes)
+  own <- c(lapply(years, `[[`, "notes"), list(gross_notes), lapply(shared[parties], party_notes))
+  own <- lapply(own, setdiff, common)
   whose <- function(note) enumerate(owners[vapply(own, function(notes) note %in% notes, NA)])
   incomplete <- vapply(experience, function(own) isTRUE(own$is_incomplete), NA)
   c(

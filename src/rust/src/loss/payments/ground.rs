@@ -48,12 +48,16 @@ impl Ground {
         self.settled(ramp, payment, |own| own < payment)
     }
 
-    #[inline]
     pub fn survival(&self, x: f64) -> f64 {
-        match &self.lookup {
-            Some(lookup) => lookup.survival(&*self.loss, x),
-            None => self.loss.log_tail(x, Side::Upper).exp(),
-        }
+        let looked_up = self.lookup.as_ref().and_then(|lookup| lookup.survival(x, 0.0));
+        looked_up.unwrap_or_else(|| self.loss.log_tail(x, Side::Upper).exp())
+    }
+
+    /// The probability that a loss pays more than `payment` on the ramp's line.
+    #[inline]
+    pub fn chance_over(&self, ramp: &Ramp, payment: f64) -> f64 {
+        let looked_up = self.lookup.as_ref().and_then(|lookup| lookup.survival(ramp.loss_at(payment), 2.0 * NEAR_ATOM));
+        looked_up.unwrap_or_else(|| self.survival(self.paying_over(ramp, payment)))
     }
 
     pub fn layer_cost(&self, attachment: f64, limit: f64) -> f64 {

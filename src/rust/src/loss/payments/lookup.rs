@@ -36,6 +36,7 @@ pub struct Lookup {
     beyond: f64,
 }
 
+#[inline]
 fn number(x: f64) -> u64 {
     x.to_bits() >> DROPPED_BITS
 }
@@ -66,6 +67,7 @@ impl Cell {
         cell
     }
 
+    #[inline]
     fn is_fitted(&self) -> bool {
         !self.terms[0].is_nan()
     }
@@ -127,15 +129,15 @@ impl Lookup {
         Some(place)
     }
 
-    /// `loss` is the one that it was made from.
+    /// None where there is no polynomial, or within this share of a cell's end, at which there may be an atom.
     #[inline]
-    pub fn survival(&self, loss: &dyn Loss, x: f64) -> f64 {
-        match self.place(x).map(|place| &self.cells[place]) {
-            Some(cell) if cell.is_fitted() => cell.polynomial(x),
-            _ => survival_of(loss, x),
-        }
+    pub fn survival(&self, x: f64, margin: f64) -> Option<f64> {
+        let cell = &self.cells[self.place(x)?];
+        (cell.is_fitted() && cell.from <= x * (1.0 - margin) && x * (1.0 + margin) < cell.to)
+            .then(|| cell.polynomial(x))
     }
 
+    /// `loss` is the one that it was made from.
     pub fn layer_cost(&self, loss: &dyn Loss, from: f64, width: f64) -> f64 {
         let (to, count) = (from + width, self.cells.len());
         let (first, opening) = match self.place(from) {
@@ -172,9 +174,10 @@ mod tests {
             let part = vec![(0.9f64.ln(), Distribution::new(model, values).unwrap())];
             let loss = Blend::new(part, &[Atom { amount: 1.3, log_weight: 0.1f64.ln() }]).unwrap();
             let lookup = Lookup::new(&loss);
+            assert!(lookup.survival(1.3, 0.0).is_some() && lookup.survival(1.3, 1e-12).is_none());
             let amounts = [-1e-6, -0.3, -2.0, -30.0].map(|log_p| loss.quantile(log_p, Side::Upper));
             for x in amounts.into_iter().chain([0.0, 1.3, 1.3 - 1e-15]) {
-                assert_close(lookup.survival(&loss, x), survival_of(&loss, x), 1e-10);
+                lookup.survival(x, 0.0).inspect(|found| assert_close(*found, survival_of(&loss, x), 1e-10));
                 for width in [1e-3, 5.0, f64::INFINITY] {
                     assert_close(lookup.layer_cost(&loss, x, width), loss.layer_cost(x, width), 1e-8);
                 }

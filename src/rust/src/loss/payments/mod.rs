@@ -55,7 +55,7 @@ pub struct Payments {
 /// Each ramp's expected payment for one loss under it, and the probability that there is one.
 pub fn cost_and_chance_of_each(loss: Box<dyn Loss>, ramps: &[Ramp]) -> (Vec<f64>, Vec<f64>) {
     let ground = Ground::new(loss, ramps.len() > MOST_WITHOUT_LOOKUP);
-    let own = |ramp| (ground.cost_on(ramp, 0.0, f64::INFINITY), ground.survival(ground.paying_over(ramp, 0.0)));
+    let own = |ramp| (ground.cost_on(ramp, 0.0, f64::INFINITY), ground.chance_over(ramp, 0.0));
     ramps.iter().map(own).unzip()
 }
 
@@ -65,7 +65,11 @@ impl Payments {
         let largest = loss.quantile(f64::NEG_INFINITY, Side::Upper);
         ramps.iter_mut().for_each(|ramp| ramp.top = ramp.top.min(ramp.pays(largest)));
         ramps.retain(|ramp| ramp.weight > 0.0 && ramp.top > ramp.base);
-        ramps.sort_by_key(|ramp| (ramp.line().map(f64::to_bits), std::cmp::Reverse(ramp.top.to_bits())));
+        ramps.sort_unstable_by(|a, b| {
+            let by_line =
+                a.slope.total_cmp(&b.slope).then(a.offset.total_cmp(&b.offset)).then(a.base.total_cmp(&b.base));
+            by_line.then(b.top.total_cmp(&a.top))
+        });
         ramps.dedup_by(|next, kept| {
             let is_same = next.line() == kept.line() && next.top == kept.top;
             kept.weight += if is_same { next.weight } else { 0.0 };
@@ -80,7 +84,7 @@ impl Payments {
             }
             lines.push(Line { whole: Ramp { weight, ..members[0] }, members: first..reaching.len() });
         }
-        lines.sort_by(|a, b| b.whole.top.total_cmp(&a.whole.top));
+        lines.sort_unstable_by(|a, b| b.whole.top.total_cmp(&a.whole.top));
         let ground = Ground::new(loss, ramps.len() > MOST_WITHOUT_LOOKUP);
         let mut made = Self { ground, ramps, reaching, lines, share: 1.0, is_ragged: false, breaks: OnceLock::new() };
         made.share = made.unscaled_survival(0.0);
@@ -93,26 +97,27 @@ impl Payments {
         self.ramps.len() > MOST_WITHOUT_LOOKUP
     }
 
-    /// For each line that is rising at a payment: it, the weight that is, and the loss beyond which it pays more.
+    /// For each line that is rising at a payment: it, and the weight that is.
     #[inline]
-    fn rising_at(&self, y: f64) -> impl Iterator<Item = (&Ramp, f64, f64)> {
+    fn rising_at(&self, y: f64) -> impl Iterator<Item = (&Ramp, f64)> {
         let high_enough = &self.lines[..self.lines.partition_point(|line| line.whole.top > y)];
         high_enough.iter().filter(move |line| line.whole.base <= y).map(move |Line { whole, members }| {
             let weight = match members.len() {
                 1 => whole.weight,
                 _ => self.reaching[members.start + self.ramps[members.clone()].partition_point(|own| own.top > y) - 1],
             };
-            (whole, weight, self.ground.paying_over(whole, y))
+            (whole, weight)
         })
     }
 
     fn unscaled_survival(&self, y: f64) -> f64 {
-        self.rising_at(y).map(|(_, weight, x)| weight * self.ground.survival(x)).sum()
+        self.rising_at(y).map(|(line, weight)| weight * self.ground.chance_over(line, y)).sum()
     }
 
     /// The terms of the probability that a ground loss pays more than y: each one's ground amount and size.
     pub fn terms_at(&self, y: f64) -> impl Iterator<Item = (f64, f64)> + '_ {
-        self.rising_at(y).map(|(_, weight, x)| (x, weight * self.ground.survival(x)))
+        self.rising_at(y)
+            .map(move |(line, weight)| (self.ground.paying_over(line, y), weight * self.ground.chance_over(line, y)))
     }
 
     pub fn ground(&self) -> &dyn Loss {
@@ -120,7 +125,9 @@ impl Payments {
     }
 
     fn log_upper(&self, y: f64) -> f64 {
-        let in_logs = |(_, weight, x): (&Ramp, f64, f64)| weight.ln() + self.ground().log_tail(x, Side::Upper);
+        let in_logs = |(line, weight): (&Ramp, f64)| {
+            weight.ln() + self.ground().log_tail(self.ground.paying_over(line, y), Side::Upper)
+        };
         let log_sum = match self.unscaled_survival(y) {
             sum if sum < FAINT && !self.is_profile() => {
                 self.rising_at(y).map(in_logs).fold(f64::NEG_INFINITY, Real::log_add)
@@ -132,8 +139,9 @@ impl Payments {
 
     /// For a payment below every top.
     fn log_lower(&self, y: f64) -> f64 {
-        let own = |(line, weight, x): (&Ramp, f64, f64)| {
-            let tails = |side: Side| [self.ground.paying_over(line, 0.0), x].map(|x| self.ground().log_tail(x, side));
+        let own = |(line, weight): (&Ramp, f64)| {
+            let tails =
+                |side: Side| [0.0, y].map(|paid| self.ground().log_tail(self.ground.paying_over(line, paid), side));
             let ([start_below, below], [start_above, above]) = (tails(Side::Lower), tails(Side::Upper));
             weight.ln() + if below < above { below.log_sub(start_below) } else { start_above.log_sub(above) }
         };
@@ -153,7 +161,7 @@ impl Payments {
                 found.push((ramp.top, ramp.weight * ground.survival(ground.paying_at_least(ramp, ramp.top))));
             }
             if ramp.base > 0.0 {
-                found.push((ramp.base, -ramp.weight * ground.survival(ground.paying_over(ramp, ramp.base))));
+                found.push((ramp.base, -ramp.weight * ground.chance_over(ramp, ramp.base)));
             }
         }
         let weight: f64 = self.lines.iter().filter(|line| line.whole.base == 0.0).map(|line| line.whole.weight).sum();
@@ -183,7 +191,7 @@ impl Payments {
         let ground = &self.ground;
         let chances = move |ramp: &Ramp| {
             let from = if least > 0.0 { ground.paying_at_least(ramp, least) } else { ground.paying_over(ramp, 0.0) };
-            let beyond = if most < ramp.top { ground.survival(ground.paying_over(ramp, most)) } else { 0.0 };
+            let beyond = if most < ramp.top { ground.chance_over(ramp, most) } else { 0.0 };
             (beyond, if least <= ramp.top { (ground.survival(from) - beyond).max(0.0) } else { 0.0 })
         };
         let running = self.ramps.iter().scan(0.0, |sum, ramp| {
@@ -207,7 +215,8 @@ impl Loss for Payments {
     }
 
     fn log_density(&self, y: f64) -> f64 {
-        let own = |(line, weight, x): (&Ramp, f64, f64)| (weight / line.slope).ln() + self.ground().log_density(x);
+        let own =
+            |(line, weight): (&Ramp, f64)| (weight / line.slope).ln() + self.ground().log_density(line.loss_at(y));
         self.rising_at(y).map(own).fold(f64::NEG_INFINITY, Real::log_add) - self.share.ln()
     }
 
@@ -256,7 +265,7 @@ impl Loss for Payments {
                 let paid = |ramp: &Ramp| ramp.pays(least).clamp(0.0, ramp.top);
                 self.ramps.iter().filter(last_below).map(paid).fold(f64::INFINITY, f64::min)
             }
-            // A sum of probabilities is rounded on its own scale, which for a small tail is not that of its log.
+            // A probability that comes back through `exp` must find its own atom again, despite the sum's rounding.
             (log_p, Side::Lower) => least_amount(|y| self.log_tail(y, Side::Lower) >= log_p - 4.0 * ROUNDING),
             (log_p, Side::Upper) => least_amount(|y| self.log_upper(y) <= log_p * (1.0 - ROUNDING) + ROUNDING),
         }

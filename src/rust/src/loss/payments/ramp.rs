@@ -19,15 +19,18 @@ impl Ramp {
     }
 
     /// Along its line, whatever the base and the top.
+    #[inline]
     pub fn pays(&self, loss: f64) -> f64 {
         self.slope * loss - self.offset
     }
 
+    #[inline]
     pub fn loss_at(&self, payment: f64) -> f64 {
         (payment + self.offset) / self.slope
     }
 
     /// Ramps that share this differ only in their tops and weights.
+    #[inline]
     pub fn line(&self) -> [f64; 3] {
         [self.slope, self.offset, self.base]
     }
