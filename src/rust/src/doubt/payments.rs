@@ -9,6 +9,13 @@ use crate::special::Side;
 /// is all but straight over so little.
 const DROPPED_BITS: u32 = 50;
 
+/// How far a chord may miss the payments' log survival. It is tighter than the ground's own fit, so that a tower's
+/// gross and net agree. The allowance doubles by this depth.
+const FIT: f64 = 3e-4;
+const LOOSENING_DEPTH: f64 = 10.0;
+/// Each knot of a ragged curve costs a pass over the policies, and its slight atoms would defeat a closer fit.
+const RAGGED_FIT: f64 = 2e-3;
+
 /// Terms of a payment's survival whose ground amounts are close.
 #[derive(Clone, Copy, Default)]
 struct Bin {
@@ -33,7 +40,8 @@ fn probes(best: &Payments, y: f64) -> Vec<(f64, f64)> {
 impl Scenarios {
     /// Those of the payments. Each rate is thinned by the losses that pay nothing in it.
     pub fn through_policies(self, best: &Payments, control: &Control) -> Self {
-        let knots = Knots::following(best, self.losses);
+        let fit = if best.is_ragged() { RAGGED_FIT } else { FIT };
+        let knots = Knots::within(best, |depth| fit * (1.0 + (depth / LOOSENING_DEPTH).powi(2)));
         let places = std::iter::once(0.0).chain(knots.places());
         let probes: Vec<_> = places.map(|y| if control.stopped() { Vec::new() } else { probes(best, y) }).collect();
         let carried = |i: usize| {

@@ -18,14 +18,14 @@ const WATCHED_TAIL: f64 = 0.005;
 /// Anchors flank it at these distances in log probability, as multiples of the table's step.
 const FLANKS: [f64; 6] = [2.4, 1.2, 0.4, -0.4, -1.2, -2.4];
 /// The other anchors' tail probabilities: the usual return periods, and some beyond.
-const OTHER_TAILS: [f64; 8] = [0.1, 0.04, 0.01, 0.002, 0.001, 3e-4, 1e-4, 2e-5];
+const OTHER_TAILS: [f64; 9] = [0.1, 0.04, 0.01, 0.001, 3e-4, 1e-4, 2e-5, 4e-6, 1e-6];
 /// A chance with a larger relative error is no better than the sample's own.
 const LOOSEST_ANCHOR: f64 = 0.02;
 /// The years of the trial that chooses the tilt, and of each batch after it.
 const TRIAL_YEARS: usize = 16 * SCENARIOS;
 const BATCH_YEARS: usize = 4 * SCENARIOS;
-/// Batches are added until the watched point's standard error is this share of it, so that 0.5% is four errors away.
-const WANTED_ERROR: f64 = 0.0012;
+/// Batches are added until the watched point's standard error is this share of it, so that 0.5% is five errors away.
+const WANTED_ERROR: f64 = 0.001;
 /// Fewer batches would not tell their own error. The most take a few seconds.
 const LEAST_BATCHES: usize = 24;
 const MOST_BATCHES: usize = 2000;

@@ -7,7 +7,9 @@ use crate::special::{legendre, Side};
 
 /// A loss of a smaller rank is drawn at this one's size, and its remainder is allowed for by formula. That keeps the
 /// noise of a heavy tail out of the means.
-pub const LEAST_RANK: f64 = 2e-7;
+const LEAST_RANK: f64 = 2e-7;
+/// Where losses are very rare, no more than this share of them is.
+const LARGEST_CAPPED_SHARE: f64 = 1e-4;
 /// The variance within a stratum is a small part of the year's, and needs few digits.
 const VARIANCE_POINTS: usize = 8;
 
@@ -39,7 +41,7 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     pub fn new(loss: &'a dyn Loss, line: &'a Polyline, mean: f64, tower: &Tower) -> Self {
         let mut world = Self { loss, line, mean, log_mean: mean.ln(), strata: Vec::new(), cap: f64::INFINITY };
-        world.cap = world.size_at(LEAST_RANK * mean.min(1.0));
+        world.cap = world.size_at(LEAST_RANK.min(LARGEST_CAPPED_SHARE * mean));
         let reaching: Vec<f64> =
             tower.bands.iter().map(|band| mean * loss.log_tail(band.from, Side::Upper).exp()).collect();
         let mut ranks: Vec<f64> = rank_ladder().take_while(|rank| *rank < mean).chain([mean]).collect();
