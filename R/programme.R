@@ -25,8 +25,9 @@
 #' With aggregate terms, which include a limited number of reinstatements, their means stay exact and the
 #' rest is simulated, for up to 100,000 losses a year. A year's largest losses are drawn one by one, and the
 #' smaller ones as counts and sums in strata. Bad years are drawn more often, and weighted down. Years are
-#' added until the standard error of each 99.5% point is about 0.12%. The printout states it, and there is a
-#' warning if it stays above 0.25%. Tail probabilities below 5e-6 are not resolved. The result is
+#' added until the standard error of each 99.5% point is about 0.1%. The printout states it, and there is a
+#' warning if it stays above 0.25%. Other chances are right to about 1% of themselves, and those below
+#' 5e-6 are not resolved. The result is
 #' deterministic, leaves `.Random.seed` alone, and does not depend on the threads.
 #'
 #' @inheritSection annual_loss Loading

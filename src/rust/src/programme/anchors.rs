@@ -5,7 +5,7 @@
 //! tail that varies far less than whether the year itself got there.
 
 use super::sample::{Sample, ROW_STEP, SAME_AMOUNT};
-use super::simulation::Simulation;
+use super::simulation::{Batch, Simulation};
 use super::strata::Mix;
 use super::tower::{Party, Turn};
 use super::world::World;
@@ -19,8 +19,13 @@ const WATCHED_TAIL: f64 = 0.005;
 const FLANKS: [f64; 6] = [2.4, 1.2, 0.4, -0.4, -1.2, -2.4];
 /// The other anchors' tail probabilities: the usual return periods, and some beyond.
 const OTHER_TAILS: [f64; 9] = [0.1, 0.04, 0.01, 0.001, 3e-4, 1e-4, 2e-5, 4e-6, 1e-6];
-/// A chance with a larger relative error is no better than the sample's own.
-const LOOSEST_ANCHOR: f64 = 0.02;
+/// A chance with a larger relative error is no better than the sample's own: in the body, and beyond it.
+const LOOSEST_IN_BODY: f64 = 0.006;
+const LOOSEST_IN_TAIL: f64 = 0.015;
+const BODY_ENDS: f64 = 0.02;
+/// One scenario's quantile is anchored this far to each side in log probability, by this many years.
+const ROUGH_FLANK: f64 = 0.2;
+const ROUGH_YEARS: usize = 3072;
 /// The years of the trial that chooses the tilt, and of each batch after it.
 const TRIAL_YEARS: usize = 16 * SCENARIOS;
 const BATCH_YEARS: usize = 4 * SCENARIOS;
@@ -72,21 +77,24 @@ fn counts_beyond<'a>(
 fn best_mix(simulation: &Simulation, party: Party, amount: f64) -> (Mix, usize) {
     let candidates = Mix::of_candidates(simulation.largest_mean);
     let (mut squares, mut turns) = (vec![0.0; candidates.ranks.len()], Vec::new());
-    let years = simulation.batch(&simulation.worlds, &candidates, TRIAL_YEARS, FIRST_SEED, |world, year| {
-        simulation.tower.turns_after(year.totals, &mut turns);
-        let count: f64 = counts_beyond(world, year, party, &turns, &[amount]).sum();
-        for (square, ratio) in squares.iter_mut().zip(year.ratios) {
-            *square += year.weight * count * count / Mix::ratio_if_chosen(*ratio);
-        }
-    });
+    let years = simulation.draw(
+        &Batch { worlds: &simulation.worlds, mix: &candidates, years: TRIAL_YEARS, seed: FIRST_SEED },
+        |world, year| {
+            simulation.tower.turns_after(year.totals, &mut turns);
+            let count: f64 = counts_beyond(world, year, party, &turns, &[amount]).sum();
+            for (square, ratio) in squares.iter_mut().zip(year.ratios) {
+                *square += year.weight * count * count / Mix::ratio_if_chosen(*ratio);
+            }
+        },
+    );
     let best = (0..squares.len()).min_by(|a, b| squares[*a].total_cmp(&squares[*b]));
     (candidates.chosen(best.unwrap_or(0)), years)
 }
 
 /// One batch's estimates.
-fn chances(simulation: &Simulation, mix: &Mix, party: Party, amounts: &[f64], seed: usize) -> Vec<f64> {
+fn chances(simulation: &Simulation, batch: &Batch, party: Party, amounts: &[f64]) -> Vec<f64> {
     let (mut found, mut turns) = (vec![0.0; amounts.len()], Vec::new());
-    simulation.batch(&simulation.worlds, mix, BATCH_YEARS, seed, |world, year| {
+    simulation.draw(batch, |world, year| {
         simulation.tower.turns_after(year.totals, &mut turns);
         let counts = counts_beyond(world, year, party, &turns, amounts);
         found.iter_mut().zip(counts).for_each(|(chance, count)| *chance += year.weight * count);
@@ -95,9 +103,8 @@ fn chances(simulation: &Simulation, mix: &Mix, party: Party, amounts: &[f64], se
 }
 
 /// In rising order, from zero. Each lies just above a drawn amount, and just below it too if that is an atom.
-fn amounts_from(sample: &Sample) -> Vec<f64> {
-    let flanking = FLANKS.map(|steps| WATCHED_TAIL * (steps * ROW_STEP).exp());
-    let drawn = flanking.into_iter().chain(OTHER_TAILS).map(|tail| sample.exceeded_with(tail));
+fn amounts_from(sample: &Sample, tails: impl Iterator<Item = f64>) -> Vec<f64> {
+    let drawn = tails.map(|tail| sample.exceeded_with(tail));
     let beside = |amount: f64| {
         let (below, above) = (amount * (1.0 - 10.0 * SAME_AMOUNT), amount * (1.0 + 10.0 * SAME_AMOUNT));
         sample.is_tied_at(amount).then_some(below).into_iter().chain([above])
@@ -139,17 +146,26 @@ fn watched_error(amounts: &[f64], means: &[f64], errors: &[f64]) -> f64 {
 impl Anchors {
     /// At the amounts that a first sample points to.
     pub fn new(simulation: &Simulation, party: Party, sample: &Sample, control: &Control) -> Self {
-        let amounts = amounts_from(sample);
+        let flanking = FLANKS.map(|steps| WATCHED_TAIL * (steps * ROW_STEP).exp());
+        let amounts = amounts_from(sample, flanking.into_iter().chain(OTHER_TAILS));
         let (mix, trial_years) = best_mix(simulation, party, sample.exceeded_with(WATCHED_TAIL * ROW_STEP.exp()));
         let (mut batches, mut wanted) = (Vec::new(), LEAST_BATCHES);
         loop {
             let seed = FIRST_SEED + 1 + batches.len();
-            let batch = |i: usize| chances(simulation, &mix, party, &amounts, seed + i);
+            let batch = |i: usize| {
+                chances(
+                    simulation,
+                    &Batch { worlds: &simulation.worlds, mix: &mix, years: BATCH_YEARS, seed: seed + i },
+                    party,
+                    &amounts,
+                )
+            };
             batches.extend(control.steps(wanted - batches.len(), true, batch));
             let (means, errors) = pooled(&batches, amounts.len());
             let error = watched_error(&amounts, &means, &errors);
             if !(error > WANTED_ERROR) || wanted == MOST_BATCHES || control.stopped() {
-                let is_close = |i: &usize| errors[*i] < LOOSEST_ANCHOR * means[*i].min(1.0 - means[*i]);
+                let loosest = |chance: f64| if chance > BODY_ENDS { LOOSEST_IN_BODY } else { LOOSEST_IN_TAIL };
+                let is_close = |i: &usize| errors[*i] < loosest(means[*i]) * means[*i].min(1.0 - means[*i]);
                 let is_flank = |i: &usize| (means[*i] / WATCHED_TAIL).ln().abs() < FLANKS[0] * ROW_STEP;
                 let each = (0..amounts.len()).filter(|i| is_close(i) || is_flank(i)).map(|i| (amounts[i], means[i]));
                 return Self { each: each.collect(), error, years: trial_years + batches.len() * BATCH_YEARS };
@@ -158,4 +174,20 @@ impl Anchors {
             wanted = ((wanted as f64 * growth) as usize).min(MOST_BATCHES);
         }
     }
+}
+
+/// Anchors one world's small sample about these tail probabilities.
+pub fn anchor_roughly(
+    simulation: &Simulation,
+    world: &[Option<World>],
+    party: Party,
+    sample: &mut Sample,
+    tails: &[f64],
+) {
+    let flanking = |tail: &f64| [-ROUGH_FLANK, 0.0, ROUGH_FLANK].map(|step| tail * step.exp());
+    let amounts = amounts_from(sample, tails.iter().filter(|tail| **tail < BODY_ENDS).flat_map(flanking));
+    let mix = Mix::of_candidates(simulation.largest_mean);
+    let found =
+        chances(simulation, &Batch { worlds: world, mix: &mix, years: ROUGH_YEARS, seed: FIRST_SEED }, party, &amounts);
+    sample.anchor(&amounts.into_iter().zip(found).collect::<Vec<_>>(), sample.chance_of_any());
 }

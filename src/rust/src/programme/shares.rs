@@ -3,9 +3,9 @@
 //! One run of years gives each distribution's shape and atoms. A second anchors its tail, and runs until the 99.5%
 //! point is close enough.
 
-use super::anchors::Anchors;
+use super::anchors::{anchor_roughly, Anchors};
 use super::sample::{Point, Sample};
-use super::simulation::{Basis, Simulation};
+use super::simulation::{Basis, Batch, Simulation};
 use super::strata::Mix;
 use super::tower::{Party, Tower, PARTIES};
 use super::world::World;
@@ -16,11 +16,11 @@ use crate::runtime::Control;
 use crate::special::Side;
 
 /// The shape takes so many batches of this many years.
-const SHAPE_BATCHES: usize = 4;
-const SHAPE_YEARS: usize = 36 * SCENARIOS;
+const SHAPE_BATCHES: usize = 6;
+const SHAPE_YEARS: usize = 48 * SCENARIOS;
 /// A smaller tail probability is disturbed by the cap on the largest loss.
 const LEAST_TAIL: f64 = 5e-6;
-/// The years that give one scenario's quantiles, to about 1%.
+/// The years that give the shape in one scenario.
 const YEARS_PER_SCENARIO: usize = 2048;
 /// How far the line from which losses are drawn may miss the log survival, down to a loss this much in log rarer than
 /// one a year.
@@ -50,11 +50,12 @@ fn shape_batch(
     seed: usize,
 ) -> ([Vec<Point>; 2], usize) {
     let mut points = [Vec::new(), Vec::new()];
-    let size = simulation.batch(worlds, &Mix::for_shape(simulation.largest_mean), years, seed, |_, year| {
-        for (points, amount) in points.iter_mut().zip(year.amounts) {
-            points.push(Point { amount, probability: year.weight });
-        }
-    });
+    let size =
+        simulation.draw(&Batch { worlds, mix: &Mix::for_shape(simulation.largest_mean), years, seed }, |_, year| {
+            for (points, amount) in points.iter_mut().zip(year.amounts) {
+                points.push(Point { amount, probability: year.weight });
+            }
+        });
     (points, size)
 }
 
@@ -183,7 +184,8 @@ pub fn simulated_quantiles(
     let simulation = Simulation::new(tower, &Basis::of_each(scenarios, count), control);
     control.steps(simulation.worlds.len(), true, |i| {
         let mut points = shape_batch(&simulation, &simulation.worlds[i..=i], YEARS_PER_SCENARIO, 0).0;
-        let sample = Sample::new(std::mem::take(&mut points[party as usize]), 1.0);
+        let mut sample = Sample::new(std::mem::take(&mut points[party as usize]), 1.0);
+        anchor_roughly(&simulation, &simulation.worlds[i..=i], party, &mut sample, survivals);
         let quantile = |&survival: &f64| match survival {
             0.0 => tower.most(party),
             1.0 => 0.0,

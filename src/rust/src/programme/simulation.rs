@@ -33,6 +33,14 @@ impl<'a> Basis<'a> {
     }
 }
 
+/// At least so many years, shared evenly among the tilts and these worlds.
+pub struct Batch<'a> {
+    pub worlds: &'a [Option<World<'a>>],
+    pub mix: &'a Mix,
+    pub years: usize,
+    pub seed: usize,
+}
+
 pub struct Simulation<'a> {
     pub tower: &'a Tower,
     /// Equally likely. In those that are None there are no losses.
@@ -57,16 +65,9 @@ impl<'a> Simulation<'a> {
         Self { tower, worlds: control.map(bases.len(), true, world), shape, rate_factor, largest_mean }
     }
 
-    /// Shows each year of a batch to `visit`, with a weight that makes sums over the batch expected values. It has
-    /// at least so many years, shared evenly among the tilts and these worlds. Gives their number.
-    pub fn batch(
-        &self,
-        worlds: &[Option<World>],
-        mix: &Mix,
-        years: usize,
-        seed: usize,
-        mut visit: impl FnMut(&World, &Year),
-    ) -> usize {
+    /// Shows each year of a batch to `visit`, with a weight that makes sums over the batch expected values. Gives
+    /// their number.
+    pub fn draw(&self, &Batch { worlds, mix, years, seed }: &Batch, mut visit: impl FnMut(&World, &Year)) -> usize {
         let (count, each) = (mix.ranks.len(), years.div_ceil(mix.ranks.len() * worlds.len()));
         let size = count * each * worlds.len();
         let mut drawer = Drawer::new(self.tower, self.rate_factor.as_ref(), count, size);

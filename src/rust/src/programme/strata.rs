@@ -23,7 +23,7 @@ const FOR_LESSER_YEARS: Strength = Strength { score: 1.9, losses: 0.0 };
 /// Nor does it need a tilt below this rank.
 const LEAST_LESSER_RANK: f64 = 0.05;
 /// So many kinds of whole year have no tilt, for the sake of the distribution's body.
-const UNTILTED: usize = 3;
+const UNTILTED: usize = 5;
 /// A chosen tilt has this many years to each one without, which bounds every weight.
 const TILTED_PER_UNTILTED: usize = 3;
 

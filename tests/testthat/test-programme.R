@@ -1,0 +1,150 @@
+three_layers <- tower_of(
+  c(3, 6, 15), c(3, 9, 35),
+  aggregate_deductible = c(3, 0, 0), reinstatements = c("unlimited", "1@100%, 1@50%", "none"), share = c(0.8, 1, 0.5)
+)
+
+test_that("each layer's row is that of annual_loss(), and the parts add up", {
+  severity <- average_composite(losses())
+  for (predictive in c(FALSE, TRUE)) {
+    capped <- payments(severity, limit = 200)
+    loading <- c(sd = 0.2, expenses = 0.1)
+    cover <- programme(capped, three_layers, 6, 1.5, predictive, loading, subject_premium = 500)
+    table <- as.data.frame(cover)
+    for (i in 1:3) {
+      terms <- three_layers[i, names(three_layers) != "share"]
+      row <- as.data.frame(do.call(annual_loss, c(list(capped, 6, 1.5), terms, list(predictive = predictive, loading = loading))))
+      expect_identical(unlist(table[i, names(row)]), unlist(row))
+    }
+    expect_equal(table$rate, table$loaded_premium / 500)
+    expect_relative(mean(cover$ceded), sum(table$share * table$expected), 1e-9)
+    expect_relative(mean(cover$ceded) + mean(cover$net), mean(cover$gross), 1e-6)
+  }
+})
+
+test_that("the premium with reinstatements is that after the gemact paper", {
+  layer <- tower_of(100, 100, aggregate_deductible = 100, reinstatements = "2@100%")
+  expect_relative(as.data.frame(programme(pareto_losses(1.2, 100), layer, 0.5))$premium, 4.31935, 2e-6)
+})
+
+test_that("without aggregate terms the ceded and the net are exact", {
+  dist <- pareto_losses(1.4)
+  cover <- programme(dist, tower_of(c(4, 10), c(6, Inf)), 20, 3)
+  probs <- c(0.1, 0.5, 0.995)
+  expect_relative(quantile(cover$net, probs), quantile(annual_loss(dist, 20, 3, limit = 4), probs), 1e-4)
+  expect_relative(quantile(cover$ceded, probs[-1]), quantile(annual_loss(dist, 20, 3, attachment = 4), probs[-1]), 1e-4)
+  quota <- programme(gamma_losses(2), tower_of(0, Inf, share = c(0.25, 0.35)), 5)
+  expect_relative(quantile(quota$net, 0.995), 0.4 * gamma_year(2, 5)$quantile(0.995), 1e-4)
+  expect_identical(quantile(programme(dist, tower_of(0, Inf), 5)$net, 0.995, names = FALSE), 0)
+  expect_identical(mean(programme(dist, tower_of(2, 3, share = 0), 5)$ceded), 0)
+})
+
+test_that("gross, ceded and net agree with a plain simulation", {
+  withr::local_seed(1)
+  draw <- function(n) stats::runif(n)^(-1 / 1.4)
+  for (layers in list(three_layers[c(1, 2, 5)], cbind(three_layers[-4], aggregate_limit = c(Inf, 27, 35)))) {
+    cover <- programme(pareto_losses(1.4), layers, 14, 2)
+    simulated <- plain_programme(draw, layers, 2e5, 14, 2)
+    for (party in c("ceded", "net")) expect_quantiles_of(cover[[party]], simulated[[party]], c(0.5, 0.9, 0.99, 0.995))
+    expect_relative(as.data.frame(cover$ceded)$sd, stats::sd(simulated$ceded), 0.01)
+  }
+})
+
+test_that("the simulation finds the exact years where aggregate terms never bite", {
+  withr::local_seed(3)
+  dists <- list(pareto_losses(0.8), pareto_losses(1.5), gamma_losses(2), payments(pareto_losses(1.2), limit = c(5, 50)))
+  for (frequency in c(0.01, 0.4, 12, 1e5)) {
+    for (dist in sample(dists, 2)) {
+      start <- 0.99 * quantile(dist, 1 - min(0.7, 4 / frequency), names = FALSE)
+      layers <- tower_of(start * c(1, 2), start * c(1, 3), share = c(0.7, 1))
+      dispersion <- 1 + frequency * sample(c(0, 0.1), 1)
+      exact <- programme(dist, layers, frequency, dispersion)
+      drawn <- programme(dist, cbind(layers, aggregate_limit = 1e4 * start), frequency, dispersion)
+      for (party in c("ceded", "net")) {
+        expect_relative(quantile(drawn[[party]], 0.995), quantile(exact[[party]], 0.995), 0.005, frequency)
+        expect_relative(tvar(drawn[[party]], 0.995), tvar(exact[[party]], 0.995), 0.01, frequency)
+      }
+    }
+  }
+})
+
+test_that("under a stop loss the net follows from the gross", {
+  gross <- gamma_year(2, 30)
+  cover <- programme(gamma_losses(2), tower_of(0, Inf, aggregate_deductible = 70, aggregate_limit = 15), 30)
+  expect_relative(quantile(cover$net, 0.995), gross$quantile(0.995) - 15, 0.005)
+  expect_identical(quantile(cover$net, 0.9, names = FALSE), 70)
+  expect_relative(as.data.frame(cover$ceded)$p_exhaust, gross$survival(85), 0.03)
+  kept <- programme(pareto_losses(0.8), tower_of(0, Inf, aggregate_deductible = 20), 3)$net
+  expect_relative(mean(kept), mean(annual_loss(pareto_losses(0.8), 3, aggregate_limit = 20)), 0.01)
+})
+
+test_that("a predictive net and its intervals are the same by either method", {
+  severity <- average_composite(losses())
+  layers <- tower_of(c(3, 6), c(3, 9), share = c(0.8, 1))
+  exact <- programme(severity, layers, 10, predictive = TRUE)
+  drawn <- programme(severity, cbind(layers, aggregate_limit = 1e4), 10, predictive = TRUE)
+  for (party in c("ceded", "net")) {
+    ends <- lapply(list(exact, drawn), function(cover) quantile(cover[[party]], 0.995, interval = TRUE))
+    expect_relative(ends[[2]]$fit, ends[[1]]$fit, 0.005)
+    expect_relative(unlist(ends[[2]][3:4]), unlist(ends[[1]][3:4]), 0.03)
+    expect_relative(as.data.frame(drawn[[party]])$lower, as.data.frame(exact[[party]])$lower, 0.003)
+  }
+})
+
+test_that("the result does not depend on the seed or the threads, and leaves the seed alone", {
+  withr::local_seed(1)
+  before <- .Random.seed
+  with_threads <- function(count) {
+    withr::with_options(list(complnorm.threads = count), programme(pareto_losses(1.4), three_layers, 14, 2))
+  }
+  expect_identical(with_threads(1), with_threads(3))
+  expect_identical(.Random.seed, before)
+})
+
+test_that("fifty layers, no losses and layers out of reach all work", {
+  edges <- 2 * 1.1^(0:50)
+  many <- programme(pareto_losses(1.4), tower_of(edges[-51], diff(edges), reinstatements = "200@100%"), 20)
+  as_one <- annual_loss(pareto_losses(1.4), 20, attachment = 2, limit = edges[51] - 2)
+  expect_relative(quantile(many$ceded, 0.995), quantile(as_one, 0.995), 0.005)
+  idle <- programme(pareto_losses(1.4), three_layers, 0)
+  expect_identical(c(mean(idle$net), quantile(idle$net, 0.995, names = FALSE)), c(0, 0))
+  beyond <- programme(exposure_curve(3), three_layers, 50)
+  expect_identical(mean(beyond$ceded), 0)
+  expect_relative(quantile(beyond$net, 0.995), quantile(beyond$gross, 0.995), 0.005)
+  for (cover in list(many, idle, beyond)) expect_output(print(cover), "A programme of")
+  for (cover in list(many, beyond)) expect_gt(length(drawing(plot(cover))), 0)
+})
+
+test_that("the table goes through a CSV file and back, with names that stay text", {
+  layers <- cbind(three_layers, name = c("=1+1", "1-2", "Top, \"cat\""))
+  table <- as.data.frame(programme(pareto_losses(1.4), layers, 14))
+  path <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(table, path, row.names = FALSE)
+  expect_identical(table$name, c("'=1+1", "Layer 1-2", "Top, \"cat\""))
+  expect_equal(as.data.frame(programme(pareto_losses(1.4), utils::read.csv(path), 14)), table)
+  listed <- three_layers
+  listed$reinstatements <- list(NULL, c(1, 0.5), numeric(0))
+  expect_equal(as.data.frame(programme(pareto_losses(1.4), listed, 14))[-1], table[-1])
+})
+
+test_that("a programme prints its page", {
+  layers <- tower_of(c(3, 8), c(3, 12), name = c("Working", "Cat"), share = c(0.85, 1))
+  cover <- programme(pareto_losses(2.5), layers, 40, loading = c(sd = 0.2, expenses = 0.1), subject_premium = 100)
+  expect_snapshot(print(cover, digits = 3))
+  expect_identical(nrow(summary(cover)$by_period), 18L)
+  expect_match(printed(programme(pareto_losses(1.4), three_layers, 14)), "standard\\s+error\\s+at\\s+1\\s+in\\s+200")
+})
+
+test_that("bad layers are refused by name", {
+  price <- function(layers, frequency = 5) programme(gamma_losses(2), layers, frequency)
+  expect_snapshot(error = TRUE, {
+    price(c(1, 2))
+    price(data.frame(attachment = 1))
+    price(tower_of(1, 2, agg_limit = 4))
+    price(tower_of(1, 2, reinstatements = 2))
+    price(tower_of(1:2, 1, reinstatements = c("1@100%", "two")))
+    price(tower_of(1, 2, share = 85))
+    price(tower_of(c(1, 2), c(2, 5), share = c(1, 0.5)))
+    price(tower_of(1:51, 1))
+    price(tower_of(1, 2, aggregate_limit = 4), 1e6)
+  })
+})
