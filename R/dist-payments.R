@@ -6,8 +6,8 @@
 #' positive. \eqn{X} comes from [`conditional(dist)`][conditional], and does not depend on the policy.
 #'
 #' Each limit is an atom. The doubt in `dist` carries through to intervals and predictive years. A
-#' profile may have up to a million policies; beyond a few hundred, moments other than the mean are
-#' right to about 1e-6, and so are tail probabilities near zero, absolutely.
+#' profile may have up to a million policies; beyond a few hundred, the density and the moments
+#' other than the mean are right to about 1e-6, and a lower tail to an absolute 1e-10.
 #'
 #' @section The number of payments:
 #' A `frequency` given to [annual_loss()] or [programme()] counts the positive payments. A forecast

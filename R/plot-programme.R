@@ -32,12 +32,13 @@ tower_panel <- function(x, given) {
   }
   left <- shares_before(layers)
   across <- function(share) 0.02 + tower_width * share
-  graphics::rect(across(0), bottoms, across(1), tops, border = hues[["fill"]])
-  graphics::rect(across(left), bottoms, across(left + layers$share), tops, col = hues[["band"]], border = hues[["model"]])
-  label_boxes(layers$name, across(left + layers$share / 2), tower_width * layers$share, bottoms, tops)
+  graphics::rect(across(left), bottoms, across(left + layers$share), tops, col = hues[["band"]], border = "white")
+  graphics::rect(across(0), bottoms, across(1), tops, border = hues[["model"]])
   # Layers on the same stretch of loss get rows of their own.
-  within <- ifelse(rowSums(meets(layers)) > 1, left + layers$share / 2, 0.5)
-  draw_rates(rates, bottoms * (tops / bottoms)^within, ends)
+  is_shared <- rowSums(meets(layers)) > 1
+  heights <- bottoms * (tops / bottoms)^ifelse(is_shared, left + layers$share / 2, 0.5)
+  label_boxes(layers$name, across(0.5), heights, log10(tops / bottoms) * ifelse(is_shared, layers$share, 1))
+  draw_rates(rates, heights, ends)
 }
 
 # The tower takes this share of the panel's width.
@@ -72,11 +73,10 @@ shares_before <- function(layers) {
 }
 
 # A name shrinks to fit its box, and is left out where it would be too small to read.
-label_boxes <- function(names, middles, widths, bottoms, tops) {
-  heights <- log10(tops / bottoms)
-  sizes <- pmin(0.8, 0.92 * widths / graphics::strwidth(names), 0.8 * heights / graphics::strheight("M"))
+label_boxes <- function(names, middle, heights, room) {
+  sizes <- pmin(0.8, 0.92 * tower_width / graphics::strwidth(names), 0.8 * room / graphics::strheight("M"))
   shown <- sizes >= 0.45
-  if (any(shown)) graphics::text(middles[shown], sqrt(bottoms * tops)[shown], names[shown], cex = sizes[shown])
+  if (any(shown)) graphics::text(middle, heights[shown], names[shown], cex = sizes[shown])
 }
 
 draw_rates <- function(rates, heights, span) {
@@ -89,7 +89,7 @@ draw_rates <- function(rates, heights, span) {
   across <- function(rate) start + (1 - start) * (log10(replace(rate, rate %in% 0, NA)) - ends[1]) / diff(ends)
   ticks <- grDevices::axisTicks(ends, log = TRUE, nint = 3)
   decades <- ticks[abs(log10(ticks) - round(log10(ticks))) < 1e-9]
-  if (length(decades) >= 2) ticks <- decades
+  if (length(decades) >= 3) ticks <- decades
   graphics::segments(across(ticks), graphics::grconvertY(0, "npc"), y1 = span[2], col = hues[["grid"]])
   graphics::axis(1, across(ticks), share_cells(ticks), col = NA, col.ticks = "grey50", cex.axis = 0.85)
   graphics::mtext("Rate on line", 1, line = 2.3, at = (1 + start) / 2, cex = graphics::par("cex"))

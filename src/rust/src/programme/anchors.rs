@@ -16,7 +16,9 @@ use crate::runtime::Control;
 /// The tail probability of the point whose error is watched and stated.
 const WATCHED_TAIL: f64 = 0.005;
 /// Anchors flank it at these distances in log probability, as multiples of the table's step.
-const FLANKS: [f64; 6] = [2.4, 1.2, 0.4, -0.4, -1.2, -2.4];
+const FLANKS: [f64; 9] = [2.4, 1.5, 0.9, 0.4, 0.0, -0.4, -0.9, -1.5, -2.4];
+/// They close in, down to this share of those distances, where the point is so near zero that its digits need it.
+const CLOSEST_FLANKS: f64 = 0.3;
 /// The other anchors' tail probabilities: the usual return periods, and some beyond.
 const OTHER_TAILS: [f64; 9] = [0.1, 0.04, 0.01, 0.001, 3e-4, 1e-4, 2e-5, 4e-6, 1e-6];
 /// A chance with a larger relative error is no better than the sample's own: in the body, and beyond it.
@@ -146,7 +148,8 @@ fn watched_error(amounts: &[f64], means: &[f64], errors: &[f64]) -> f64 {
 impl Anchors {
     /// At the amounts that a first sample points to.
     pub fn new(simulation: &Simulation, party: Party, sample: &Sample, control: &Control) -> Self {
-        let flanking = FLANKS.map(|steps| WATCHED_TAIL * (steps * ROW_STEP).exp());
+        let closeness = (1.0 - WATCHED_TAIL / sample.chance_of_any()).clamp(CLOSEST_FLANKS, 1.0);
+        let flanking = FLANKS.map(|steps| WATCHED_TAIL * (closeness * steps * ROW_STEP).exp());
         let amounts = amounts_from(sample, flanking.into_iter().chain(OTHER_TAILS));
         let (mix, trial_years) = best_mix(simulation, party, sample.exceeded_with(WATCHED_TAIL * ROW_STEP.exp()));
         let (mut batches, mut wanted) = (Vec::new(), LEAST_BATCHES);

@@ -22,8 +22,8 @@ pub struct Sample {
     points: Vec<Point>,
     /// The probability of each point and of those before it.
     reached: Vec<f64>,
-    /// The amounts whose chances of being exceeded come from elsewhere, from the largest down.
-    anchors: Vec<f64>,
+    /// Amounts with chances of being exceeded that come from elsewhere, from the largest down.
+    anchors: Vec<(f64, f64)>,
 }
 
 fn running_sums(points: &[Point]) -> Vec<f64> {
@@ -55,7 +55,7 @@ impl Sample {
             if drawn > 0.0 && wanted > 0.0 {
                 between.iter_mut().for_each(|point| point.probability *= wanted / drawn);
                 (done, above) = (end, above + wanted);
-                self.anchors.push(amount);
+                self.anchors.push((amount, above));
             }
         }
         self.points.truncate(done);
@@ -110,12 +110,14 @@ impl Sample {
             drawn_excess += above * (last_amount - at);
             let nearer_tail = above.min((reach - above).max(LEAST_LOWER_TAIL * reach));
             let is_jump = tied.len() > 1 && mass > LEAST_JUMP * nearer_tail;
-            let is_anchored = std::iter::from_fn(|| anchors.next_if(|anchor| at <= **anchor)).count() > 0;
+            let is_anchored = std::iter::from_fn(|| anchors.next_if(|anchor| at <= anchor.0)).count() > 0;
+            // A line between two close anchors is truer than the few points there.
+            let is_anchor_near = anchors.peek().is_some_and(|next| next.1 < last_row * (1.0 + ROW_STEP));
             if is_jump {
                 add_row(at, above, drawn_excess);
                 add_row(at, (above + mass).min(reach), drawn_excess);
                 last_row = above + mass;
-            } else if is_anchored || above - last_row > ROW_STEP * nearer_tail || runs.peek().is_none() {
+            } else if is_anchored || (above - last_row > ROW_STEP * nearer_tail && !is_anchor_near) || runs.peek().is_none() {
                 add_row(at, above, drawn_excess);
                 last_row = above;
             }

@@ -60,6 +60,10 @@ impl Ground {
         looked_up.unwrap_or_else(|| self.survival(self.paying_over(ramp, payment)))
     }
 
+    pub fn density(&self, x: f64) -> f64 {
+        self.lookup.as_ref().and_then(|lookup| lookup.density(x)).unwrap_or_else(|| self.loss.log_density(x).exp())
+    }
+
     pub fn layer_cost(&self, attachment: f64, limit: f64) -> f64 {
         match &self.lookup {
             Some(lookup) => lookup.layer_cost(&*self.loss, attachment, limit),

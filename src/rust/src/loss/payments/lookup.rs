@@ -16,6 +16,9 @@ const DOUBLINGS_ABOVE: i32 = 200;
 const TOLERANCE: f64 = 1e-11;
 const MOST_HALVINGS: u32 = 4;
 
+/// A survival that falls by less than this share across a cell leaves too few digits in its slope.
+const LEAST_FALL: f64 = 1e-6;
+
 struct Cell {
     from: f64,
     to: f64,
@@ -137,6 +140,14 @@ impl Lookup {
             .then(|| cell.polynomial(x))
     }
 
+    /// To about seven digits, where the polynomial has them.
+    pub fn density(&self, x: f64) -> Option<f64> {
+        let Cell { from, to, terms } = &self.cells[self.place(x)?];
+        let t = (x - from) / (to - from);
+        let fall = (1..TERMS).rev().fold(0.0, |sum, k| sum * t - k as f64 * terms[k]);
+        (fall > LEAST_FALL * terms[0]).then_some(fall / (to - from))
+    }
+
     /// `loss` is the one that it was made from.
     pub fn layer_cost(&self, loss: &dyn Loss, from: f64, width: f64) -> f64 {
         let (to, count) = (from + width, self.cells.len());
@@ -175,6 +186,8 @@ mod tests {
             let loss = Blend::new(part, &[Atom { amount: 1.3, log_weight: 0.1f64.ln() }]).unwrap();
             let lookup = Lookup::new(&loss);
             assert!(lookup.survival(1.3, 0.0).is_some() && lookup.survival(1.3, 1e-12).is_none());
+            let x = loss.quantile(-2.0, Side::Upper) * 1.01;
+            assert_close(lookup.density(x).unwrap(), loss.log_density(x).exp(), 1e-7);
             let amounts = [-1e-6, -0.3, -2.0, -30.0].map(|log_p| loss.quantile(log_p, Side::Upper));
             for x in amounts.into_iter().chain([0.0, 1.3, 1.3 - 1e-15]) {
                 lookup.survival(x, 0.0).inspect(|found| assert_close(*found, survival_of(&loss, x), 1e-10));

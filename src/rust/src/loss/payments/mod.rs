@@ -215,6 +215,10 @@ impl Loss for Payments {
     }
 
     fn log_density(&self, y: f64) -> f64 {
+        if self.is_profile() {
+            let own = |(line, weight): (&Ramp, f64)| weight / line.slope * self.ground.density(line.loss_at(y));
+            return (self.rising_at(y).map(own).sum::<f64>() / self.share).ln();
+        }
         let own =
             |(line, weight): (&Ramp, f64)| (weight / line.slope).ln() + self.ground().log_density(line.loss_at(y));
         self.rising_at(y).map(own).fold(f64::NEG_INFINITY, Real::log_add) - self.share.ln()
