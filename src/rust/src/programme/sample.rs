@@ -117,7 +117,10 @@ impl Sample {
                 add_row(at, above, drawn_excess);
                 add_row(at, (above + mass).min(reach), drawn_excess);
                 last_row = above + mass;
-            } else if is_anchored || (above - last_row > ROW_STEP * nearer_tail && !is_anchor_near) || runs.peek().is_none() {
+            } else if is_anchored
+                || (above - last_row > ROW_STEP * nearer_tail && !is_anchor_near)
+                || runs.peek().is_none()
+            {
                 add_row(at, above, drawn_excess);
                 last_row = above;
             }
