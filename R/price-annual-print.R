@@ -68,9 +68,14 @@ print.summary.annual_loss <- function(x, digits = max(3L, getOption("digits") - 
   invisible(x)
 }
 
-print_labelled <- function(lines) cat(paste0(formatC(names(lines), width = -22), lines), sep = "\n")
+print_labelled <- function(lines) {
+  wrapped <- lapply(lines, strwrap, width = max(min(getOption("width"), 90) - 21, 30))
+  hanging <- vapply(wrapped, paste, "", collapse = paste0("\n", strrep(" ", 22)))
+  cat(paste0(formatC(names(lines), width = -22), hanging), sep = "\n")
+}
 
 cover_title <- function(terms) {
+  if (!is.null(terms[["title"]])) return(terms[["title"]])
   limit <- if (terms$limit < Inf) big_number(terms$limit, 10) else "unlimited"
   if (terms$attachment > 0) return(paste("A year's losses to", limit, "xs", big_number(terms$attachment, 10)))
   paste0("A year's losses", if (terms$limit < Inf) paste(", each capped at", limit))
@@ -81,7 +86,7 @@ term_lines <- function(year, digits) {
   dispersion <- terms$dispersion + if (isFALSE(year$is_rate_known)) terms$frequency * own_shock(year$dist) else 0
   count <- if (dispersion == 1) "Poisson" else paste("dispersion", big_number(dispersion, digits))
   c(
-    Severity = paste0(year$severity, ", for a loss ", range_words(year$window)),
+    Severity = paste0(year$severity, ", for a ", loss_noun(year$dist), " ", range_words(year$window)),
     `Losses a year` = paste0(
       big_number(terms$frequency, if (isFALSE(year$is_rate_known)) digits else 7), " (", count, ")",
       if (year$reaching < terms$frequency) paste(", of which", big_number(year$reaching, 3), "reach the layer")
@@ -109,6 +114,8 @@ figure_lines <- function(year, digits) {
       shown(figures$premium), if (isTRUE(later > 0)) paste(", and", shown(later), "expected for reinstatements")
     ),
     `Rate on line` = if (!is.na(figures$rate_on_line)) paste0(shown(100 * figures$rate_on_line), "%"),
+    Loading = if (!is.null(year$loading)) loading_words(year$loading),
+    `Loaded premium` = if (!is.null(year$loading)) shown(figures$loaded_premium),
     `Chance of a payment` = chance_words(figures$p_attach, year$table$least_tail),
     `Chance of exhaustion` = if (year$terms$aggregate_limit < Inf) {
       chance_words(figures$p_exhaust, year$table$least_tail)

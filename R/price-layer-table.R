@@ -41,9 +41,9 @@ layer_table <- function(dist, attachment, limit, level = 0.95) {
   columns <- c(layers, list(cost = cost), cost_ends(dist, layers, cost, level), experience_of(dist, layers))
   notes <- c(
     warn_of_unrecorded(dist, layers$attachment), experience_note(columns, is_forecast(dist$source)),
-    open_interval_note(cost, columns$upper), price_notes(dist$source)
+    open_interval_note(cost, columns$upper), basis_notes(dist)
   )
-  new_table("layer_table", columns, level = level, window = dist$window, notes = notes)
+  new_table("layer_table", columns, level = level, window = dist$window, notes = notes, per = loss_noun(dist))
 }
 
 most_layers <- 10000
@@ -110,7 +110,7 @@ print.layer_table <- function(x, digits = max(3L, getOption("digits") - 3L), ...
   if (!is.null(attr(x, "window"))) {
     has_ends <- !all(is.na(x[["lower"]]))
     say(
-      "Cost per loss ", range_words(attr(x, "window")),
+      "Cost per ", c(attr(x, "per"), "loss")[1], " ", range_words(attr(x, "window")),
       if (has_ends) paste0(", with ", 100 * attr(x, "level"), "% intervals")
     )
   }

@@ -33,7 +33,7 @@ test_that("an average is a true distribution, whatever the claims", {
   )
   for (name in names(averages)) {
     expect_true_distribution(conditional(averages[[name]]), name)
-    expect_gt(pcomposite(3 * max(x), averages[[name]], lower.tail = FALSE, log.p = TRUE), -Inf)
+    expect_gt(log_survival(averages[[name]], 3 * max(x)), -Inf)
     prices <- layer_table(averages[[name]])
     expect_true(all(prices$lower <= prices$cost & prices$cost <= prices$upper), label = name)
     expect_match(printed(summary(averages[[name]])), "Prior")
