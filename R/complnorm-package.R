@@ -1,14 +1,16 @@
 #' Composite loss distributions
 #'
 #' A composite distribution uses one family for ordinary claims and another beyond a threshold.
-#' To price, start with [average_composite()] and [layer_table()]. To describe the losses by a
-#' model, start with [fit_composite()]. `vignette("complnorm")` follows one job from claims to a
-#' treaty's premium.
+#' To describe losses by a model, start with [fit_composite()] and `vignette("complnorm")`. To price
+#' next year's treaties, start with [forecast_composite()] and `vignette("pricing")`.
 #'
 #' @section Functions by task:
 #' | Task | Functions |
 #' |---|---|
-#' | Price from claims | [average_composite()], [layer_table()], [annual_loss()] |
+#' | Get a severity from claims | [average_composite()], [layer_table()] |
+#' | Go from a dated listing to next year | [forecast_composite()], [burning_cost()] |
+#' | Allow for the policies beneath | [payments()], [exposure_curve()] |
+#' | Price a treaty or a tower | [annual_loss()], [programme()], and their [uncertainty] |
 #' | Allow for trend and rating factors | [regress_composite()] |
 #' | Describe a model | [composite()], [mixture()], [piece()] |
 #' | Fit and rank models | [fit_composite()], [select_composite()], [compare_fits()], [optima()] |

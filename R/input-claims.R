@@ -68,10 +68,20 @@ known_amounts <- function(claims) {
   amounts[amounts > 0 & amounts < Inf]
 }
 
+largest_known <- function(claims) {
+  if (is.null(claims$right) && is.null(claims$weights)) max(claims$left) else max(known_amounts(claims))
+}
+
 recorded_range <- function(claims) unlist(widest_window(claims), use.names = FALSE)
 
 # The weight of the `values` above each amount, or with `closed` at or above it.
 weight_beyond <- function(values, weights, amounts, closed = FALSE) {
+  # A few amounts need no sort of many values.
+  if (is.null(weights) && 100 * length(amounts) < length(values)) {
+    edges <- sort(amounts)
+    onward <- rev(cumsum(rev(as.double(tabulate(findInterval(values, edges, left.open = !closed), length(edges))))))
+    return(onward[match(amounts, edges)])
+  }
   rows <- order(values)
   onward <- if (is.null(weights)) c(rev(seq_along(rows)), 0) else c(rev(cumsum(rev(weights[rows]))), 0)
   onward[findInterval(amounts, values[rows], left.open = closed) + 1]

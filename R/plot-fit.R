@@ -16,6 +16,8 @@
 #' The pointwise 95% bands of the survival and Q-Q panels show where the losses should lie if the fit is
 #' right. That of the Hill panel is the estimate's confidence band.
 #'
+#' An average's density is drawn smoothed, as its narrow bands would show only the sample's noise.
+#'
 #' Truncated or censored losses are drawn with the product-limit estimate, and grouped ones with
 #' Turnbull's. The model is then drawn given the widest of the truncation points. Where the largest
 #' loss is censored or the model has no mean, the mean excess is that of losses capped at the
@@ -109,11 +111,27 @@ histogram_edges <- function(view) {
   log_grid(view$ends * c(1 - 1e-9, 1 + 1e-9), round(count) + 1)
 }
 
+# The standard deviation of the blur in an average's density, as a share of the losses' interquartile range in logs.
+blur_share <- 0.12
+
+# An average's narrow bands make a sawtooth, so its probabilities are blurred.
+log_loss_density <- function(view) {
+  grid <- view$grid
+  if (!is_average(view$fit)) return(exp(log(grid) + dcomposite(grid, view$seen, log = TRUE)))
+  atoms <- view$fit$atoms
+  cuts <- log_grid(view$ends, 400)
+  beyond <- view$survival(cuts) - weight_beyond(atoms$amount, atoms$probability, cuts)
+  middles <- log(cuts[-1]) - diff(log(cuts)) / 2
+  blur <- max(blur_share * diff(log(view$quantile(c(0.75, 0.25)))), diff(log(view$ends)) / 200)
+  weights <- stats::dnorm(outer(log(grid), middles, "-") / blur)
+  drop(weights %*% pmax(-diff(beyond) / diff(log(cuts)), 0)) / rowSums(weights)
+}
+
 density_panel <- function(view, given) {
   edges <- histogram_edges(view)
   mass <- view$all$mass * !on_atoms(view$all$x, view$fit$atoms$amount)
   heights <- diff(c(0, cumsum(mass))[findInterval(edges * (1 + 1e-12), view$all$x) + 1]) / diff(log(edges))
-  curve <- exp(log(view$grid) + dcomposite(view$grid, view$seen, log = TRUE))
+  curve <- log_loss_density(view)
   open_panel(
     view$ends, c(0, heights, pmin(curve, 2 * max(heights, 0))), given,
     log = "x", main = paste0("Density", if (length(view$fit$atoms$amount) > 0) ", apart from atoms"), xlab = "Loss",

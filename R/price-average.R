@@ -5,30 +5,44 @@
 #' the small losses have no say in the tail.
 #'
 #' @section Method:
-#' The result is the average of up to five composites, with equal weights. Each follows the losses
-#' themselves up to its threshold, and a fitted tail beyond.
+#' The result is a weighted average of composites. Each follows the losses themselves up to its
+#' threshold, and a fitted tail beyond. Every choice is a weight, so prices are continuous in the losses.
 #'
-#' * **Thresholds.** Of \eqn{n} losses, the lowest threshold leaves \eqn{\min(n/4, 12\sqrt{n})}{min(n / 4,
-#'   12 sqrt(n))} beyond it, or up to half of a small sample to reach 40. Each further one leaves half
-#'   as many, down to 10. A threshold is left out if the larger losses clearly refute its tail.
-#' * **Atoms.** A tied amount that stands out gets its own probability, as with `atoms = "auto"` in
-#'   [fit_composite()].
-#' * **Body.** Narrow bands have the probability and the mean of the product-limit estimate, and
-#'   within each the density is a power of the loss. Grouped losses are spread within their
-#'   intervals as a fitted lognormal is.
+#' * **Thresholds** leave 5, 10, 20, 40, ... losses beyond them. Of \eqn{n} losses, the weight lies evenly
+#'   on the five octaves from \eqn{\min(n/4, 12\sqrt{n})}{min(n / 4, 12 sqrt(n))} losses upwards; in a
+#'   small sample, from up to half of it to reach 40. The threshold at 5 has a weight of its own only
+#'   below 20 losses. Grouped losses share a threshold between the edges on each side.
+#' * **Credibility.** Each range of ranks beyond a threshold compares its losses with the number that
+#'   the tail expects. As the worst binomial misfit rises from 4 to 8 in log-likelihood, the tail's
+#'   weight passes to the next three thresholds. So the curve follows large losses that stand apart.
+#' * **Atoms.** A tied amount that stands out, as for `atoms = "auto"` in [fit_composite()], gets its
+#'   own probability: none of the tie at 80% of that bar, and all of it at 120%.
+#' * **Body.** Narrow bands between fixed ranks have the probability and the mean of the product-limit
+#'   estimate, and within each the density is a power of the loss. Where fewer than 30 losses are at
+#'   risk and more enter later, a fitted lognormal makes up the number, and adds at most about 4
+#'   losses. Grouped losses are spread within their intervals as that lognormal is.
 #' * **Tail.** A generalised Pareto, or a Weibull where that would have an end. It stands at the
 #'   posterior mean of its shape, bent to remove the upward bias which that leaves in prices.
+#' * **Uncertainty.** Each [scenario][uncertainty] takes a threshold by its weight, a tail from its
+#'   posterior, and a gamma error in each band's hazard and each atom. It also bends the curve where
+#'   many losses lie but none is seen: within a closed band, and beyond the highest band or limit.
 #'
 #' @section Prior:
-#' The generalised Pareto's shape is Student's t with 5 degrees of freedom, centre 0.6 and scale 0.2;
-#' or, with probability 0.25, the tail is simply Pareto. The log of the scale is flat. Under `truncated_above`
+#' The generalised Pareto's shape is Student's t with 5 degrees of freedom, centre 0.6 and scale 0.22;
+#' or, with probability 0.4, the tail is simply Pareto. The log of the scale is flat. Under `truncated_above`
 #' the Pareto index at the threshold is gamma with shape 2 and rate 1. The prior suits insured losses.
 #' It matters little within the range of the data, and more for a layer beyond it.
 #'
+#' With `tail_index` every tail is simply Pareto. A range is a gamma prior on its index, which the losses
+#' update. The tail of up to 7 losses holds them all, from the truncation point or else the smallest
+#' loss, and that threshold fades out by 16 losses. `summary()` sets the prior's index beside the result's.
+#'
 #' The result is deterministic, leaves `.Random.seed` alone, and does not depend on the unit or the
-#' order of the losses. It needs at least 10 losses that are neither censored nor on an atom.
+#' order of the losses. It needs at least 10 uncensored losses, or 3 with `tail_index`.
 #'
 #' @inheritParams fit_composite
+#' @param tail_index Your own view of the Pareto index of the largest losses: a 95% range, such as
+#'   `c(1.2, 2.5)`, in place of the package's prior; or one number, which fixes it.
 #' @param object A result of `average_composite()`.
 #' @param ... Not used.
 #' @return A `composite_average`: the distribution of the losses above the lowest truncation point.

@@ -62,7 +62,7 @@ read_layers <- function(attachment, limit) {
 round_layers <- function(dist) {
   claims <- dist$source$data
   ends <- evaluate_dist(dist, "q", list(p = c(0.5, 0.9999)))
-  largest <- if (!is.null(claims$left)) max(known_amounts(claims))
+  largest <- if (!is.null(claims$left)) largest_known(claims)
   if (isTRUE(largest > ends[1])) ends[2] <- largest
   ends <- pmin(pmax(c(ends[1], min(ends[2], dist$window[2])), 1e-290), 1e290)
   if (ends[2] < 5 * ends[1]) {

@@ -7,14 +7,16 @@
 \title{Composite loss distributions}
 \description{
 A composite distribution uses one family for ordinary claims and another beyond a threshold.
-To price, start with \code{\link[=average_composite]{average_composite()}} and \code{\link[=layer_table]{layer_table()}}. To describe the losses by a
-model, start with \code{\link[=fit_composite]{fit_composite()}}. \code{vignette("complnorm")} follows one job from claims to a
-treaty's premium.
+To describe losses by a model, start with \code{\link[=fit_composite]{fit_composite()}} and \code{vignette("complnorm")}. To price
+next year's treaties, start with \code{\link[=forecast_composite]{forecast_composite()}} and \code{vignette("pricing")}.
 }
 \section{Functions by task}{
 \tabular{ll}{
    Task \tab Functions \cr
-   Price from claims \tab \code{\link[=average_composite]{average_composite()}}, \code{\link[=layer_table]{layer_table()}}, \code{\link[=annual_loss]{annual_loss()}} \cr
+   Get a severity from claims \tab \code{\link[=average_composite]{average_composite()}}, \code{\link[=layer_table]{layer_table()}} \cr
+   Go from a dated listing to next year \tab \code{\link[=forecast_composite]{forecast_composite()}}, \code{\link[=burning_cost]{burning_cost()}} \cr
+   Allow for the policies beneath \tab \code{\link[=payments]{payments()}}, \code{\link[=exposure_curve]{exposure_curve()}} \cr
+   Price a treaty or a tower \tab \code{\link[=annual_loss]{annual_loss()}}, \code{\link[=programme]{programme()}}, and their \link{uncertainty} \cr
    Allow for trend and rating factors \tab \code{\link[=regress_composite]{regress_composite()}} \cr
    Describe a model \tab \code{\link[=composite]{composite()}}, \code{\link[=mixture]{mixture()}}, \code{\link[=piece]{piece()}} \cr
    Fit and rank models \tab \code{\link[=fit_composite]{fit_composite()}}, \code{\link[=select_composite]{select_composite()}}, \code{\link[=compare_fits]{compare_fits()}}, \code{\link[=optima]{optima()}} \cr

@@ -48,8 +48,8 @@ positive. \eqn{X} comes from \code{\link[=conditional]{conditional(dist)}}, and 
 }
 \details{
 Each limit is an atom. The doubt in \code{dist} carries through to intervals and predictive years. A
-profile may have up to a million policies; beyond a few hundred, moments other than the mean are
-right to about 1e-6, and so are tail probabilities near zero, absolutely.
+profile may have up to a million policies; beyond a few hundred, the density and the moments
+other than the mean are right to about 1e-6, and a lower tail to an absolute 1e-10.
 }
 \section{The number of payments}{
 

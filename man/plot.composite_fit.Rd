@@ -48,6 +48,8 @@ Panels that suit heavy tails, with the thresholds marked.
 The pointwise 95\% bands of the survival and Q-Q panels show where the losses should lie if the fit is
 right. That of the Hill panel is the estimate's confidence band.
 
+An average's density is drawn smoothed, as its narrow bands would show only the sample's noise.
+
 Truncated or censored losses are drawn with the product-limit estimate, and grouped ones with
 Turnbull's. The model is then drawn given the widest of the truncation points. Where the largest
 loss is censored or the model has no mean, the mean excess is that of losses capped at the

@@ -31,9 +31,11 @@ programme(
 \item{layers}{A data frame of layers, as below.}
 
 \item{frequency}{The mean number of losses a year from \code{\link[=conditional]{conditional(dist)}},
-whether or not they reach the layer. For a fit, these are the losses that would have been recorded.}
+whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
+A forecast needs none. One that is given replaces its count, with the count's doubt and yearly shock.}
 
-\item{dispersion}{The count's variance over its mean: 1 is Poisson, and more is negative binomial.}
+\item{dispersion}{The count's variance over its mean: 1 is Poisson, and more is negative binomial.
+What exceeds 1 is added to a forecast's own.}
 
 \item{predictive}{Whether the year is averaged over all that the data leave open. The default is
 \code{TRUE} for a forecast, and otherwise \code{FALSE}.}
@@ -90,8 +92,9 @@ and the net are each a function of one loss, and are as exact.
 With aggregate terms, which include a limited number of reinstatements, their means stay exact and the
 rest is simulated, for up to 100,000 losses a year. A year's largest losses are drawn one by one, and the
 smaller ones as counts and sums in strata. Bad years are drawn more often, and weighted down. Years are
-added until the standard error of each 99.5\% point is about 0.12\%. The printout states it, and there is a
-warning if it stays above 0.25\%. Tail probabilities below 5e-6 are not resolved. The result is
+added until the standard error of each 99.5\% point is about 0.1\%. The printout states it, and there is a
+warning if it stays above 0.25\%. Other chances are right to about 1\% of themselves, and those below
+5e-6 are not resolved. The result is
 deterministic, leaves \code{.Random.seed} alone, and does not depend on the threads.
 }
 

@@ -49,10 +49,16 @@ fn rust_empirical(data: Robj) -> Robj {
 #[extendr]
 fn rust_experience(data: Robj, window: Vec<f64>, attachment: Robj, limit: Robj) -> Robj {
     answer(|| {
+        let (fields, layers) = (Fields::new(&data)?, read_pairs(&attachment, &limit)?);
+        let is_plain = ["right", "weights"].iter().all(|name| fields.get(name).is_none())
+            && fields.numbers("below")?.len().max(fields.numbers("above")?.len()) <= 1;
+        if is_plain && layers.len() <= empirical::FEW_LAYERS {
+            return Ok(empirical::mean_payments(fields.numbers("left")?, (window[0], window[1]), &layers).into());
+        }
         let sample = read_whole_sample(&data)?;
         let masses = empirical::spread_masses(&sample, empirical::evenly);
         let window = (sample.unit.log(window[0]), sample.unit.log(window[1]));
-        Ok(empirical::layer_costs(&sample, &masses, window, &read_pairs(&attachment, &limit)?).into())
+        Ok(empirical::layer_costs(&sample, &masses, window, &layers).into())
     })
 }
 

@@ -209,6 +209,17 @@ pub fn layer_costs(sample: &Sample, masses: &Weighted, window: Range, layers: &[
     layers.iter().map(cost).collect()
 }
 
+/// Up to this many layers, a pass over the losses for each costs less than sorting them.
+pub const FEW_LAYERS: usize = 32;
+
+/// The same for exact, unweighted losses that share their truncation points.
+pub fn mean_payments(amounts: &[f64], window: (f64, f64), layers: &[(f64, f64)]) -> Vec<f64> {
+    let seen = || amounts.iter().filter(|x| (window.0..=window.1).contains(*x));
+    let count = seen().count() as f64;
+    let paid = |&(attachment, limit): &(f64, f64)| seen().map(|x| (x - attachment).clamp(0.0, limit)).sum::<f64>();
+    layers.iter().map(|layer| paid(layer) / count).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
