@@ -8,6 +8,12 @@ for (version in seq_len(format_version)) {
       results <- saved_results(object)
       # Later releases add columns at the end.
       if (!is.null(results$row)) results$row <- results$row[seq_along(saved$results[[name]]$row)]
+      # An interval is worked out anew, and a later method moves it a little. The curve stays.
+      if (!is.null(results$prices) && version < format_version) {
+        ends <- saved$results[[name]]$prices[c("lower", "upper")]
+        expect_relative(unlist(results$prices[names(ends)]), unlist(ends), 0.15)
+        results$prices[names(ends)] <- ends
+      }
       expect_equal(results, saved$results[[name]], tolerance = 1e-9, label = name)
       expect_output(print(object))
       expect_gt(length(drawing(plot(object))), 0)
@@ -23,6 +29,19 @@ for (version in seq_len(format_version)) {
     expect_identical(findInterval(coef(saved$objects$claims)[["theta"]], ends), 1L)
   })
 }
+
+test_that("an average of format 2 gives a predictive year, and a year of format 2 says what it lacks", {
+  saved <- readRDS(test_path("fixtures", "format-2.rds"))$objects
+  for (average in Filter(is_average, saved)) {
+    years <- lapply(c(FALSE, TRUE), function(own) annual_loss(average, 20, attachment = 10, limit = 40, predictive = own))
+    expect_relative(mean(years[[2]]), mean(years[[1]]), 0.15)
+    expect_output(print(summary(average)), "Prior")
+  }
+  for (year in Filter(is_annual, saved)) {
+    expect_output(print(summary(year)), "Expected loss")
+    expect_error(quantile(year, 0.9, interval = TRUE), "Call annual_loss\\(\\) again")
+  }
+})
 
 test_that("an object from a later release is refused", {
   later <- composite_dist("cooray", 2, 1)

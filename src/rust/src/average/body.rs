@@ -3,12 +3,16 @@
 use super::ladder::{band_number, Cut};
 use super::steps::Steps;
 use crate::data::Sample;
+use crate::runtime::Control;
 use crate::special::solve::root;
 
 /// The log density changes by no more than this across a band.
 const STEEPEST: f64 = 60.0;
 /// A band narrower than this, in logs, lies on a tie and is an atom.
 const NARROWEST: f64 = 1e-9;
+
+/// Fewer losses take less time than waking a thread.
+const WORTH_THREADS: usize = 10_000;
 
 /// Between two amounts the density is proportional to x^(exponent − 1). A band with no width is an atom.
 #[derive(Clone, Copy)]
@@ -32,10 +36,12 @@ impl Band {
 }
 
 /// From the start of the window through each of `ends`, each with the rank of its upper end.
-pub fn bands(sample: &Sample, steps: &Steps, ends: &[Cut]) -> Vec<(f64, Band)> {
-    let mut from = Cut { rank: steps.losses(), y: sample.window().0 };
-    let next = |to: &Cut| (to.rank, band(sample, steps, std::mem::replace(&mut from, *to), *to));
-    ends.iter().map(next).filter(|(_, band)| band.probability > 0.0 && band.events > 0.0).collect()
+pub fn bands(sample: &Sample, steps: &Steps, ends: &[Cut], control: &Control) -> Vec<(f64, Band)> {
+    let from = |i: usize| if i == 0 { Cut { rank: steps.losses(), y: sample.window().0 } } else { ends[i - 1] };
+    let own = |i: usize| (ends[i].rank, band(sample, steps, from(i), ends[i]));
+    let mut bands = control.map(ends.len(), sample.cost() > WORTH_THREADS, own);
+    bands.retain(|(_, band)| band.probability > 0.0 && band.events > 0.0);
+    bands
 }
 
 /// The exponent gives the band the mean of its losses, so a layer between two ends costs what it did.

@@ -132,7 +132,8 @@ impl Average {
         let (cuts, mut tails): (Vec<Cut>, Vec<Tail>) =
             weighted_tails(others.as_ref().unwrap_or(sample), &ladder, prior, control).into_iter().unzip();
         (!tails.is_empty()).then_some(()).ok_or(Refusal::Undetermined)?;
-        let (ranks, bands): (Vec<f64>, Vec<Band>) = bands(sample, &steps, &ladder.band_ends(&cuts)).into_iter().unzip();
+        let (ranks, bands): (Vec<f64>, Vec<Band>) =
+            bands(sample, &steps, &ladder.band_ends(&cuts), control).into_iter().unzip();
         tails.iter_mut().zip(cuts).for_each(|(tail, cut)| tail.bands = ranks.partition_point(|rank| *rank >= cut.rank));
         let ceiling = sample.unit.amount(sample.window().1);
         let beyond = |x: f64| tails.iter().map(|own| own.weight * own.probability * own.log_survival(x).exp()).sum();
