@@ -106,10 +106,12 @@ missing_threshold_note <- function(listing) {
 
 # How much wider the lowest gaps may be than the next, at a threshold. The ratio is about 1 there. Without a threshold
 # it grows with the count, and this stays near or under its 3% point for lognormal, gamma and composite losses.
-edge_ratio <- function(count) min(count^0.7 / 20, 2)
+edge_ratio <- function(count) min(count^0.7 / 23, 2)
 
 # A level of prices moves by less than this factor in a year. Yearly rates, given in its place, often do not.
 most_index_step <- 1.5
+# Next year's exposure often comes from another source, and beyond this factor likely in another unit.
+most_exposure_step <- 10
 # A listing may end this many years before `to` for no other reason than the time that pricing takes.
 usual_lead <- 2
 # Beyond this many, `to` may be mistyped.
@@ -119,12 +121,19 @@ year_notes <- function(listing) {
   history <- listing$history
   last <- max(history$year)
   is_step <- abs(diff(log(history$index))) > log(most_index_step) * diff(history$year)
+  growth <- listing$exposure / utils::tail(history$exposure[history$exposure > 0], 1)
   c(
     if (any(is_step)) {
       paste0(
         "`years$index` moves by more than a factor of ", most_index_step, " into ",
         year_words(history$year[-1][is_step]), ". It must be the level of prices on one base, such as 100, 104 and ",
         "108, and not their yearly change."
+      )
+    },
+    if (abs(log(growth)) > log(most_exposure_step)) {
+      paste0(
+        "The exposure of ", listing$to, " is ", big_number(growth, 3), " times that of the latest year with one, and ",
+        "the count moves with it. Check that `years$exposure` has one unit throughout."
       )
     },
     if (!"years" %in% listing$given && listing$to - last > usual_lead) {

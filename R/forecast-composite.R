@@ -117,6 +117,9 @@ forecast_composite <- function(x, date, to, threshold = NULL, inflation = 0, yea
   found <- succeed(rust_forecast(
     engine_doubt(pooled), engine_calendar(listing), listing$claims, places[listing$place], drift, host
   ))
+  if (!is.finite(found$frequency) || found$frequency == 0) {
+    abort("The expected count is beyond the range of numbers. Check `to`, and the exposures and shares in `years`.")
+  }
   listing$history$share <- found$shares[places + 1]
   kept <- c("to", "inflation", "exposure", "given", "history", "place")
   structure(

@@ -3,6 +3,8 @@
 year_columns <- c("exposure", "index", "threshold", "reported", "development")
 # No year's amounts grow so much on their way to ultimate, so such a factor is a percentage.
 most_development <- 50
+# No book grows or shrinks by this factor, and the rates stay far from overflow.
+most_exposure_ratio <- 1e12
 
 read_to <- function(to) {
   year <- if (is.character(to) || has_class(to, "factor")) suppressWarnings(as.double(as.character(to))) else to
@@ -111,8 +113,8 @@ read_year_numbers <- function(year, name) {
 
 read_year_column <- function(values, column, year, to) {
   name <- paste0("years$", column)
-  values <- as_column(values, name)
   is_used <- year < to | (year == to & column %in% c("exposure", "index"))
+  values <- replace(as_column(values, name), !is_used, NA)
   refuse <- function(is_faulty, fault, mend) {
     rows <- which(is_used & is_faulty)
     if (length(rows) == 0) return(invisible())
@@ -122,7 +124,13 @@ read_year_column <- function(values, column, year, to) {
   refuse(values < 0, "negative", "Correct it.")
   refuse(values == Inf, "infinite", "Correct it.")
   switch(column,
-    exposure = refuse(values == 0 & year == to, "zero", "Give the exposure of the year that is to be priced."),
+    exposure = {
+      refuse(values == 0 & year == to, "zero", "Give the exposure of the year that is to be priced.")
+      refuse(
+        values > 0 & abs(log(values / values[year == to])) > log(most_exposure_ratio),
+        paste("beyond a factor of", most_exposure_ratio, "from that of", to), "Give every year in the same unit."
+      )
+    },
     index = refuse(values == 0, "zero", "Give the level of prices, such as 100, 104 and 108."),
     reported = refuse(
       values > 1 + rounding_error, "above 1",
