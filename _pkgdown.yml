@@ -4,7 +4,8 @@ template:
 
 reference:
   - title: Price
-    contents: [average_composite, forecast_composite, burning_cost, layer_table, annual_loss, risk]
+    contents: [average_composite, forecast_composite, burning_cost, layer_table, annual_loss, programme, payments,
+      exposure_curve, risk]
   - title: Fit
     contents: [fit_composite, select_composite, optima, composite_fit-methods, fit_czeledin]
   - title: Rating factors
@@ -13,7 +14,7 @@ reference:
   - title: Check
     contents: [plot.composite_fit, gof, mean_excess, influence_curve]
   - title: Uncertainty
-    contents: [confint.composite_fit, bootstrap_composite, threshold_bounds]
+    contents: [uncertainty, confint.composite_fit, bootstrap_composite, threshold_bounds]
   - title: Models and distributions
     contents: [composite, mixture, composite_dist, conditional, lnormpareto, cooray, czeledin, explnormpareto,
       dcomplnorm]
@@ -23,7 +24,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [complnorm, rating-factors, migration]
+    contents: [complnorm, pricing, rating-factors, migration]
   - title: The papers, recomputed
     navbar: The papers, recomputed
     contents: [danish, robust, three-pieces, czeledin]

@@ -28,5 +28,7 @@ pub mod regression;
 
 pub mod annual;
 
+pub mod programme;
+
 #[cfg(not(test))]
 mod bindings;

@@ -19,6 +19,8 @@ mod guard;
 mod host;
 mod losses;
 mod models;
+mod payments;
+mod programmes;
 mod regressions;
 
 use extendr_api::prelude::*;
@@ -34,5 +36,7 @@ extendr_module! {
     use forecasts;
     use host;
     use models;
+    use payments;
+    use programmes;
     use regressions;
 }

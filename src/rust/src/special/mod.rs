@@ -1,5 +1,6 @@
 //! Special functions in log space, their derivatives, and small numerical tools.
 
+pub mod adaptive;
 pub mod beta;
 pub mod derivative;
 mod dual;
@@ -10,7 +11,7 @@ pub mod lanes;
 pub mod legendre;
 pub mod matrix;
 pub mod normal;
-mod normal_polynomials;
+mod polynomials;
 pub mod quadrature;
 mod real;
 pub mod solve;

@@ -1,0 +1,197 @@
+//! The ceded and the net year under aggregate terms, which tie the layers' totals together.
+//!
+//! One run of years gives each distribution's shape and atoms. A second anchors its tail, and runs until the 99.5%
+//! point is close enough.
+
+use super::anchors::{anchor_roughly, Anchors};
+use super::sample::{Point, Sample};
+use super::simulation::{Basis, Batch, Simulation};
+use super::strata::Mix;
+use super::tower::{Party, Tower, PARTIES};
+use super::world::World;
+use crate::annual::{Count, Figures, Priced, Shortfall};
+use crate::doubt::{Scenarios, SCENARIOS};
+use crate::loss::{Knots, Loss, Polyline};
+use crate::runtime::Control;
+use crate::special::Side;
+
+/// The shape takes so many batches of this many years.
+const SHAPE_BATCHES: usize = 6;
+const SHAPE_YEARS: usize = 48 * SCENARIOS;
+/// A smaller tail probability is disturbed by the cap on the largest loss.
+const LEAST_TAIL: f64 = 5e-6;
+/// The years that give the shape in one scenario.
+const YEARS_PER_SCENARIO: usize = 2048;
+/// How far the line from which losses are drawn may miss the log survival, down to a loss this much in log rarer than
+/// one a year.
+const LINE_FIT: f64 = 1e-4;
+const LINE_DEPTH: f64 = 10.0;
+
+/// A layer's expected payment at 100%, from the exact engine.
+pub struct LayerMeans<'a> {
+    pub expected: f64,
+    pub in_scenarios: &'a [f64],
+}
+
+pub struct Share {
+    pub priced: Priced,
+    /// The expected amount in each scenario.
+    pub in_scenarios: Vec<f64>,
+    /// The standard error of the 99.5% point, as a share of it.
+    pub error: f64,
+    pub years: usize,
+}
+
+/// Each party's points from one batch, and its number of years.
+fn shape_batch(
+    simulation: &Simulation,
+    worlds: &[Option<World>],
+    years: usize,
+    seed: usize,
+) -> ([Vec<Point>; 2], usize) {
+    let mut points = [Vec::new(), Vec::new()];
+    let size =
+        simulation.draw(&Batch { worlds, mix: &Mix::for_shape(simulation.largest_mean), years, seed }, |_, year| {
+            for (points, amount) in points.iter_mut().zip(year.amounts) {
+                points.push(Point { amount, probability: year.weight });
+            }
+        });
+    (points, size)
+}
+
+fn mean_over_worlds(simulation: &Simulation, of: impl Fn(&World) -> f64) -> f64 {
+    simulation.worlds.iter().flatten().map(of).sum::<f64>() / simulation.worlds.len() as f64
+}
+
+/// The chance that a party bears anything, where one loss above some amount decides it.
+fn known_chance(simulation: &Simulation, party: Party) -> Option<f64> {
+    let tower = simulation.tower;
+    let first = tower.bands.iter().find(|band| party == Party::Net || band.placed > 0.0)?;
+    let starts_there = tower.layers.iter().filter(|layer| layer.attachment == first.from);
+    let mut deductibles = starts_there.map(|layer| layer.aggregate_deductible);
+    let is_decided = match party {
+        Party::Ceded => deductibles.any(|own| own == 0.0),
+        Party::Net => first.placed < 1.0 || deductibles.any(|own| own > 0.0),
+    };
+    let chance = |world: &World| {
+        let count = Count { mean: world.mean, contagion: world.mean / simulation.shape };
+        -count.log_none(world.loss.log_tail(first.from, Side::Upper).exp()).exp_m1()
+    };
+    is_decided.then(|| mean_over_worlds(simulation, chance))
+}
+
+/// What the cap on the largest loss leaves out of a party's mean, and out of its variance.
+fn beyond_cap(simulation: &Simulation, party: Party) -> (f64, f64) {
+    let ramps = simulation.tower.for_one_loss().ramps(party);
+    let (mut mean, mut square) = (0.0, 0.0);
+    for world in simulation.worlds.iter().flatten() {
+        for ramp in ramps.iter().filter(|ramp| ramp.pays(world.cap) < ramp.top) {
+            let paid = ramp.pays(world.cap).max(ramp.base);
+            let (from, width) = (ramp.loss_at(paid), (ramp.top - paid) / ramp.slope);
+            let cost = ramp.slope * world.loss.layer_cost(from, width);
+            mean += world.mean * cost;
+            square += world.mean * (ramp.slope.powi(2) * world.loss.layer_square(from, width) + 2.0 * paid * cost);
+        }
+    }
+    let count = simulation.worlds.len() as f64;
+    (mean / count, if mean.is_finite() { square / count } else { mean })
+}
+
+/// Both parties' anchored samples with their errors, and the number of years drawn.
+fn samples(simulation: &Simulation, control: &Control) -> ([(Sample, f64); 2], usize) {
+    let shapes = control.map(SHAPE_BATCHES, true, |i| shape_batch(simulation, &simulation.worlds, SHAPE_YEARS, i));
+    let mut years: usize = shapes.iter().map(|own| own.1).sum();
+    let anchored = PARTIES.map(|party| {
+        let points = shapes.iter().flat_map(|own| &own.0[party as usize]).copied().collect();
+        let mut sample = Sample::new(points, mean_over_worlds(simulation, |_| 1.0));
+        let anchors = Anchors::new(simulation, party, &sample, control);
+        // The sample tells a large chance better than the anchors do.
+        let at_zero = anchors.each.first().filter(|(amount, chance)| *amount == 0.0 && *chance < 0.5);
+        let estimate = at_zero.map_or(sample.chance_of_any(), |own| own.1);
+        sample.anchor(&anchors.each, known_chance(simulation, party).unwrap_or(estimate));
+        years += anchors.years;
+        (sample, anchors.error)
+    });
+    (anchored, years)
+}
+
+/// A party's expected amount, from each layer's. It is NaN where that would be a difference of two infinities.
+fn expected(tower: &Tower, party: Party, loss: &dyn Loss, frequency: f64, paid: impl Fn(usize) -> f64) -> f64 {
+    let layers = tower.layers.iter().enumerate();
+    let in_layer = |from: f64, width: f64| if frequency > 0.0 { frequency * loss.layer_cost(from, width) } else { 0.0 };
+    if party == Party::Ceded {
+        return layers.map(|(i, layer)| layer.share * paid(i)).sum();
+    }
+    let unplaced = tower.bands.iter().filter(|band| band.placed < 1.0);
+    let kept: f64 = unplaced.map(|band| (1.0 - band.placed) * in_layer(band.from, band.width)).sum();
+    let returned: f64 = (layers.filter(|(_, layer)| layer.has_aggregate_terms()))
+        .map(|(i, layer)| layer.share * (in_layer(layer.attachment, layer.limit) - paid(i)).clamp(0.0, f64::INFINITY))
+        .sum();
+    kept + if kept == f64::INFINITY { 0.0 } else { returned }
+}
+
+fn line_through(loss: &dyn Loss, frequency: f64) -> Polyline {
+    let too_deep = |depth: f64| (depth - frequency.max(1.0).ln() - LINE_DEPTH).max(0.0);
+    Polyline::through(loss, &Knots::within(loss, |depth| LINE_FIT * (1.0 + too_deep(depth).powi(2))))
+}
+
+/// The ceded and the net. A predictive year mixes the scenarios, and any other takes only its interval from them.
+pub fn simulated_shares(
+    tower: &Tower,
+    (loss, count): (&dyn Loss, Count),
+    scenarios: Option<&Scenarios>,
+    is_predictive: bool,
+    layers: &[LayerMeans],
+    control: &Control,
+) -> Vec<Share> {
+    let doubted = scenarios.map_or(Vec::new(), |scenarios| Basis::of_each(scenarios, count));
+    let line = (!is_predictive).then(|| line_through(loss, count.mean));
+    let best = line.as_ref().map(|line| [Basis { loss, line, count }]);
+    let simulation = Simulation::new(tower, best.as_ref().map_or(&doubted, |best| best), control);
+    let (samples, years) = samples(&simulation, control);
+    let share = |(party, (sample, error)): (Party, (Sample, f64))| {
+        let in_scenario =
+            |(k, own): (usize, &Basis)| expected(tower, party, own.loss, own.count.mean, |i| layers[i].in_scenarios[k]);
+        let in_scenarios: Vec<f64> = doubted.iter().enumerate().map(in_scenario).collect();
+        let (limit, (beyond, beyond_variance)) = (tower.most(party), beyond_cap(&simulation, party));
+        let exact = match is_predictive {
+            true => in_scenarios.iter().sum::<f64>() / in_scenarios.len() as f64,
+            false => expected(tower, party, loss, count.mean, |i| layers[i].expected),
+        };
+        let expected = if exact.is_nan() { sample.mean() + beyond } else { exact };
+        let p_exhaust = sample.chance_of_at_least(limit);
+        let priced = Priced {
+            figures: Figures { expected, reinstated: 0.0, p_attach: sample.chance_of_any(), p_exhaust },
+            sd: (sample.spread_about(sample.mean()) + beyond_variance).sqrt(),
+            table: sample.table(limit, expected, beyond, LEAST_TAIL),
+            shortfall: Shortfall::default(),
+        };
+        Share { priced, in_scenarios, error, years }
+    };
+    PARTIES.into_iter().zip(samples).map(share).collect()
+}
+
+/// For each scenario, the amounts that a party's year exceeds with these probabilities. All scenarios draw on the same
+/// numbers, so that noise does not widen their spread.
+pub fn simulated_quantiles(
+    tower: &Tower,
+    party: Party,
+    count: Count,
+    scenarios: &Scenarios,
+    survivals: &[f64],
+    control: &Control,
+) -> Vec<Vec<f64>> {
+    let simulation = Simulation::new(tower, &Basis::of_each(scenarios, count), control);
+    control.steps(simulation.worlds.len(), true, |i| {
+        let mut points = shape_batch(&simulation, &simulation.worlds[i..=i], YEARS_PER_SCENARIO, 0).0;
+        let mut sample = Sample::new(std::mem::take(&mut points[party as usize]), 1.0);
+        anchor_roughly(&simulation, &simulation.worlds[i..=i], party, &mut sample, survivals);
+        let quantile = |&survival: &f64| match survival {
+            0.0 => tower.most(party),
+            1.0 => 0.0,
+            LEAST_TAIL.. => sample.exceeded_with(survival),
+            _ => f64::NAN,
+        };
+        survivals.iter().map(quantile).collect()
+    })
+}
