@@ -92,7 +92,7 @@ print.burning_cost <- function(x, digits = max(3L, getOption("digits") - 3L), ..
   shown$complete <- ifelse(x$complete, "yes", "no *")
   print(shown, row.names = FALSE, ...)
   cat("\n")
-  print_wrapped(c(
+  print_labelled(c(
     `Total, all years` = total_words(x, x, digits),
     `Complete years alone` = if (any(x$complete) && !all(x$complete)) total_words(x, x[x$complete, ], digits)
   ))

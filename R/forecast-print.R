@@ -16,16 +16,11 @@ format.composite_forecast <- function(x, ...) {
 print_forecast <- function(forecast, digits) {
   say("Forecast of the losses in ", forecast$to, ", ", range_words(recorded_range(forecast$data)))
   cat("\n")
-  print_wrapped(listing_lines(forecast))
+  print_labelled(listing_lines(forecast))
   cat("\n")
-  print_wrapped(outlook_lines(forecast))
+  print_labelled(outlook_lines(forecast))
   cat("\n")
   print_risk(risk_figures(forecast), paste("Loss in", forecast$to), digits)
-}
-
-print_wrapped <- function(lines) {
-  wrapped <- lapply(lines, strwrap, width = max(min(getOption("width"), 90) - 22, 20))
-  print_labelled(vapply(wrapped, paste, "", collapse = paste0("\n", strrep(" ", 22))))
 }
 
 forecast_notes <- function(forecast) {
