@@ -71,6 +71,9 @@ curve_label <- function(curve) {
   paste0("exposure curve (", paste(names(values), "=", number(values, 4), collapse = ", "), ")")
 }
 
+#' @export
+format.composite_exposure_curve <- function(x, ...) paste("Distribution:", curve_label(as_dist(x, "x")))
+
 share_of_cost_below <- function(curve, x) limited_mean(curve, x) / mean(curve)
 
 #' @export

@@ -21,6 +21,7 @@ unconditioned <- function(dist) if (is_conditional(dist)) dist$source else dist
 
 engine_dist <- function(dist) {
   if (is_conditional(dist)) return(c(engine_dist(dist$source), list(window = dist$window)))
+  if (is_forecast(dist)) return(dist["polyline"])
   if (is_average(dist)) return(list(parts = lapply(dist$parts, engine_part), atoms = dist$atoms))
   if (is_payments(dist)) return(list(ground = engine_dist(dist$ground), ramps = dist$ramps))
   if (is_exposure_curve(dist)) return(list(exposure_curve = unname(dist$coefficients)))
@@ -47,6 +48,7 @@ log_survival <- function(dist, amounts) evaluate_dist(dist, "p", list(q = amount
 
 thresholds <- function(dist) {
   source <- unconditioned(dist)
+  if (is_forecast(source)) source <- pooled_average(source)
   if (is_average(source)) source$tails$threshold else source$coefficients[source$model$thresholds]
 }
 
@@ -68,5 +70,6 @@ dist_label <- function(dist) {
   if (is_payments(unconditioned(dist))) return(payments_label(unconditioned(dist)))
   if (is_exposure_curve(unconditioned(dist))) return(curve_label(unconditioned(dist)))
   source <- unconditioned(dist)
+  if (is_forecast(source)) return(paste("forecast for", source$to))
   if (is_average(source)) "averaged severity" else model_label(source$model)
 }

@@ -87,7 +87,8 @@ hazard_cost <- function(year, index) {
   doubt <- if (year$predictive) year_doubt(year$dist, year$is_rate_known)
   found <- succeed(rust_hazard_cost(year$table, engine_dist(year$dist), doubt, year$terms, index, host))
   if (found$cost == Inf) {
-    return(infinite_cost(year, paste("a Pareto index of no more than the `hazard` of", number(index)), "lower `hazard`"))
+    lack <- paste("a Pareto index of no more than the `hazard` of", number(index))
+    return(infinite_cost(year, lack, "lower `hazard`"))
   }
   share <- found$extrapolated / found$cost
   list(cost = found$cost, note = if (isTRUE(share > most_extrapolated)) {

@@ -102,23 +102,30 @@ priced_layers <- function(tower, years, experience, subject_premium) {
   new_table(NULL, columns)
 }
 
-# A listing gives a burning cost. Undated losses still give a cost before aggregate terms. Either is `on_line`
-# once it is over the layer's line.
+# A listing gives a burning cost, and undated losses a cost per loss. Either is `on_line` over the layer's line.
 layer_experience <- function(terms, dist) {
   line <- min(terms$limit, terms$aggregate_limit)
-  per_loss <- if (has_own_experience(terms)) experience_of(dist, terms[c("attachment", "limit")])$experience else NA
+  source <- unconditioned(dist)
+  is_windowed <- dist$window[1] > max(terms$attachment, recorded_start(dist)) || dist$window[2] < Inf
+  if (is_forecast(source) && !is_windowed) {
+    table <- burning_cost(source, terms$attachment, terms$limit, terms$aggregate_deductible, terms$aggregate_limit)
+    cost <- burning_rate(table) * c(attr(table, "exposure"), 1)[1]
+    return(list(burning_cost = cost, on_line = cost / line, is_incomplete = !all(table$complete)))
+  }
+  # Undated losses cannot tell what an aggregate deductible or a tight aggregate limit would have kept back.
+  can_tell <- terms$aggregate_deductible == 0 && terms$aggregate_limit >= terms$limit
+  per_loss <- if (can_tell) experience_of(dist, terms[c("attachment", "limit")])$experience else NA
   list(burning_cost = NA_real_, on_line = terms$frequency * per_loss / line)
 }
-
-# Undated losses cannot tell what an aggregate deductible or a tight aggregate limit would have kept back.
-has_own_experience <- function(terms) terms$aggregate_deductible == 0 && terms$aggregate_limit >= terms$limit
 
 programme_notes <- function(tower, years, experience, shared) {
   common <- basis_notes(shared$gross$dist)
   owners <- c(paste("Layer", vapply(tower, function(terms) quoted(terms$name), "")), capitalised(names(shared)))
   # The page has no interval for the gross, and the other parties' unbounded means follow from its own.
   gross_notes <- setdiff(shared$gross$notes, open_interval_note(0, Inf))
-  party_notes <- function(year) if (is.null(year$simulation)) Filter(function(note) !endsWith(note, capping_advice), year$notes)
+  party_notes <- function(year) {
+    if (is.null(year$simulation)) Filter(function(note) !endsWith(note, capping_advice), year$notes)
+  }
   own <- c(lapply(years, `[[`, "notes"), list(gross_notes), lapply(shared[parties], party_notes))
   own <- lapply(own, setdiff, common)
   whose <- function(note) enumerate(owners[vapply(own, function(notes) note %in% notes, NA)])

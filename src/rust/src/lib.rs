@@ -22,6 +22,8 @@ pub mod doubt;
 
 pub mod average;
 
+pub mod forecast;
+
 pub mod regression;
 
 pub mod annual;
