@@ -50,4 +50,8 @@ own_frequency <- function(dist) {
 }
 
 # The squared coefficient of variation of the yearly shock to that number.
-own_shock <- function(dist) sum(unconditioned(dist)[["next_year"]]$shock)
+own_shock <- function(dist) {
+  source <- unconditioned(dist)
+  if (is_payments(source) && !isTRUE(source$is_total_known)) return(own_shock(source$ground))
+  sum(source[["next_year"]]$shock)
+}

@@ -64,26 +64,22 @@ recorded_payment <- function(dist) {
   max(pmin(ramps$slope * recorded_start(dist$ground) - ramps$offset, ramps$top) * (ramps$weight > 0), 0)
 }
 
+# A profile has too many atoms to list, as the summary of any other distribution would.
 #' @export
 summary.composite_payments <- function(object, ...) {
   check_no_dots(...)
-  summarised_dist(as_dist(object, "object"))
+  figures <- risk_figures(as_dist(object, "object"))
+  spread <- if (figures$mean < Inf) sqrt(max(moment(object, 2) - figures$mean^2, 0)) else Inf
+  found <- list(dist = object, sd = spread, on_atoms = sum(engine_atoms(object)$probability))
+  structure(c(found, figures), class = "summary.composite_payments")
 }
 
 #' @export
-summary.composite_exposure_curve <- summary.composite_payments
-
-summarised_dist <- function(dist) {
-  figures <- risk_figures(dist)
-  spread <- sqrt(max(moment(dist, 2) - figures$mean^2, 0))
-  structure(c(list(dist = dist, sd = if (is.nan(spread)) Inf else spread), figures), class = "summary.composite_dist")
-}
-
-#' @export
-print.summary.composite_dist <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+print.summary.composite_payments <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print(x$dist, digits = digits)
   cat("\n")
-  if (is_exposure_curve(x$dist)) print_risk(x, "Loss", digits)
-  cat("Standard deviation ", big_number(x$sd, digits), "\n", sep = "")
+  print_labelled(c(
+    `Standard deviation` = big_number(x$sd, digits), `Payments on atoms` = share_cells(x$on_atoms, digits)
+  ))
   invisible(x)
 }

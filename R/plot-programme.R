@@ -114,7 +114,8 @@ net_panel <- function(x, given) {
   is_wide <- max(gross) > 8 * at(x$gross, 10 / reach) && min(net[-1]) > 0
   open_panel(
     periods, c(if (!is_wide) 0, gross[-1], net[-1]), given,
-    log = if (is_wide) "xy" else "x", main = "Gross and net", xlab = "Return period, in years", ylab = "Losses in a year",
+    log = if (is_wide) "xy" else "x", main = "Gross and net",
+    xlab = "Return period, in years", ylab = "Losses in a year",
     key = list(
       legend = c("Gross  ", "Net  ", "1 in 200  "), col = hues[c("data", "model", "threshold")], lwd = c(2, 2, 1),
       lty = c(1, 1, 2)

@@ -49,8 +49,8 @@
 #' principle has no finite value it is `Inf`, and a warning says why. Under `hazard`, years too rare to be
 #' resolved are extrapolated, with a warning if that may matter.
 #'
-#' @param dist A distribution, a fit, or a result of [average_composite()], [forecast_composite()] or
-#'   [conditional()].
+#' @param dist A distribution, a fit, or a result of [average_composite()], [forecast_composite()],
+#'   [payments()] or [conditional()].
 #' @param frequency The mean number of losses a year from [`conditional(dist)`][conditional],
 #'   whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
 #'   A forecast needs none. One that is given replaces its count, with the count's doubt and yearly shock.
@@ -119,7 +119,7 @@ read_basis <- function(dist, frequency, predictive) {
   if (!is_rate_known) frequency <- own_frequency(dist)
   if (is.null(frequency)) abort("`frequency` is missing. Give the mean number of losses in a year.")
   doubt <- year_doubt(dist, is_rate_known)
-  predictive <- if (is.null(predictive)) is_forecast(dist$source) else check_flag(predictive, "predictive")
+  predictive <- if (is.null(predictive)) is_forecast(beneath_policies(dist)) else check_flag(predictive, "predictive")
   list(
     dist = dist, frequency = frequency, is_rate_known = is_rate_known, doubt = doubt,
     predictive = predictive && !is.null(doubt)

@@ -68,9 +68,11 @@ read_layer_column <- function(column, name) {
   # A blank cell is a term that the layer does not have.
   none <- switch(name, aggregate_deductible = 0, aggregate_limit = Inf)
   if (!is.null(none)) return(replace(column, is.na(column) & !is.nan(column), none))
-  refuse_rows(is.na(column), name_in_full, "missing value", paste0("Fill them in.", if (name == "limit") " No limit is Inf."))
+  mend <- paste0("Fill them in.", if (name == "limit") " Use Inf for no limit.")
+  refuse_rows(is.na(column), name_in_full, "missing value", mend)
   if (name == "share") {
-    refuse_rows(column < 0 | column > 1, name_in_full, "value outside 0 to 1", "Write 85% as 0.85.", "values outside 0 to 1")
+    is_outside <- column < 0 | column > 1
+    refuse_rows(is_outside, name_in_full, "value outside 0 to 1", "Write 85% as 0.85.", "values outside 0 to 1")
   }
   column
 }
@@ -96,12 +98,8 @@ read_layer <- function(row, whole) {
   c(terms, list(share = row$share))
 }
 
-usual_name <- function(terms) {
-  paste(if (terms$limit < Inf) big_number(terms$limit, 10) else "unlimited", "xs", big_number(terms$attachment, 10))
-}
-
 layer_names <- function(given, tower) {
-  usual <- vapply(tower, usual_name, "")
+  usual <- vapply(tower, layer_words, "")
   if (is.null(given)) return(usual)
   given <- trimws(gsub("[[:cntrl:]]", " ", iconv(enc2utf8(given), "UTF-8", "UTF-8", "?")))
   ifelse(is.na(given) | !nzchar(given), usual, given)
@@ -124,8 +122,9 @@ check_overlaps <- function(tower) {
     total <- sum(tower_column(tower[rows], "share"))
     if (total <= 1 + sqrt(tower_rounding)) next
     end <- min(tower_column(tower[rows], "attachment") + tower_column(tower[rows], "limit"))
+    names <- vapply(tower_column(tower[rows], "name"), quoted, "")
     abort(
-      "`layers` ", enumerate(paste0(encodeString(tower_column(tower[rows], "name"), quote = "\""), " (row ", rows, ")")),
+      "`layers` ", enumerate(paste0(names, " (row ", rows, ")")),
       " overlap ", stretch_words(amount, end), ", where their shares total ", big_number(100 * total, 7), "%. ",
       "Lower a `share`, or check that `limit` is each layer's width and not its top."
     )

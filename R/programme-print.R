@@ -85,13 +85,14 @@ amount_cells <- function(amounts, best, digits) {
 loss_cells <- function(x, digits) {
   layers <- x$layers
   shown <- function(amounts) amount_cells(amounts, x$best_expected, digits)
+  is_capped <- layers$aggregate_limit < Inf
   chances <- function(values) ifelse(values > 0.99, percent(values), share_cells(values))
   telling(
     Expected = shown(layers$expected),
     `95% interval` = if (!all(is.na(layers$lower))) paste(shown(layers$lower), "to", shown(layers$upper)),
     `Burning cost` = if (!all(is.na(layers$burning_cost))) shown(layers$burning_cost),
     `P(payment)` = chances(layers$p_attach),
-    `P(exhaust)` = if (any(layers$aggregate_limit < Inf)) ifelse(layers$aggregate_limit < Inf, chances(layers$p_exhaust), "-")
+    `P(exhaust)` = if (any(is_capped)) ifelse(is_capped, chances(layers$p_exhaust), "-")
   )
 }
 

@@ -9,6 +9,10 @@ most_simulated_variation <- 30
 # A standard error of more than this share leaves the 99.5% point short of its usual accuracy.
 most_simulation_error <- 0.0025
 
+# A predictive net that is further than this from the gross less the ceded is a small difference of large means, and
+# keeps its own.
+most_rebalancing <- 0.01
+
 is_placed <- function(terms) terms$share > 0
 
 needs_simulation <- function(tower) any(vapply(Filter(is_placed, tower), has_aggregate_terms, NA))
@@ -17,7 +21,7 @@ check_simulation_size <- function(whole) {
   if (whole$frequency > most_simulated_frequency) {
     abort(
       "`frequency` is ", big_number(whole$frequency, 7), ", but a programme with aggregate terms takes at most ",
-      whole_number(most_simulated_frequency), " losses a year. Leave out the small ones with conditional(dist, above = )."
+      whole_number(most_simulated_frequency), " losses a year. Leave out the small ones with conditional()."
     )
   }
   most <- 1 + whole$frequency * most_simulated_variation^2
@@ -66,8 +70,7 @@ exact_year <- function(party, basis, gross, tower) {
 with_balanced_means <- function(found, gross, tower, years) {
   ceded <- sum(tower_column(tower, "share") * vapply(years, mean, 0))
   means <- c(ceded = ceded, net = mean(gross) - ceded)
-  for (party in parties[is.finite(means) & abs(means / vapply(found, mean, 0) - 1) < 0.01]) {
-    if (is.na(party)) next
+  for (party in parties[which(abs(means / vapply(found, mean, 0) - 1) < most_rebalancing)]) {
     if (found[[party]]$best_expected == mean(found[[party]])) found[[party]]$best_expected <- means[[party]]
     found[[party]]$figures[c("expected", "premium", "loaded_premium")] <- means[[party]]
   }

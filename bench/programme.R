@@ -40,7 +40,9 @@ new_case <- function(dist, draw, layers, frequency, dispersion = 1) {
 pareto_case <- function(shape, ...) new_case(pareto_losses(shape), function(n) stats::runif(n)^(-1 / shape), ...)
 
 cases <- list(
-  "Rare: Pareto 1.5, 0.01 a year" = pareto_case(1.5, tower_of(c(1.2, 5), c(3.8, 20), aggregate_limit = 3.8, share = 0.7), 0.01),
+  "Rare: Pareto 1.5, 0.01 a year" = pareto_case(
+    1.5, tower_of(c(1.2, 5), c(3.8, 20), aggregate_limit = 3.8, share = 0.7), 0.01
+  ),
   "Heavy: Pareto 0.9, 2 a year" = pareto_case(0.9, tower_of(c(5, 20), c(15, 80), aggregate_limit = c(30, 160)), 2),
   "Light: exponential, 10 a year" = new_case(
     gamma_losses(1), stats::rexp, tower_of(c(1, 3), c(2, 5), aggregate_deductible = c(4, 0.5)), 10
@@ -50,7 +52,8 @@ cases <- list(
     tower_of(c(2, 5), c(3, 30), aggregate_limit = c(9, 60), share = c(1, 0.8)), 5, 4
   ),
   "Frequent: exponential, 500 a year" = new_case(
-    gamma_losses(1), stats::rexp, tower_of(c(1, 4), c(3, 6), aggregate_deductible = c(100, 0), aggregate_limit = c(Inf, 12)), 500
+    gamma_losses(1), stats::rexp,
+    tower_of(c(1, 4), c(3, 6), aggregate_deductible = c(100, 0), aggregate_limit = c(Inf, 12)), 500
   )
 )
 
@@ -65,7 +68,7 @@ against_simulation <- function() {
     for (side in sides) {
       point <- quantile(cover[[side]], level, names = FALSE)
       table_row(
-        if (side == "ceded") c(name, format(truth["years", 1], big.mark = ",", scientific = FALSE)) else c("", ""), side,
+        if (side == "ceded") c(name, formatC(truth["years", 1], big.mark = ",", format = "d")) else c("", ""), side,
         signif(point, 5), in_percent(point / truth["point", side] - 1),
         in_percent(c(truth["error", side], cover[[side]]$simulation$error), "%.2f%%")
       )
@@ -95,17 +98,20 @@ against_exact <- function() {
 # The simulation draws from a Pareto of the same tail, which is the cheapest that plain R can draw.
 danish_speed <- function() {
   listing <- utils::read.csv(file.path(Sys.getenv("COMPLNORM_SHARED"), "data", "listings", "danish-fire.csv"))
+  thresholds <- stats::aggregate(threshold ~ year, listing, max)
   priced <- function(predictive) {
-    programme(average_composite(listing$loss, truncated_below = 1), danish_tower, 197, predictive = predictive)
+    book <- forecast_composite(listing$loss, listing$year, to = 1991, years = thresholds)
+    programme(book, danish_tower, predictive = predictive)
   }
-  timed <- interleave(list(`One curve` = function() priced(FALSE), Predictive = function() priced(TRUE)))
+  timed <- interleave(list(Predictive = function() priced(TRUE), `One curve` = function() priced(FALSE)))
   case <- pareto_case(1.4, danish_tower, 197)
   spent <- cpu_seconds(trial <- simulated_points(case, effort * 1e8))
   table_head("Danish tower", "Time", "Standard error", "Plain R, for that error", "Times slower")
   for (name in names(timed$times)) {
     error <- max(vapply(timed$results[[name]][sides], function(year) year$simulation$error, 0))
     needed <- spent * (max(trial["error", ]) / error)^2
-    table_row(name, duration(timed$times[[name]]), in_percent(error, "%.2f%%"), duration(needed), signif(needed / timed$times[[name]], 2))
+    time <- timed$times[[name]]
+    table_row(name, duration(time), in_percent(error, "%.2f%%"), duration(needed), signif(needed / time, 2))
   }
   cat("\nPlain R's time is scaled from", trial["years", 1], "years, which took", duration(spent), "\n\n")
 }

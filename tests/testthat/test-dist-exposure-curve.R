@@ -35,14 +35,16 @@ test_that("with c = 0, g = 1 or b = 0 every loss is total", {
 test_that("a curve has the verbs and plots of any distribution", {
   curve <- exposure_curve(3)
   survival <- function(x) pcomposite(x, curve, lower.tail = FALSE)
-  expect_relative(moment(curve, 2), stats::integrate(function(x) 2 * x * survival(x), 0, 1, rel.tol = 1e-11)$value, 1e-9)
+  square <- stats::integrate(function(x) 2 * x * survival(x), 0, 1, rel.tol = 1e-11)$value
+  expect_relative(moment(curve, 2), square, 1e-9)
   expect_equal(pieces(curve)$weight, c(1 - 1 / coef(curve)[["g"]], 1 / coef(curve)[["g"]]))
   expect_equal(mean(conditional(curve, above = 0.5)), 0.5 + layer_cost(curve, 0.5, 1) / survival(0.5))
   expect_identical(c(tvar(curve, 0.99), moment(curve, -1)), c(1, Inf))
   expect_equal(sum(layer_table(curve, c(0, 0.3), c(0.3, 1))$cost), mean(curve))
   expect_gt(length(drawing(plot(curve))), 0)
   expect_gt(length(drawing(plot(curve, which = 1:4))), 0)
-  expect_snapshot(summary(curve))
+  expect_identical(summary(curve)$mean, mean(curve))
+  expect_snapshot(curve)
 })
 
 test_that("bad parameters are refused by name", {

@@ -12,7 +12,8 @@ test_that("each layer's row is that of annual_loss(), and the parts add up", {
     table <- as.data.frame(cover)
     for (i in 1:3) {
       terms <- three_layers[i, names(three_layers) != "share"]
-      row <- as.data.frame(do.call(annual_loss, c(list(capped, 6, 1.5), terms, list(predictive = predictive, loading = loading))))
+      arguments <- c(list(capped, 6, 1.5, predictive = predictive, loading = loading), terms)
+      row <- as.data.frame(do.call(annual_loss, arguments))
       expect_identical(unlist(table[i, names(row)]), unlist(row))
     }
     expect_equal(table$rate, table$loaded_premium / 500)
@@ -147,4 +148,35 @@ test_that("bad layers are refused by name", {
     price(tower_of(1:51, 1))
     price(tower_of(1, 2, aggregate_limit = 4), 1e6)
   })
+})
+
+listed_book <- function() {
+  withr::local_seed(4)
+  years <- rep(2011:2020, c(8, 25, 12, 30, 9, 22, 35, 10, 28, 14))
+  history <- data.frame(year = 2011:2021, exposure = c(rep(100, 10), 120))
+  forecast_composite(stats::runif(length(years))^(-1 / 1.6), years, to = 2021, threshold = 1, years = history)
+}
+
+test_that("a forecast brings its count, its shock and its burning cost to a programme", {
+  book <- listed_book()
+  layers <- tower_of(c(3, 6), c(3, 9))
+  table <- as.data.frame(programme(book, layers))
+  expect_equal(table$burning_cost[2], 1.2 * mean(burning_cost(book, 6, 9)$cost))
+  expect_identical(table$expected[2], mean(annual_loss(book, attachment = 6, limit = 9)))
+  for (predictive in c(FALSE, TRUE)) {
+    exact <- programme(book, layers, predictive = predictive)
+    drawn <- programme(book, cbind(layers, aggregate_limit = 1e4), predictive = predictive)
+    for (party in c("ceded", "net")) {
+      expect_relative(quantile(drawn[[party]], 0.995), quantile(exact[[party]], 0.995), 0.005)
+    }
+  }
+})
+
+test_that("a forecast under policies keeps its count, less the losses that pay nothing", {
+  book <- listed_book()
+  paid <- payments(book, deductible = 3, limit = 12)
+  expect_equal(frequency(paid), frequency(book) * pcomposite(3, book, lower.tail = FALSE))
+  figures <- function(year) c(unlist(as.data.frame(year)[1:4]), quantile(year, 0.995))
+  expect_relative(figures(annual_loss(paid)), figures(annual_loss(book, attachment = 3, limit = 12)), 3e-3)
+  expect_identical(as.data.frame(programme(paid, tower_of(2, 5)))$burning_cost, NA_real_)
 })

@@ -146,7 +146,8 @@ pub fn simulated_shares(
 ) -> Vec<Share> {
     let doubted = scenarios.map_or(Vec::new(), |scenarios| Basis::of_each(scenarios, count));
     let line = (!is_predictive).then(|| line_through(loss, count.mean));
-    let best = line.as_ref().map(|line| [Basis { loss, line, count }]);
+    let best =
+        line.as_ref().map(|line| [Basis { loss, line, count: count.shocked(scenarios.map_or(0.0, |own| own.shock)) }]);
     let simulation = Simulation::new(tower, best.as_ref().map_or(&doubted, |best| best), control);
     let (samples, years) = samples(&simulation, control);
     let share = |(party, (sample, error)): (Party, (Sample, f64))| {
