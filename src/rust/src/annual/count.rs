@@ -36,7 +36,9 @@ impl Count {
         if v.l1_norm() < 1e-8 {
             return -u * self.mean * (1.0 - 0.5 * v);
         }
-        let ln_1p = Complex64::new(0.5 * (2.0 * v.re + v.norm_sqr()).ln_1p(), v.im.atan2(1.0 + v.re));
+        // The plain arctangent takes half the time.
+        let angle = if v.re > -1.0 { (v.im / (1.0 + v.re)).atan() } else { v.im.atan2(1.0 + v.re) };
+        let ln_1p = Complex64::new(0.5 * (2.0 * v.re + v.norm_sqr()).ln_1p(), angle);
         -ln_1p * (self.mean / self.contagion)
     }
 

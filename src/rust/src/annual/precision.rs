@@ -3,6 +3,8 @@
 pub struct Precision {
     /// A panel's relative error.
     pub panel: f64,
+    /// A panel drops its last terms below this share of its height, as every grid would evaluate them.
+    pub faint_term: f64,
     /// A loss that occurs this seldom, beside a year with any loss, affects only the mean.
     pub rare: f64,
     /// The totals of atoms alone that may be listed. They are looked up by bisection, so there may be many.
@@ -60,6 +62,7 @@ impl Gap {
 pub const FULL: Precision = Precision {
     // A million losses a year magnify it a thousand times.
     panel: 1e-11,
+    faint_term: 0.0,
     rare: 1e-18,
     most_totals: 200_000,
     most_visited: 400,
@@ -82,6 +85,7 @@ pub const FULL: Precision = Precision {
 /// For one scenario among hundreds, whose own spread is far wider than these errors.
 pub const ROUGH: Precision = Precision {
     panel: 1e-6,
+    faint_term: 1e-7,
     rare: 1e-12,
     most_totals: 400,
     most_visited: 12,

@@ -19,8 +19,10 @@ const WATCHED_TAIL: f64 = 0.005;
 const FLANKS: [f64; 9] = [2.4, 1.5, 0.9, 0.4, 0.0, -0.4, -0.9, -1.5, -2.4];
 /// They close in, down to this share of those distances, where the point is so near zero that its digits need it.
 const CLOSEST_FLANKS: f64 = 0.3;
-/// The other anchors' tail probabilities: the usual return periods, and some beyond.
-const OTHER_TAILS: [f64; 9] = [0.1, 0.04, 0.01, 0.001, 3e-4, 1e-4, 2e-5, 4e-6, 1e-6];
+/// The other anchors' tail probabilities: the usual return periods, and enough between to draw a line through.
+const OTHER_TAILS: [f64; 18] = [
+    0.1, 0.04, 0.02, 0.014, 0.01, 0.007, 0.004, 0.003, 0.002, 0.0014, 0.001, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5, 4e-6, 1e-6,
+];
 /// A chance with a larger relative error is no better than the sample's own: in the body, and beyond it.
 const LOOSEST_IN_BODY: f64 = 0.006;
 const LOOSEST_IN_TAIL: f64 = 0.015;
@@ -31,6 +33,8 @@ const ROUGH_YEARS: usize = 3072;
 /// The years of the trial that chooses the tilt, and of each batch after it.
 const TRIAL_YEARS: usize = 16 * SCENARIOS;
 const BATCH_YEARS: usize = 4 * SCENARIOS;
+/// The trial knows a world from a few years, so none gets more than this many times its even share.
+const MOST_EMPHASIS: usize = 32;
 /// Batches are added until the watched point's standard error is this share of it, so that 0.5% is five errors away.
 const WANTED_ERROR: f64 = 0.001;
 /// Fewer batches would not tell their own error. The most take a few seconds.
@@ -75,33 +79,47 @@ fn counts_beyond<'a>(
     })
 }
 
-/// The tilt under which the estimate at an amount would vary least, judged from years drawn under them all.
-fn best_mix(simulation: &Simulation, party: Party, amount: f64) -> (Mix, usize) {
-    let candidates = Mix::of_candidates(simulation.largest_mean);
-    let (mut squares, mut turns) = (vec![0.0; candidates.ranks.len()], Vec::new());
-    let years = simulation.draw(
-        &Batch { worlds: &simulation.worlds, mix: &candidates, years: TRIAL_YEARS, seed: FIRST_SEED },
-        |world, year| {
-            simulation.tower.turns_after(year.totals, &mut turns);
-            let count: f64 = counts_beyond(world, year, party, &turns, &[amount]).sum();
-            for (square, ratio) in squares.iter_mut().zip(year.ratios) {
-                *square += year.weight * count * count / Mix::ratio_if_chosen(*ratio);
-            }
-        },
-    );
-    let best = (0..squares.len()).min_by(|a, b| squares[*a].total_cmp(&squares[*b]));
-    (candidates.chosen(best.unwrap_or(0)), years)
+/// How to spend years on a party's 99.5% point.
+pub struct Plan {
+    mix: Mix,
+    /// For each world. The few scenarios with the heaviest tails hold most of the chance, and so of its error.
+    emphasis: Vec<usize>,
+    trial_years: usize,
 }
 
-/// One batch's estimates.
-fn chances(simulation: &Simulation, batch: &Batch, party: Party, amounts: &[f64]) -> Vec<f64> {
+impl Plan {
+    /// The tilt under which the estimate would vary least, and Neyman's allocation among the worlds, both judged from
+    /// years drawn under all the tilts.
+    pub fn new(simulation: &Simulation, party: Party, sample: &Sample) -> Self {
+        let (worlds, candidates) = (&simulation.worlds, Mix::of_candidates(simulation.largest_mean));
+        let amount = sample.exceeded_with(WATCHED_TAIL * ROW_STEP.exp());
+        let (mut by_tilt, mut by_world) = (vec![0.0; candidates.ranks.len()], vec![0.0; worlds.len()]);
+        let (trial, mut turns) =
+            (Batch { worlds, mix: &candidates, emphasis: &[], years: TRIAL_YEARS, seed: FIRST_SEED }, Vec::new());
+        let trial_years = simulation.draw(&trial, |place, world, year| {
+            simulation.tower.turns_after(year.totals, &mut turns);
+            let count: f64 = counts_beyond(world, year, party, &turns, &[amount]).sum();
+            by_world[place] += year.weight * count * count;
+            for (square, ratio) in by_tilt.iter_mut().zip(year.ratios) {
+                *square += year.weight * count * count / Mix::ratio_if_chosen(*ratio);
+            }
+        });
+        let best = (0..by_tilt.len()).min_by(|a, b| by_tilt[*a].total_cmp(&by_tilt[*b]));
+        let usual = by_world.iter().map(|square| square.sqrt()).sum::<f64>() / worlds.len() as f64;
+        let times = |square: &f64| ((square.sqrt() / usual).round() as usize).clamp(1, MOST_EMPHASIS);
+        Self { mix: candidates.chosen(best.unwrap_or(0)), emphasis: by_world.iter().map(times).collect(), trial_years }
+    }
+}
+
+/// One batch's estimates, and its number of years.
+fn chances(simulation: &Simulation, batch: &Batch, party: Party, amounts: &[f64]) -> (Vec<f64>, usize) {
     let (mut found, mut turns) = (vec![0.0; amounts.len()], Vec::new());
-    simulation.draw(batch, |world, year| {
+    let years = simulation.draw(batch, |_, world, year| {
         simulation.tower.turns_after(year.totals, &mut turns);
         let counts = counts_beyond(world, year, party, &turns, amounts);
         found.iter_mut().zip(counts).for_each(|(chance, count)| *chance += year.weight * count);
     });
-    found
+    (found, years)
 }
 
 /// In rising order, from zero. Each lies just above a drawn amount, and just below it too if that is an atom.
@@ -147,23 +165,22 @@ fn watched_error(amounts: &[f64], means: &[f64], errors: &[f64]) -> f64 {
 
 impl Anchors {
     /// At the amounts that a first sample points to.
-    pub fn new(simulation: &Simulation, party: Party, sample: &Sample, control: &Control) -> Self {
+    pub fn new(simulation: &Simulation, party: Party, sample: &Sample, plan: &Plan, control: &Control) -> Self {
         let closeness = (1.0 - WATCHED_TAIL / sample.chance_of_any()).clamp(CLOSEST_FLANKS, 1.0);
         let flanking = FLANKS.map(|steps| WATCHED_TAIL * (closeness * steps * ROW_STEP).exp());
         let amounts = amounts_from(sample, flanking.into_iter().chain(OTHER_TAILS));
-        let (mix, trial_years) = best_mix(simulation, party, sample.exceeded_with(WATCHED_TAIL * ROW_STEP.exp()));
-        let (mut batches, mut wanted) = (Vec::new(), LEAST_BATCHES);
+        let (mut batches, mut wanted, mut years) = (Vec::new(), LEAST_BATCHES, plan.trial_years);
+        let (worlds, Plan { mix, emphasis, .. }) = (&simulation.worlds, plan);
         loop {
             let seed = FIRST_SEED + 1 + batches.len();
             let batch = |i: usize| {
-                chances(
-                    simulation,
-                    &Batch { worlds: &simulation.worlds, mix: &mix, years: BATCH_YEARS, seed: seed + i },
-                    party,
-                    &amounts,
-                )
+                let batch = Batch { worlds, mix, emphasis, years: BATCH_YEARS, seed: seed + i };
+                chances(simulation, &batch, party, &amounts)
             };
-            batches.extend(control.steps(wanted - batches.len(), true, batch));
+            for (found, drawn) in control.steps(wanted - batches.len(), true, batch) {
+                batches.push(found);
+                years += drawn;
+            }
             let (means, errors) = pooled(&batches, amounts.len());
             let error = watched_error(&amounts, &means, &errors);
             if !(error > WANTED_ERROR) || wanted == MOST_BATCHES || control.stopped() {
@@ -171,7 +188,7 @@ impl Anchors {
                 let is_close = |i: &usize| errors[*i] < loosest(means[*i]) * means[*i].min(1.0 - means[*i]);
                 let is_flank = |i: &usize| (means[*i] / WATCHED_TAIL).ln().abs() < FLANKS[0] * ROW_STEP;
                 let each = (0..amounts.len()).filter(|i| is_close(i) || is_flank(i)).map(|i| (amounts[i], means[i]));
-                return Self { each: each.collect(), error, years: trial_years + batches.len() * BATCH_YEARS };
+                return Self { each: each.collect(), error, years };
             }
             let growth = (error / WANTED_ERROR).powi(2).clamp(LEAST_GROWTH, MOST_GROWTH);
             wanted = ((wanted as f64 * growth) as usize).min(MOST_BATCHES);
@@ -190,7 +207,7 @@ pub fn anchor_roughly(
     let flanking = |tail: &f64| [-ROUGH_FLANK, 0.0, ROUGH_FLANK].map(|step| tail * step.exp());
     let amounts = amounts_from(sample, tails.iter().filter(|tail| **tail < BODY_ENDS).flat_map(flanking));
     let mix = Mix::of_candidates(simulation.largest_mean);
-    let found =
-        chances(simulation, &Batch { worlds: world, mix: &mix, years: ROUGH_YEARS, seed: FIRST_SEED }, party, &amounts);
+    let batch = Batch { worlds: world, mix: &mix, emphasis: &[], years: ROUGH_YEARS, seed: FIRST_SEED };
+    let found = chances(simulation, &batch, party, &amounts).0;
     sample.anchor(&amounts.into_iter().zip(found).collect::<Vec<_>>(), sample.chance_of_any());
 }

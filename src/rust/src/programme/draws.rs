@@ -1,6 +1,7 @@
 //! The numbers from which years are made. They depend on a seed alone.
 
 use crate::special::{gamma, normal, solve, Real, Side};
+use std::sync::OnceLock;
 
 /// A year's first uniforms decide its rate and its largest losses, so they come from Kronecker's even sequence.
 const EVEN_PRIMES: [f64; 10] = [5.0, 2.0, 3.0, 7.0, 11.0, 13.0, 17.0, 19.0, 23.0, 29.0];
@@ -14,6 +15,10 @@ const SCORE_STEPS: usize = 576;
 /// The logs of a gamma variable between which its quantiles are sought.
 const LEAST_LOG: f64 = -700.0;
 const LARGEST_LOG: f64 = 60.0;
+/// Normal scores are tabled at so many even steps of probability. Straight lines between them miss by less than 5e-5,
+/// but for this many steps at each end.
+const TABLED_SCORES: usize = 2048;
+const UNTABLED_STEPS: usize = 32;
 
 pub struct Draws {
     state: u64,
@@ -30,6 +35,19 @@ fn fraction(bits: u64) -> f64 {
 
 fn score(p: f64) -> f64 {
     Some(normal::lane_quantile::<false>(p)).filter(|z| !z.is_nan()).unwrap_or_else(|| -normal::upper_quantile(p.ln()))
+}
+
+/// The same from a table, which takes a tenth of the time.
+fn quick_score(p: f64) -> f64 {
+    static SCORES: OnceLock<Vec<f64>> = OnceLock::new();
+    let place = p * TABLED_SCORES as f64;
+    let step = place as usize;
+    if !(UNTABLED_STEPS..TABLED_SCORES - UNTABLED_STEPS).contains(&step) {
+        return score(p);
+    }
+    let tabled = |step: usize| score(step.clamp(1, TABLED_SCORES - 1) as f64 / TABLED_SCORES as f64);
+    let scores = SCORES.get_or_init(|| (0..=TABLED_SCORES).map(tabled).collect());
+    scores[step] + (place - step as f64) * (scores[step + 1] - scores[step])
 }
 
 impl Draws {
@@ -60,7 +78,7 @@ impl Draws {
     }
 
     pub fn normal(&mut self) -> f64 {
-        score(self.uniform())
+        quick_score(self.uniform())
     }
 
     pub fn poisson(&mut self, mean: f64) -> f64 {
@@ -119,6 +137,12 @@ mod tests {
         let values: Vec<f64> = (0..count).map(year).collect();
         let mean = values.iter().sum::<f64>() / f64::from(count);
         (mean, values.iter().map(|own| (own - mean).powi(2)).sum::<f64>() / f64::from(count))
+    }
+
+    #[test]
+    fn the_tabled_scores_are_close() {
+        let miss = |i: u32| (quick_score(f64::from(i) / 1e5) - score(f64::from(i) / 1e5)).abs();
+        assert!((1..100_000).map(miss).all(|own| own < 5e-5));
     }
 
     #[test]

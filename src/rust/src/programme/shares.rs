@@ -3,7 +3,7 @@
 //! One run of years gives each distribution's shape and atoms. A second anchors its tail, and runs until the 99.5%
 //! point is close enough.
 
-use super::anchors::{anchor_roughly, Anchors};
+use super::anchors::{anchor_roughly, Anchors, Plan};
 use super::sample::{Point, Sample};
 use super::simulation::{Basis, Batch, Simulation};
 use super::strata::Mix;
@@ -50,12 +50,12 @@ fn shape_batch(
     seed: usize,
 ) -> ([Vec<Point>; 2], usize) {
     let mut points = [Vec::new(), Vec::new()];
-    let size =
-        simulation.draw(&Batch { worlds, mix: &Mix::for_shape(simulation.largest_mean), years, seed }, |_, year| {
-            for (points, amount) in points.iter_mut().zip(year.amounts) {
-                points.push(Point { amount, probability: year.weight });
-            }
-        });
+    let mix = &Mix::for_shape(simulation.largest_mean);
+    let size = simulation.draw(&Batch { worlds, mix, emphasis: &[], years, seed }, |_, _, year| {
+        for (points, amount) in points.iter_mut().zip(year.amounts) {
+            points.push(Point { amount, probability: year.weight });
+        }
+    });
     (points, size)
 }
 
@@ -98,21 +98,25 @@ fn beyond_cap(simulation: &Simulation, party: Party) -> (f64, f64) {
 }
 
 /// Both parties' anchored samples with their errors, and the number of years drawn.
-fn samples(simulation: &Simulation, control: &Control) -> ([(Sample, f64); 2], usize) {
+fn samples(simulation: &Simulation, control: &Control) -> (Vec<(Sample, f64)>, usize) {
     let shapes = control.map(SHAPE_BATCHES, true, |i| shape_batch(simulation, &simulation.worlds, SHAPE_YEARS, i));
     let mut years: usize = shapes.iter().map(|own| own.1).sum();
-    let anchored = PARTIES.map(|party| {
-        let points = shapes.iter().flat_map(|own| &own.0[party as usize]).copied().collect();
-        let mut sample = Sample::new(points, mean_over_worlds(simulation, |_| 1.0));
-        let anchors = Anchors::new(simulation, party, &sample, control);
+    let total = mean_over_worlds(simulation, |_| 1.0);
+    let planned = control.map(PARTIES.len(), true, |i| {
+        let sample = Sample::new(shapes.iter().flat_map(|own| &own.0[i]).copied().collect(), total);
+        (Plan::new(simulation, PARTIES[i], &sample), sample)
+    });
+    let anchored = |(party, (plan, mut sample)): (Party, (Plan, Sample))| {
+        let anchors = Anchors::new(simulation, party, &sample, &plan, control);
         // The sample tells a large chance better than the anchors do.
         let at_zero = anchors.each.first().filter(|(amount, chance)| *amount == 0.0 && *chance < 0.5);
         let estimate = at_zero.map_or(sample.chance_of_any(), |own| own.1);
         sample.anchor(&anchors.each, known_chance(simulation, party).unwrap_or(estimate));
         years += anchors.years;
         (sample, anchors.error)
-    });
-    (anchored, years)
+    };
+    let found = PARTIES.into_iter().zip(planned).map(anchored).collect();
+    (found, years)
 }
 
 /// A party's expected amount, from each layer's. It is NaN where that would be a difference of two infinities.

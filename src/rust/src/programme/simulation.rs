@@ -37,6 +37,8 @@ impl<'a> Basis<'a> {
 pub struct Batch<'a> {
     pub worlds: &'a [Option<World<'a>>],
     pub mix: &'a Mix,
+    /// Each world gets this many times its even share, and its years weigh as much less. Empty is once for all.
+    pub emphasis: &'a [usize],
     pub years: usize,
     pub seed: usize,
 }
@@ -65,19 +67,22 @@ impl<'a> Simulation<'a> {
         Self { tower, worlds: control.map(bases.len(), true, world), shape, rate_factor, largest_mean }
     }
 
-    /// Shows each year of a batch to `visit`, with a weight that makes sums over the batch expected values. Gives
-    /// their number.
-    pub fn draw(&self, &Batch { worlds, mix, years, seed }: &Batch, mut visit: impl FnMut(&World, &Year)) -> usize {
+    /// Shows each year of a batch to `visit`, with its world's place and a weight that makes sums over the batch
+    /// expected values. Gives their number.
+    pub fn draw(&self, batch: &Batch, mut visit: impl FnMut(usize, &World, &Year)) -> usize {
+        let &Batch { worlds, mix, emphasis, years, seed } = batch;
         let (count, each) = (mix.ranks.len(), years.div_ceil(mix.ranks.len() * worlds.len()));
-        let size = count * each * worlds.len();
-        let mut drawer = Drawer::new(self.tower, self.rate_factor.as_ref(), count, size);
+        let times = |place: usize| emphasis.get(place).copied().unwrap_or(1);
+        let mut drawer = Drawer::new(self.tower, self.rate_factor.as_ref(), count);
         let mut streams: Vec<Draws> = (0..count).map(|tilt| Draws::new((seed as u64) << 32 | tilt as u64)).collect();
-        for world in worlds.iter().flatten() {
-            let tilts = mix.tilts(world.mean, self.shape);
+        for (place, world) in worlds.iter().enumerate() {
+            let Some(world) = world else { continue };
+            let (tilts, own) = (mix.tilts(world.mean, self.shape), each * times(place));
+            drawer.years_per_tilt = (own * worlds.len()) as f64;
             for (tilt, draws) in tilts.iter().zip(&mut streams) {
-                (0..each).for_each(|_| visit(world, &drawer.year(world, &tilts, tilt, draws)));
+                (0..own).for_each(|_| visit(place, world, &drawer.year(world, &tilts, tilt, draws)));
             }
         }
-        size
+        count * each * (0..worlds.len()).map(times).sum::<usize>()
     }
 }

@@ -33,8 +33,8 @@ pub struct Drawer<'a> {
     /// For each tilt, how many losses it is the first to cover, and then how many none does.
     covered: Vec<f64>,
     ratios: Vec<f64>,
-    /// The years of the batch under each tilt.
-    years_per_tilt: f64,
+    /// The years of the batch under each tilt, if every world had as many as the present one.
+    pub years_per_tilt: f64,
 }
 
 /// The total in their band of so many of a stratum's losses.
@@ -44,8 +44,8 @@ fn total_of(stratum: &Stratum, count: f64, draws: &mut Draws) -> f64 {
 }
 
 impl<'a> Drawer<'a> {
-    pub fn new(tower: &'a Tower, rate_factor: Option<&'a RateFactor>, tilt_count: usize, batch_size: usize) -> Self {
-        let (by_band, years_per_tilt) = (vec![0.0; tower.bands.len()], (batch_size / tilt_count) as f64);
+    pub fn new(tower: &'a Tower, rate_factor: Option<&'a RateFactor>, tilt_count: usize) -> Self {
+        let by_band = vec![0.0; tower.bands.len()];
         Self {
             tower,
             rate_factor,
@@ -53,7 +53,7 @@ impl<'a> Drawer<'a> {
             totals: by_band,
             covered: vec![0.0; tilt_count + 1],
             ratios: Vec::new(),
-            years_per_tilt,
+            years_per_tilt: 1.0,
         }
     }
 

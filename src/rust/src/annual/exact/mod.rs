@@ -14,6 +14,10 @@ use super::payment::Severity;
 const LOG_BELOW_FLOOR: f64 = -38.0;
 /// Each rate at which Chernoff's bound is tried is this much below the last.
 const RATE_STEP: f64 = 1.25;
+/// A payment is common if this share of the years with a loss see one.
+const COMMON_SHARE: f64 = 0.1;
+/// Even a normal total passes this many standard deviations more often than the roughest grid resolves.
+const REACHED_SCORE: f64 = 5.0;
 
 /// P(S > x) and E[min(S, x)], or some years' share of them.
 #[derive(Clone, Copy, Default)]
@@ -40,6 +44,8 @@ pub struct Year<'a> {
     pub beside_one: AtomTotals,
     /// P(S > 0).
     pub reach: f64,
+    /// A total that is exceeded too often for the grids to end below it.
+    pub within_reach: f64,
     /// The total is all but certain to exceed this.
     pub floor: f64,
     /// Below the floor the probability falls by a factor e at least once in this distance.
@@ -49,13 +55,16 @@ pub struct Year<'a> {
 impl<'a> Year<'a> {
     pub fn new(count: Count, severity: &'a Severity<'a>) -> Self {
         let sums = |count: Count, budget: usize| AtomTotals::new(count, &severity.atoms, severity.continuous, budget);
-        let (floor, floor_decay) = floor(count, severity);
+        let moments = severity.limited_moments();
+        let (floor, floor_decay) = floor(count, &moments);
+        let reach = -count.log_none(1.0).exp_m1();
         Self {
             count,
             severity,
             atoms_only: sums(count, severity.precision.most_totals),
             beside_one: sums(count.of_others(), severity.precision.most_visited),
-            reach: -count.log_none(1.0).exp_m1(),
+            reach,
+            within_reach: within_reach(count, &moments, severity.exceeded_with(COMMON_SHARE * reach / count.mean)),
             floor,
             floor_decay,
         }
@@ -97,12 +106,19 @@ impl<'a> Year<'a> {
     }
 }
 
+/// Some standard deviations above the mean, for payments capped at about a common one.
+fn within_reach(count: Count, moments: &[(f64, f64, f64)], common: f64) -> f64 {
+    moments.iter().rfind(|own| own.0 <= common).map_or(0.0, |&(cap, mean, square)| {
+        cap * (count.mean * mean + REACHED_SCORE * (count.mean * (square + count.contagion * mean * mean)).sqrt())
+    })
+}
+
 /// Chernoff's bound P(S ≤ x) ≤ exp(x / c) E[exp(−S / c)] at its best c, and that c.
 ///
 /// It needs only limited moments, as 1 − exp(−t) ≥ m − m² / 2 for m = min(t, 1).
-fn floor(count: Count, severity: &Severity) -> (f64, f64) {
+fn floor(count: Count, moments: &[(f64, f64, f64)]) -> (f64, f64) {
     let mut best = (0.0, 0.0);
-    for (end, mean, square) in severity.limited_moments() {
+    for &(end, mean, square) in moments {
         let bound = |k: f64| (k * end * (LOG_BELOW_FLOOR - count.log_none((mean - 0.5 * square / k) / k)), k * end);
         // The bound is concave in c, so it rises to one peak.
         let mut k = 1.0;

@@ -14,6 +14,8 @@ use crate::runtime::Control;
 const MOST_WORK: usize = 8;
 /// A rung is refined until it serves down to this share of its span.
 const DESCENT: f64 = 0.25;
+/// Each trial for the top of the ladder spans this many times the last.
+const SUMMIT_STEP: f64 = 1.5;
 const LEAST_SPAN: f64 = 1e-290;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -93,7 +95,10 @@ impl<'a> Ladder<'a> {
         let (year, precision) = (self.year, self.precision());
         let single = precision.single_losses.as_ref().filter(|_| year.severity.limit == f64::INFINITY);
         let largest = self.payment_as_rare_as(single.map_or(0.1 * precision.unresolved, |own| own.beyond));
-        let mut span = (1.5 * largest).max(16.0 * year.floor_decay).max(LEAST_SPAN);
+        let mut span = (SUMMIT_STEP * largest).max(16.0 * year.floor_decay).max(LEAST_SPAN);
+        while year.floor + span < year.within_reach.min(ceiling) {
+            span *= SUMMIT_STEP;
+        }
         while year.floor + span < ceiling.min(LARGEST_AMOUNT) {
             let (x, trial) = (year.floor + span, self.lattice(span, 2 * precision.least_cells, Tilt::Steep));
             let at = |x: f64| trial.at(x) + year.exact_part(x);
@@ -104,7 +109,7 @@ impl<'a> Ladder<'a> {
             {
                 break;
             }
-            span *= 1.5;
+            span *= SUMMIT_STEP;
         }
         ceiling.min(year.floor + span)
     }

@@ -27,10 +27,15 @@ pub struct Lattice {
     pub noise: f64,
 }
 
+/// The count's generating function at one less the shortfall, times exp(shift), less one.
+fn generating_m1(count: Count, shortfall: Complex64, shift: Complex64) -> Complex64 {
+    exp_m1(count.log_generating(shortfall) + shift)
+}
+
 /// The generating function of the listed sums times exp(shift), less one.
 fn listed(sums: &AtomTotals, count: Count, others: f64, shortfall: Complex64, shift: Complex64) -> Complex64 {
     match &sums.terms {
-        None => exp_m1(count.log_generating(others + shortfall) + shift),
+        None => generating_m1(count, others + shortfall, shift),
         Some(terms) if terms.is_empty() => (-1.0).into(),
         Some(terms) => {
             let one = 1.0 - others - shortfall;
@@ -42,10 +47,13 @@ fn listed(sums: &AtomTotals, count: Count, others: f64, shortfall: Complex64, sh
 /// The generating function of the remaining years, from the shortfalls of the atoms and of the other payments.
 fn remainder(year: &Year, atoms: Complex64, others: Complex64, shift: Complex64) -> Complex64 {
     let (count, share) = (year.count, year.severity.continuous);
-    let beside_one = listed(&year.beside_one, count.of_others(), share, atoms, shift) + 1.0;
-    exp_m1(count.log_generating(atoms + others) + shift)
-        - listed(&year.atoms_only, count, share, atoms, shift)
-        - count.mean * (share - others) * beside_one
+    let atoms_only = listed(&year.atoms_only, count, share, atoms, shift);
+    let beside_one = match (&year.atoms_only.terms, &year.beside_one.terms) {
+        // The derivative of a whole generating function follows from the function.
+        (None, None) => (atoms_only + 1.0) / (1.0 + count.contagion * (share + atoms)),
+        _ => listed(&year.beside_one, count.of_others(), share, atoms, shift) + 1.0,
+    };
+    generating_m1(count, atoms + others, shift) - atoms_only - count.mean * (share - others) * beside_one
 }
 
 /// The probability of the remaining years less their generating function, counted from the node `first`.
@@ -55,7 +63,7 @@ fn shortfall(year: &Year, transform: &Transform, step: f64, first: f64, mass: f6
     if year.lists_nothing() {
         let mut all = transform.shortfall(continuous.with_atoms(severity, step));
         for (k, own) in all.iter_mut().enumerate() {
-            *own = mass - 1.0 - exp_m1(year.count.log_generating(*own) + first * transform.rate(k));
+            *own = mass - 1.0 - generating_m1(year.count, *own, first * transform.rate(k));
         }
         return all;
     }

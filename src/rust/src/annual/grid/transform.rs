@@ -44,7 +44,9 @@ pub fn exp_m1(w: Complex64) -> Complex64 {
     if w.re < -40.0 {
         return (-1.0).into();
     }
-    let (grown, (sin, cos)) = (w.re.exp_m1(), (0.5 * w.im).sin_cos());
+    // Away from zero the subtraction loses nothing, and the plain exponential is much the faster.
+    let grown = if w.re < -1.0 { w.re.exp() - 1.0 } else { w.re.exp_m1() };
+    let (sin, cos) = (0.5 * w.im).sin_cos();
     Complex64::new(grown - 2.0 * sin * sin * (1.0 + grown), 2.0 * sin * cos * (1.0 + grown))
 }
 

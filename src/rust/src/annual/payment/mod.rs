@@ -114,7 +114,7 @@ impl<'a> Severity<'a> {
         let error: f64 = fitted.iter().map(|panel| panel.error() * (panel.to - panel.from)).sum();
         for panel in fitted {
             let atoms_beyond = at_breaks.from(panel.to);
-            let panel = panel.lowered(atoms_beyond);
+            let panel = panel.lowered(atoms_beyond, self.precision.faint_term);
             self.integrals.push(self.integrals[self.panels.len()] + panel.integral_to(panel.to));
             self.panels.push(panel);
         }

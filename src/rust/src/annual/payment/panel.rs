@@ -18,6 +18,8 @@ pub struct Panel {
     primitive: [f64; DEGREE + 2],
     /// The terms of `series` that are not lost in rounding or in its error.
     terms: usize,
+    /// Those of `primitive` that are not zero.
+    primitive_terms: usize,
     moments: OnceLock<[f64; MOMENTS]>,
 }
 
@@ -46,11 +48,15 @@ impl Panel {
         }
         let faint = (series[DEGREE - 1].abs() + series[DEGREE].abs()).max(f64::EPSILON * series[0].abs());
         let terms = series.iter().rposition(|term| !(term.abs() <= faint)).map_or(1, |last| (last + 2).min(DEGREE + 1));
-        Self { from, to, series, primitive, terms, moments: OnceLock::new() }
+        let primitive_terms = primitive.iter().rposition(|term| *term != 0.0).map_or(1, |last| last + 1);
+        Self { from, to, series, primitive, terms, primitive_terms, moments: OnceLock::new() }
     }
 
-    pub fn lowered(mut self, by: f64) -> Self {
+    /// Less a constant, and without the last terms that are below this share of what is left.
+    pub fn lowered(mut self, by: f64, faint_share: f64) -> Self {
         self.series[0] -= by;
+        let faint = faint_share * self.series[0].abs();
+        self.series[1..].iter_mut().rev().take_while(|term| term.abs() < faint).for_each(|term| *term = 0.0);
         Self::new(self.from, self.to, self.series)
     }
 
@@ -64,7 +70,7 @@ impl Panel {
     }
 
     pub fn integral_to(&self, y: f64) -> f64 {
-        self.clenshaw(&self.primitive, y)
+        self.clenshaw(&self.primitive[..self.primitive_terms], y)
     }
 
     /// The means over the panel of the function times s⁰ to s⁴, where s runs from 0 to 1.
@@ -103,7 +109,7 @@ mod tests {
 
     #[test]
     fn a_panel_has_the_values_and_integrals_of_its_function() {
-        let panel = Panel::fit(1.0, 2.0, f64::exp).lowered(1.0);
+        let panel = Panel::fit(1.0, 2.0, f64::exp).lowered(1.0, 0.0);
         assert_close(panel.at(1.3), 1.3f64.exp_m1(), 1e-14);
         assert_close(panel.integral_to(1.7), 1.7f64.exp() - 1f64.exp() - 0.7, 1e-14);
         assert_close(panel.leverage(), (2f64.exp() - 1.5) / 2.0, 1e-14);

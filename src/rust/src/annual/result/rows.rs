@@ -31,13 +31,20 @@ fn rows(cover: &Cover, years: &Mixture, figures: Figures, control: &Control) -> 
     stops.sort_by(f64::total_cmp);
     stops.dedup();
     let start = years.at(deductible);
-    let mut rows = vec![(deductible, Reading { survival: figures.p_attach, ..start }, figures.p_attach)];
-    for x in stops.into_iter().take_while(|_| !control.stopped()) {
-        let (after, mass) = (years.at(x), years.mass_at(x));
-        extend(cover, years, &mut rows, (x, Reading { survival: after.survival + mass, ..after }));
-        rows.extend((mass > 0.0).then_some((x, after, after.survival + 0.5 * mass)));
-    }
-    rows
+    let first = (deductible, Reading { survival: figures.p_attach, ..start }, figures.p_attach);
+    // A single curve may call back into R, which only the calling thread can.
+    let is_shared = years.ladders.len() > 1;
+    let readings = control.map(stops.len(), is_shared, |i| years.at(stops[i]));
+    let up_to_stop = |i: usize| {
+        let (x, after, mass) = (stops[i], readings[i], years.mass_at(stops[i]));
+        let mut rows = vec![i.checked_sub(1).map_or(first, |last| (stops[last], readings[last], f64::NAN))];
+        if !control.stopped() {
+            extend(cover, years, &mut rows, (x, Reading { survival: after.survival + mass, ..after }));
+            rows.extend((mass > 0.0).then_some((x, after, after.survival + 0.5 * mass)));
+        }
+        rows.split_off(1)
+    };
+    std::iter::once(first).chain(control.map(stops.len(), is_shared, up_to_stop).into_iter().flatten()).collect()
 }
 
 /// Adds rows up to `last`, halving each parabola that misses the curve.
