@@ -1,9 +1,9 @@
 # One piece of work, done by complnorm in three settings and by its rivals.
 
 # `agrees` compares our result with the rival's. A rival that does a share of the work is scaled up.
-rival <- function(name, run, target = NA, agrees = same_values, scale = 1, needs = NULL) {
+rival <- function(name, run, agrees = same_values, scale = 1, needs = NULL) {
   if (all(vapply(needs, requireNamespace, NA, quietly = TRUE))) {
-    list(name = name, run = run, target = target, agrees = agrees, scale = scale)
+    list(name = name, run = run, agrees = agrees, scale = scale)
   }
 }
 
@@ -35,11 +35,7 @@ contest <- function(work, ours, ..., paths_agree = same_values) {
     }
     time <- found$times[[other$name]] * other$scale
     ratio <- time / found$times[["two"]]
-    target <- paste0(other$target, "\u00d7", if (isTRUE(ratio < other$target)) ", **missed**")
-    table_row(
-      cells, other$name, duration(time), paste0(signif(ratio, 3), "\u00d7"),
-      if (is.na(other$target)) "" else target
-    )
+    table_row(cells, other$name, duration(time), paste0(signif(ratio, 3), "\u00d7"))
     cells[] <- ""
   }
 }

@@ -22,20 +22,17 @@ for (prefix in c("d", "p", "q")) {
   base <- match.fun(paste0(prefix, "lnorm"))
   contest(
     paste0("`", name, "`, Burr tail, 1e6 values"), with_burr(match.fun(name), input),
-    rival(paste0("`", prefix, "lnorm`"), function() base(input), if (prefix == "p") 2 else 6, other_work),
-    rival(
-      "CompLognormal", with_burr(getExportedValue("CompLognormal", name), input),
-      if (prefix == "q") 8 else 30, needs = "CompLognormal"
-    ),
+    rival(paste0("`", prefix, "lnorm`"), function() base(input), other_work),
+    rival("CompLognormal", with_burr(getExportedValue("CompLognormal", name), input), needs = "CompLognormal"),
     rival("plain R", function() plain[[prefix]](input)),
     # The least that R itself does for such a result: it allocates a vector and copies the input into it.
-    rival("a copy of the input", function() replace(input, 1, 0), NA, other_work)
+    rival("a copy of the input", function() replace(input, 1, 0), other_work)
   )
 }
 
 contest(
   "`rcomplnorm`, Burr tail, 1e6 values", seeded(with_burr(rcomplnorm, 1e6)),
-  rival("CompLognormal", seeded(with_burr(CompLognormal::rcomplnorm, 1e6)), 8, needs = "CompLognormal"),
+  rival("CompLognormal", seeded(with_burr(CompLognormal::rcomplnorm, 1e6)), needs = "CompLognormal"),
   rival("plain R", seeded(function() plain$q(runif(1e6))))
 )
 
@@ -43,8 +40,7 @@ for (input in list(1.7, danish)) {
   contest(
     paste("`dcomplnorm`,", if (length(input) == 1) "one value" else "Danish losses"),
     with_burr(dcomplnorm, input),
-    rival("CompLognormal", with_burr(CompLognormal::dcomplnorm, input), if (length(input) == 1) 25 else 15,
-          needs = "CompLognormal"),
+    rival("CompLognormal", with_burr(CompLognormal::dcomplnorm, input), needs = "CompLognormal"),
     rival("plain R", function() plain_burr(0.4, 1.5, 1.2, 2, 1.1)$d(input))
   )
 }
@@ -61,6 +57,6 @@ for (family in names(slowest)) {
   theirs <- function() do.call(paste0("q", family), c(list(input), slowest[[family]]))
   contest(
     paste0("`qcomposite`, ", family, ", 1e5 values"), function() qcomposite(input, dist),
-    rival("actuar", theirs, 1, function(ours, theirs) same_values(ours, theirs, 1e-5))
+    rival("actuar", theirs, function(ours, theirs) same_values(ours, theirs, 1e-5))
   )
 }

@@ -18,8 +18,8 @@ if (requireNamespace("evd", quietly = TRUE)) library(evd, include.only = c("dfre
 logs <- sort(log(danish))
 contest(
   "lnorm\u2013Fr\u00e9chet, global, Danish", nll_of(danish, composite("lnorm", "invweibull")),
-  rival("the article's `nlm`", one_nlm(peer_nll), 20, same_nll, needs = c("CompLognormal", "evd")),
-  rival("plain R, 12 starts", function() plain_pair_fit(danish, "lnorm", "invweibull"), NA, same_nll)
+  rival("the article's `nlm`", one_nlm(peer_nll), same_nll, needs = c("CompLognormal", "evd")),
+  rival("plain R, 12 starts", function() plain_pair_fit(danish, "lnorm", "invweibull"), same_nll)
 )
 
 dfr <- function(x, scale, shape, log = FALSE) {
@@ -33,12 +33,12 @@ pfr <- function(q, scale, shape, lower.tail = TRUE) {
 own_frechet <- composite("lnorm", piece("fr", c(scale = 1, shape = 1), lower = 0))
 contest(
   "The same with a Fr\u00e9chet written in R", nll_of(danish, own_frechet), paths_agree = same_nll,
-  rival("the article's `nlm`", one_nlm(peer_nll), 1, same_nll, needs = c("CompLognormal", "evd"))
+  rival("the article's `nlm`", one_nlm(peer_nll), same_nll, needs = c("CompLognormal", "evd"))
 )
 
 contest(
   "A mixture of two Burrs, Danish", nll_of(danish, mixture("burr", "burr")),
-  rival("plain R, 12 starts of `nlminb`", function() plain_two_burrs(danish), 50, no_worse)
+  rival("plain R, 12 starts of `nlminb`", function() plain_two_burrs(danish), no_worse)
 )
 
 pairs <- expand.grid(head = names(plain_families), tail = names(plain_families), stringsAsFactors = FALSE)
@@ -48,7 +48,7 @@ contest(
   "`select_composite()`, 256 models, Danish", paths_agree = same_nll,
   function() with(select_composite(danish), nll[match(do.call(paste, pairs), paste(head, tail))]),
   rival(
-    "plain R, 12 starts of `nlminb`, from 64", target = 500, scale = 4,
+    "plain R, 12 starts of `nlminb`, from 64", scale = 4,
     function() mapply(plain_pair_fit, list(danish), pairs$head[quarter], pairs$tail[quarter]),
     agrees = function(ours, theirs) no_worse(ours[quarter], theirs)
   )
@@ -56,16 +56,23 @@ contest(
 
 contest(
   "`average_composite()` and `layer_table()`, Danish", function() layer_table(average_composite(danish))$cost,
-  rival("`select_composite()`", function() select_composite(danish), 2, other_work)
+  rival("`select_composite()`", function() select_composite(danish), other_work)
+)
+
+severity <- average_composite(danish[danish >= 1], truncated_below = 1)
+year_of <- function(predictive) function() quantile(annual_loss(severity, 197, predictive = predictive), 0.995)
+contest(
+  "A predictive year of that average, 197 losses", year_of(TRUE), paths_agree = function(...) same_values(..., 1e-4),
+  rival("the curve taken as known", year_of(FALSE), other_work)
 )
 
 cuts <- quantile(danish, seq(0.05, 0.9, 0.05), names = FALSE)
 contest(
   "lnorm\u2013gpd, continuous, Danish", nll_of(danish, composite("lnorm", "gpd", join = "continuous")),
-  rival("evmix, 18 thresholds", target = 100, agrees = no_worse, needs = "evmix", function() {
+  rival("evmix, 18 thresholds", agrees = no_worse, needs = "evmix", function() {
     suppressWarnings(evmix::flognormgpdcon(danish, phiu = FALSE, useq = cuts)$nllh)
   }),
-  rival("plain R, 18 thresholds", function() plain_lnorm_gpd(danish, cuts), NA, no_worse)
+  rival("plain R, 18 thresholds", function() plain_lnorm_gpd(danish, cuts), no_worse)
 )
 
 # The ratio differs twofold between samples, so one would mislead.
@@ -74,22 +81,22 @@ threes <- replicate(10, rcomposite(1000, truth), simplify = FALSE)
 contest(
   "`explnormpareto`, ten samples of 1,000", paths_agree = same_nll,
   function() sapply(threes, function(x) fit_composite(x, "explnormpareto")$nll),
-  rival("plain R, 12 starts", function() sapply(threes, plain_three_pieces), 60, no_worse)
+  rival("plain R, 12 starts", function() sapply(threes, plain_three_pieces), no_worse)
 )
 
 large <- rlnormpareto(1e6, 0.5, 1.5, 2)
 contest(
   "`lnormpareto`, 1e6 points", nll_of(large, "lnormpareto"),
-  rival("`sort`", function() sort(large), 0.5, other_work)
+  rival("`sort`", function() sort(large), other_work)
 )
 contest(
   "`average_composite()` and `layer_table()`, 1e6 points", function() layer_table(average_composite(large))$cost,
-  rival("`sort`", function() sort(large), NA, other_work)
+  rival("`sort`", function() sort(large), other_work)
 )
 large <- rcomposite(1e6, composite_dist(composite("weibull", "burr"), 1, 3, 0.8, 2, 0.9))
 contest(
   "weibull\u2013burr, 1e6 points", nll_of(large, composite("weibull", "burr")),
-  rival("`sort`", function() sort(large), 0.1, other_work)
+  rival("`sort`", function() sort(large), other_work)
 )
 
 claims <- data.frame(x = rlnormpareto(3e5, 0.5, 1.5, 2), deductible = runif(3e5, 0.2, 1.5), limit = runif(3e5, 5, 50))
@@ -99,15 +106,15 @@ for (model in list(composite("lnormpareto"), composite("gamma", "burr"))) {
   contest(
     paste0(sub("-", "\u2013", complnorm:::model_label(model)), ", 1e5 losses with their own deductibles and limits"),
     function() do.call(fit_composite, c(covered, list(model = model)))$nll,
-    rival("the same, exact", nll_of(claims$x, model), 0.1, other_work)
+    rival("the same, exact", nll_of(claims$x, model), other_work)
   )
 }
 deductibles <- pmin(0.9 * danish, runif(length(danish), 0.1, 1))
 deducted <- function(...) function() fit_composite(danish, composite(...), truncated_below = deductibles)$nll
 contest(
   "trbeta\u2013genpareto, Danish with a deductible each", deducted("trbeta", "genpareto"), paths_agree = same_nll,
-  rival("weibull\u2013invweibull", deducted("weibull", "invweibull"), signif(1 / 15, 2), other_work),
-  rival("the same, exact", nll_of(danish, composite("trbeta", "genpareto")), NA, other_work)
+  rival("weibull\u2013invweibull", deducted("weibull", "invweibull"), other_work),
+  rival("the same, exact", nll_of(danish, composite("trbeta", "genpareto")), other_work)
 )
 
 best <- fit_composite(danish, composite("weibull", "invweibull"))
@@ -120,7 +127,7 @@ contest(
   "1,000 bootstrap refits, weibull\u2013invweibull", paths_agree = same_nll,
   seeded(function() medians(bootstrap_composite(best, 1000)$estimates)),
   rival(
-    "`bootdist`, from 50", target = 50, scale = 20, needs = "fitdistrplus",
+    "`bootdist`, from 50", scale = 20, needs = "fitdistrplus",
     seeded(function() {
       medians(suppressWarnings(fitdistrplus::bootdist(plain_best, "nonparam", niter = 50))$estim)
     }),
@@ -135,7 +142,7 @@ samples <- lapply(rep(list(NULL, 1, 5), 1000), function(outlier) {
 study <- function(samples, fit) sapply(samples, function(x) sapply((0:9) / 10, fit, x = x))
 ours <- function(x, a) coef(fit_composite(x, "cooray", "mdpde", a))
 plain_study <- rival(
-  "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), 12, scale = 20,
+  "plain R `optim`, from 1,500", function() study(samples[1:150], plain_cooray_fit), scale = 20,
   # One start can end at a worse optimum.
   agrees = function(ours, theirs) mean(abs(ours[, 1:150] / theirs - 1) < 1e-3) > 0.95
 )

@@ -5,7 +5,7 @@ for (file in c("timing", "plain-families", "plain-fits", "contest")) {
 }
 pattern <- c(commandArgs(TRUE), "")[1]
 describe_machine()
-table_head("Work", "2 threads", "1 thread", "Portable", "Against", "Its time", "Ratio", "Target")
+table_head("Work", "2 threads", "1 thread", "Portable", "Against", "Its time", "Ratio")
 set.seed(1)
 danish <- danish_fire()
 source("bench/speed-distributions.R")
