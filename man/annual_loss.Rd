@@ -41,8 +41,8 @@ annual_loss(
 \method{summary}{annual_loss}(object, ...)
 }
 \arguments{
-\item{dist}{A distribution, a fit, or a result of \code{\link[=average_composite]{average_composite()}}, \code{\link[=forecast_composite]{forecast_composite()}} or
-\code{\link[=conditional]{conditional()}}.}
+\item{dist}{A distribution, a fit, or a result of \code{\link[=average_composite]{average_composite()}}, \code{\link[=forecast_composite]{forecast_composite()}},
+\code{\link[=payments]{payments()}} or \code{\link[=conditional]{conditional()}}.}
 
 \item{frequency}{The mean number of losses a year from \code{\link[=conditional]{conditional(dist)}},
 whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
