@@ -42,6 +42,13 @@ plain_data <- function(data, terms, call) {
   with_plain_variables(data, row_variables(named, data, environment(terms), response_count(terms, data)), terms)
 }
 
+as_na_action <- function(given) {
+  if (is.null(given)) return(stats::na.pass)
+  found <- if (is.character(given) && length(given) == 1 && nzchar(given)) get0(given, mode = "function") else given
+  if (!is.function(found)) abort("`na.action` must be a function or its name, such as na.omit or \"na.exclude\".")
+  found
+}
+
 # The model `frame`, the `claims` in it, the `variables` that have a value in each row with their `prototypes`, the
 # `inputs` of terms such as splines, and the terms that are `entangled` with other rows.
 read_frame <- function(terms, data, given, na_action) {
@@ -53,7 +60,7 @@ read_frame <- function(terms, data, given, na_action) {
   given$subset <- NULL
   given <- Map(as_row_column, given, names(given), count)
   is_column <- lengths(given) == count
-  na_action <- blaming("`na.action`", match.fun(if (is.null(na_action)) stats::na.pass else na_action))
+  na_action <- as_na_action(na_action)
   # na.omit() copies the whole frame even when it drops nothing.
   if_needed <- function(frame) if (any(vapply(frame, anyNA, NA))) blaming("A row with NA", na_action(frame)) else frame
   arguments <- list(quote(terms), quote(data), subset = subset, na.action = if_needed, drop.unused.levels = TRUE)
