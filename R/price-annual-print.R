@@ -13,6 +13,11 @@ print.annual_loss <- function(x, digits = max(3L, getOption("digits") - 3L), ...
   invisible(x)
 }
 
+#' @export
+format.annual_loss <- function(x, ...) {
+  paste0(cover_title(check_format(x, "x")$terms), ": ", big_number(best_expected(x)), " expected")
+}
+
 print_year <- function(x, by_period, digits) {
   say(cover_title(x$terms))
   cat("\n")

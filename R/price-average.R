@@ -82,7 +82,8 @@ read_tail_index <- function(tail_index) {
   if (!is_valid) {
     abort(
       "`tail_index` must be a Pareto index from ", tail_index_range[1], " to ", tail_index_range[2], ", or the lower ",
-      "and upper end of its 95% range, such as c(1.2, 2.5), not ", describe(tail_index), "."
+      "and upper end of its 95% range, such as c(1.2, 2.5), not ",
+      if (is.numeric(tail_index) && length(index) == 2) deparse1(index) else describe(tail_index), "."
     )
   }
   unique(index)

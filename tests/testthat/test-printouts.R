@@ -43,6 +43,38 @@ test_that("regressions print as they did", {
   })
 })
 
+test_that("averages and prices print as they did", {
+  severity <- average_composite(claims$loss, truncated_below = claims$deductible, censored = claims$capped)
+  few <- average_composite(c(1.2, 1.9, 2.5, 4, 11), truncated_below = 1, tail_index = c(1.2, 2.5))
+  treaty <- annual_loss(severity, 60, attachment = 10, limit = 20, reinstatements = "1@100%")
+  expect_snapshot(transform = without_figures, {
+    summary(severity)
+    summary(few)
+    layer_table(severity, c(5, 10), c(5, 20))
+    treaty
+    format(treaty)
+    summary(treaty)
+    annual_loss(few, 2, limit = 50, predictive = TRUE)
+  })
+})
+
+test_that("errors and warnings about prices read as they did", {
+  x <- losses()
+  severity <- average_composite(x[x > 2], truncated_below = 2)
+  caution <- function(code) writeLines(strwrap(tryCatch(code, warning = conditionMessage), 100))
+  expect_snapshot({
+    refusal(average_composite(c(1.2, 1.9, 2.5, 4, 11)))
+    refusal(average_composite(x, tail_index = c(2, 1)))
+    refusal(average_composite(x, truncated_above = x))
+    refusal(average_composite(x, truncated_below = x))
+    refusal(layer_table(severity, 5, -1))
+    refusal(annual_loss(severity))
+    refusal(annual_loss(severity, 10, attachment = 5, limit = 5, reinstatements = "two"))
+    caution(annual_loss(severity, 10, attachment = 5, limit = 5, reinstatements = 2))
+    caution(layer_table(severity, 1, 2))
+  })
+})
+
 test_that("errors about models and fits read as they did", {
   expect_snapshot({
     refusal(composite("lnorm", "frechet"))
@@ -61,6 +93,7 @@ test_that("errors about regressions read as they did", {
     refusal(regress_composite(loss ~ age - offset(log(age)), claims))
     refusal(regress_composite(loss ~ line, claims, censored = line == "B"))
     refusal(regress_composite(loss ~ line, claims, shapes = list(theta = ~line)))
+    refusal(regress_composite(loss ~ line, claims, na.action = "omit"))
     refusal(predict(fit, data.frame(line = "A")))
     refusal(predict(fit, data.frame(line = "D", age = 40)))
     refusal(predict(fit, data.frame(line = "A", age = "40")))

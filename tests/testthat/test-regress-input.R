@@ -155,8 +155,10 @@ test_that("a saved fit leaves its maker's environment behind, and predicts in a 
   expect_equal(readRDS(path), predict(fit)[1:3])
 })
 
-test_that("a fit of format 2 gives the results that it gave when saved", {
-  saved <- readRDS(test_path("fixtures", "format-2-regression.rds"))
-  expect_equal(saved_regression_results(saved$fit), saved$results, tolerance = 1e-7)
-  expect_output(print(summary(saved$fit)), "alpha:lineB")
+test_that("a fit of each format gives the results that it gave when saved", {
+  for (version in 2:format_version) {
+    saved <- readRDS(test_path("fixtures", paste0("format-", version, "-regression.rds")))
+    expect_equal(saved_regression_results(saved$fit), saved$results, tolerance = 1e-7)
+    expect_output(print(summary(saved$fit)), "alpha:lineB")
+  }
 })

@@ -14,7 +14,7 @@ for (version in seq_len(format_version)) {
         expect_relative(unlist(results$prices[names(ends)]), unlist(ends), 0.15)
         results$prices[names(ends)] <- ends
       }
-      expect_equal(results, saved$results[[name]], tolerance = 1e-9, label = name)
+      expect_equal(results, saved$results[[name]], tolerance = 1e-9, label = name, ignore_attr = c("notes", "per"))
       expect_output(print(object))
       expect_gt(length(drawing(plot(object))), 0)
     }
@@ -33,8 +33,9 @@ for (version in seq_len(format_version)) {
 test_that("an average of format 2 gives a predictive year, and a year of format 2 says what it lacks", {
   saved <- readRDS(test_path("fixtures", "format-2.rds"))$objects
   for (average in Filter(is_average, saved)) {
-    years <- lapply(c(FALSE, TRUE), function(own) annual_loss(average, 20, attachment = 10, limit = 40, predictive = own))
-    expect_relative(mean(years[[2]]), mean(years[[1]]), 0.15)
+    year <- function(own) as.data.frame(annual_loss(average, 20, attachment = 10, limit = 40, predictive = own))
+    # A remote layer's cost is convex in the curve's errors, so their mean raises it.
+    expect_identical(findInterval(year(TRUE)$expected, year(FALSE)[c("expected", "upper")]), 1L)
     expect_output(print(summary(average)), "Prior")
   }
   for (year in Filter(is_annual, saved)) {

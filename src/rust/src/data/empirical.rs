@@ -211,13 +211,21 @@ pub fn layer_costs(sample: &Sample, masses: &Weighted, window: Range, layers: &[
 
 /// Up to this many layers, a pass over the losses for each costs less than sorting them.
 pub const FEW_LAYERS: usize = 32;
+/// A layer's largest payment is this many ticks: finer than a double, and within a signed 64 bits.
+const TICKS: f64 = (1u64 << 62) as f64;
 
 /// The same for exact, unweighted losses that share their truncation points.
 pub fn mean_payments(amounts: &[f64], window: (f64, f64), layers: &[(f64, f64)]) -> Vec<f64> {
     let seen = || amounts.iter().filter(|x| (window.0..=window.1).contains(*x));
     let count = seen().count() as f64;
-    let paid = |&(attachment, limit): &(f64, f64)| seen().map(|x| (x - attachment).clamp(0.0, limit)).sum::<f64>();
-    layers.iter().map(|layer| paid(layer) / count).collect()
+    let largest = seen().fold(0.0, |largest: f64, &x| largest.max(x));
+    let mean = |&(attachment, limit): &(f64, f64)| {
+        let most = (largest - attachment).clamp(0.0, limit);
+        // Whole ticks add up exactly, so the order of the losses cannot move the last digit.
+        let ticks = |&x: &f64| ((x - attachment).min(most) / most * TICKS) as i64 as u128;
+        seen().filter(|&&x| x > attachment).map(ticks).sum::<u128>() as f64 / TICKS / count * most
+    };
+    layers.iter().map(mean).collect()
 }
 
 #[cfg(test)]
