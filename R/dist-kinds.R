@@ -1,4 +1,4 @@
-# A fit, an average and a conditional distribution are one thing to the engine: weighted parts and atoms.
+# Each class of distribution, as the description from which the engine makes its one notion of a loss.
 
 as_dist <- function(dist, name = "dist") {
   if (!has_class(dist, "composite_dist")) {
