@@ -32,8 +32,19 @@ impl Polyline {
 
     /// The quantile at this log survival.
     pub fn exceeded_with(&self, log_upper: f64) -> f64 {
-        let (amounts, above) =
-            (&self.knots.amounts, self.log_survival.partition_point(|own| *own > log_upper + ROUNDING));
+        self.exceeded_among(0..self.log_survival.len(), log_upper)
+    }
+
+    /// How many knots are exceeded more often than this.
+    pub fn knots_above(&self, log_upper: f64) -> usize {
+        self.log_survival.partition_point(|own| *own > log_upper + ROUNDING)
+    }
+
+    /// The same quantile, where `knots_above` is known to lie between the ends of a range.
+    #[inline]
+    pub fn exceeded_among(&self, knots: std::ops::Range<usize>, log_upper: f64) -> f64 {
+        let amounts = &self.knots.amounts;
+        let above = knots.start + self.log_survival[knots].partition_point(|own| *own > log_upper + ROUNDING);
         match above.checked_sub(1) {
             Some(knot) if self.index(knot).is_finite() => {
                 let found = amounts[knot] * ((self.log_survival[knot] - log_upper) / self.index(knot)).exp();

@@ -4,9 +4,10 @@
 //! number of such losses that would take it beyond the amount, as in Asmussen and Kroese's estimator. Under a heavy
 //! tail that varies far less than whether the year itself got there.
 
-use super::sample::{Sample, ROW_STEP, SAME_AMOUNT};
+use super::sample::{Sample, ROW_STEP};
 use super::simulation::{Batch, Simulation};
 use super::strata::Mix;
+use super::stretch::SAME_AMOUNT;
 use super::tower::{Party, Turn};
 use super::world::World;
 use super::years::Year;
@@ -20,9 +21,8 @@ const FLANKS: [f64; 9] = [2.4, 1.5, 0.9, 0.4, 0.0, -0.4, -0.9, -1.5, -2.4];
 /// They close in, down to this share of those distances, where the point is so near zero that its digits need it.
 const CLOSEST_FLANKS: f64 = 0.3;
 /// The other anchors' tail probabilities: the usual return periods, and enough between to draw a line through.
-const OTHER_TAILS: [f64; 18] = [
-    0.1, 0.04, 0.02, 0.014, 0.01, 0.007, 0.004, 0.003, 0.002, 0.0014, 0.001, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5, 4e-6, 1e-6,
-];
+const OTHER_TAILS: [f64; 18] =
+    [0.1, 0.04, 0.02, 0.014, 0.01, 0.007, 0.004, 0.003, 0.002, 0.0014, 0.001, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5, 4e-6, 1e-6];
 /// A chance with a larger relative error is no better than the sample's own: in the body, and beyond it.
 const LOOSEST_IN_BODY: f64 = 0.006;
 const LOOSEST_IN_TAIL: f64 = 0.015;

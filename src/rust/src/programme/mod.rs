@@ -12,6 +12,8 @@ mod years;
 
 mod simulation;
 
+mod stretch;
+
 mod sample;
 
 mod anchors;

@@ -1,25 +1,14 @@
 //! One party's simulated years, in order, as a distribution.
 
+use super::stretch::{Point, Stretch, SAME_AMOUNT};
 use crate::annual::Table;
 
-/// Amounts that differ by this share are one amount, rounded in two ways.
-pub const SAME_AMOUNT: f64 = 1e-11;
 /// The table's rows are this far apart in log odds. Straight lines between them then miss a quantile by 4e-4 at most.
 pub const ROW_STEP: f64 = 0.05;
 /// No rows are spent on a lower tail below this.
 const LEAST_LOWER_TAIL: f64 = 1e-4;
 /// A tied amount gets two rows if it has this share of the nearer tail.
 const LEAST_JUMP: f64 = 1e-3;
-/// The usual curvature of a tail on log–log paper. Where it bends more, the anchors are close.
-const USUAL_BEND: f64 = 0.15;
-/// Points on a line are this far apart in log probability, which is well within an anchor's error.
-const LINE_STEP: f64 = 5e-4;
-
-#[derive(Clone, Copy)]
-pub struct Point {
-    pub amount: f64,
-    pub probability: f64,
-}
 
 pub struct Sample {
     /// The positive amounts, from the largest down.
@@ -38,26 +27,6 @@ fn running_sums(points: &[Point]) -> Vec<f64> {
     points.iter().scan(0.0, add).collect()
 }
 
-/// Whether a straight line on log–log paper between two anchors misses by less than the points there do. Under a
-/// mixture of heavy tails a few points can hold most of the probability. A line would blur an atom.
-fn is_line_truer(points: &[Point], high: (f64, f64), low: (f64, f64)) -> bool {
-    let has_atom = points.windows(2).any(|pair| pair[1].amount >= pair[0].amount * (1.0 - SAME_AMOUNT));
-    let total: f64 = points.iter().map(|point| point.probability).sum();
-    let unevenness = points.iter().map(|point| (point.probability / total).powi(2)).sum::<f64>().sqrt();
-    let width = (low.1 / high.1).ln();
-    low.0 > 0.0 && !has_atom && USUAL_BEND * width * width / 8.0 < 0.5 * width * unevenness
-}
-
-/// Points on that line, from the higher amount down.
-fn along_line(high: (f64, f64), low: (f64, f64)) -> impl Iterator<Item = Point> {
-    let count = ((low.1 / high.1).ln() / LINE_STEP).ceil();
-    let part_way = move |from: f64, to: f64, step: f64| from * (to / from).powf(step / count);
-    (0..count as usize).map(move |i| Point {
-        amount: part_way(high.0, low.0, i as f64 + 0.5),
-        probability: part_way(high.1, low.1, i as f64 + 1.0) - part_way(high.1, low.1, i as f64),
-    })
-}
-
 impl Sample {
     /// The probabilities are scaled to this total, zeros included.
     pub fn new(mut points: Vec<Point>, total: f64) -> Self {
@@ -71,20 +40,21 @@ impl Sample {
     /// Scales the points between each two of the rising amounts so that these are exceeded with their chances. The
     /// lowest points make up the chance of any amount.
     pub fn anchor(&mut self, anchors: &[(f64, f64)], chance_of_any: f64) {
-        let (mut done, mut last, mut points) = (0, (f64::INFINITY, 0.0), Vec::new());
+        let (mut done, mut high, mut stretches) = (0, (f64::INFINITY, 0.0), Vec::new());
         for &(amount, chance) in anchors.iter().rev().filter(|own| own.0 > 0.0).chain([&(0.0, chance_of_any)]) {
             let end = self.points.partition_point(|point| point.amount > amount);
-            let (between, next) = (&self.points[done..end], (amount, chance.min(chance_of_any)));
-            let drawn: f64 = between.iter().map(|point| point.probability).sum();
-            if drawn > 0.0 && next.1 > last.1 {
-                if is_line_truer(between, last, next) {
-                    points.extend(along_line(last, next));
-                } else {
-                    let scale = (next.1 - last.1) / drawn;
-                    points.extend(between.iter().map(|own| Point { probability: own.probability * scale, ..*own }));
-                }
-                (done, last) = (end, next);
-                self.anchors.push(next);
+            let stretch = Stretch { points: &self.points[done..end], high, low: (amount, chance.min(chance_of_any)) };
+            if stretch.drawn() > 0.0 && stretch.low.1 > high.1 {
+                (done, high) = (end, stretch.low);
+                self.anchors.push(high);
+                stretches.push(stretch);
+            }
+        }
+        let mut points = Vec::new();
+        for (i, stretch) in stretches.iter().enumerate() {
+            match stretch.is_line_truer(&stretches[i.saturating_sub(1)..stretches.len().min(i + 2)]) {
+                true => points.extend(stretch.along_line()),
+                false => points.extend(stretch.scaled()),
             }
         }
         self.points = points;

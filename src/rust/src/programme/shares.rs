@@ -4,9 +4,10 @@
 //! point is close enough.
 
 use super::anchors::{anchor_roughly, Anchors, Plan};
-use super::sample::{Point, Sample};
+use super::sample::Sample;
 use super::simulation::{Basis, Batch, Simulation};
 use super::strata::Mix;
+use super::stretch::Point;
 use super::tower::{Party, Tower, PARTIES};
 use super::world::World;
 use crate::annual::{Count, Figures, Priced, Shortfall};

@@ -12,6 +12,9 @@ const LEAST_RANK: f64 = 2e-7;
 const LARGEST_CAPPED_SHARE: f64 = 1e-4;
 /// The variance within a stratum is a small part of the year's, and needs few digits.
 const VARIANCE_POINTS: usize = 8;
+/// Signposts stand this far apart in log survival, so about a knot apart, as far as losses of this rank.
+const SIGNPOST_STEP: f64 = 0.125;
+const COMMON_RANK: f64 = 1e-3;
 
 /// The losses between two ranks. They all end in one band.
 pub struct Stratum {
@@ -32,6 +35,8 @@ pub struct World<'a> {
     /// The expected number of losses in a year.
     pub mean: f64,
     log_mean: f64,
+    /// The line's knots above each even step of log survival. They shorten the search for a loss's size.
+    signposts: Vec<usize>,
     /// From the largest losses down.
     pub strata: Vec<Stratum>,
     /// The size of the loss at `LEAST_RANK`.
@@ -40,7 +45,10 @@ pub struct World<'a> {
 
 impl<'a> World<'a> {
     pub fn new(loss: &'a dyn Loss, line: &'a Polyline, mean: f64, tower: &Tower) -> Self {
-        let mut world = Self { loss, line, mean, log_mean: mean.ln(), strata: Vec::new(), cap: f64::INFINITY };
+        let steps = (mean / COMMON_RANK).ln().max(0.0) / SIGNPOST_STEP;
+        let signposts = (0..=steps as usize).map(|step| line.knots_above(-(step as f64) * SIGNPOST_STEP)).collect();
+        let mut world =
+            Self { loss, line, mean, log_mean: mean.ln(), signposts, strata: Vec::new(), cap: f64::INFINITY };
         world.cap = world.size_at(LEAST_RANK.min(LARGEST_CAPPED_SHARE * mean));
         let reaching: Vec<f64> =
             tower.bands.iter().map(|band| mean * loss.log_tail(band.from, Side::Upper).exp()).collect();
@@ -59,7 +67,12 @@ impl<'a> World<'a> {
 
     #[inline]
     pub fn size_at(&self, rank: f64) -> f64 {
-        self.line.exceeded_with((rank.ln() - self.log_mean).min(0.0)).min(self.cap)
+        let log_upper = (rank.ln() - self.log_mean).min(0.0);
+        let size = match self.signposts.get((-log_upper / SIGNPOST_STEP) as usize..) {
+            Some(&[from, to, ..]) => self.line.exceeded_among(from..to, log_upper),
+            _ => self.line.exceeded_with(log_upper),
+        };
+        size.min(self.cap)
     }
 
     /// The expected number of larger losses in a year.
