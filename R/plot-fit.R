@@ -114,15 +114,16 @@ histogram_edges <- function(view) {
 # The standard deviation of the blur in an average's density, as a share of the losses' interquartile range in logs.
 blur_share <- 0.12
 
-# An average's narrow bands make a sawtooth, so its probabilities are blurred.
-log_loss_density <- function(view) {
-  grid <- view$grid
-  if (!is_average(view$fit)) return(exp(log(grid) + dcomposite(grid, view$seen, log = TRUE)))
-  atoms <- view$fit$atoms
-  cuts <- log_grid(view$ends, 400)
-  beyond <- view$survival(cuts) - weight_beyond(atoms$amount, atoms$probability, cuts)
+# The density of the log loss. An average's narrow bands make a sawtooth, so its probabilities are blurred.
+log_loss_density <- function(dist, grid, ends) {
+  source <- beneath_policies(dist)
+  if (!is_average(source) && !is_forecast(source)) return(exp(log(grid) + dcomposite(grid, dist, log = TRUE)))
+  atoms <- engine_atoms(dist)
+  cuts <- log_grid(ends, 400)
+  beyond <- exp(log_survival(dist, cuts)) - weight_beyond(atoms$amount, atoms$probability, cuts)
   middles <- log(cuts[-1]) - diff(log(cuts)) / 2
-  blur <- max(blur_share * diff(log(view$quantile(c(0.75, 0.25)))), diff(log(view$ends)) / 200)
+  quartiles <- evaluate_dist(dist, "q", list(p = c(0.25, 0.75)))
+  blur <- max(blur_share * diff(log(quartiles)), diff(log(ends)) / 200)
   weights <- stats::dnorm(outer(log(grid), middles, "-") / blur)
   drop(weights %*% pmax(-diff(beyond) / diff(log(cuts)), 0)) / rowSums(weights)
 }
@@ -131,7 +132,7 @@ density_panel <- function(view, given) {
   edges <- histogram_edges(view)
   mass <- view$all$mass * !on_atoms(view$all$x, view$fit$atoms$amount)
   heights <- diff(c(0, cumsum(mass))[findInterval(edges * (1 + 1e-12), view$all$x) + 1]) / diff(log(edges))
-  curve <- log_loss_density(view)
+  curve <- log_loss_density(view$seen, view$grid, view$ends)
   open_panel(
     view$ends, c(0, heights, pmin(curve, 2 * max(heights, 0))), given,
     log = "x", main = paste0("Density", if (length(view$fit$atoms$amount) > 0) ", apart from atoms"), xlab = "Loss",

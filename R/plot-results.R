@@ -11,10 +11,10 @@ plot.composite_dist <- function(x, which = 1:2, ...) {
   }
   panel <- function(name) {
     look <- switch(name,
-      density = list(grid * dcomposite(grid, x), "x", "Density", "Density of log loss"),
+      density = list(log_loss_density(x, grid, ends), "x", "Density", "Density of log loss"),
       survival = list(exp(log_survival(x, grid)), "xy", "Survival", "Probability of a larger loss"),
       cdf = list(-expm1(log_survival(x, grid)), "x", "Distribution function", "Probability"),
-      excess = list(as.vector(mean_excess(x, grid)), "xy", "Mean excess", "Mean excess")
+      excess = list(excess_within_reach(x, grid), "xy", "Mean excess", "Mean excess")
     )
     function() {
       open_panel(
@@ -28,6 +28,12 @@ plot.composite_dist <- function(x, which = 1:2, ...) {
   }
   with_panels(lapply(which, panel))
   invisible(x)
+}
+
+# NA at and beyond a bounded distribution's end, where there is no larger loss.
+excess_within_reach <- function(dist, grid) {
+  is_reached <- log_survival(dist, grid) > -Inf
+  replace(grid * NA, is_reached, mean_excess(dist, grid[is_reached]))
 }
 
 #' @rdname plot.composite_fit

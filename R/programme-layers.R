@@ -100,6 +100,8 @@ read_layer <- function(row, whole) {
 
 layer_names <- function(given, tower) {
   usual <- vapply(tower, layer_words, "")
+  is_repeated <- usual %in% usual[duplicated(usual)]
+  usual[is_repeated] <- paste0(usual, " (", seq_along(usual), ")")[is_repeated]
   if (is.null(given)) return(usual)
   given <- trimws(gsub("[[:cntrl:]]", " ", iconv(enc2utf8(given), "UTF-8", "UTF-8", "?")))
   ifelse(is.na(given) | !nzchar(given), usual, given)

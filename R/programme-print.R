@@ -43,10 +43,8 @@ print_programme <- function(x, by_period, digits) {
   print_section("Terms", x$layers$name, term_cells(x$layers))
   print_section("Losses in a year, at 100%", x$layers$name, loss_cells(x, digits))
   print_section("Premiums, at 100%", x$layers$name, premium_cells(x, digits))
-  print_section(
-    "The year's losses, as placed and before any premium",
-    c("Mean", paste("1 in", whole_number(programme_periods)), "TVaR at 1 in 200"), period_cells(x, by_period, digits)
-  )
+  print_periods(x, digits)
+  if (!is.null(by_period) && !is.na(x$gross$figures$lower)) print_period_intervals(x, by_period, digits)
   simulation <- lapply(x[parties], `[[`, "simulation")
   print_notes(c(
     if (!is.null(simulation$net)) simulation_note(vapply(simulation, `[[`, 0, "error"), simulation$net$years),
@@ -113,17 +111,29 @@ premium_cells <- function(x, digits) {
   )
 }
 
-period_cells <- function(x, by_period, digits) {
-  of_party <- function(party) {
+by_party <- function(cells_of) stats::setNames(lapply(names(party_titles), cells_of), capitalised(names(party_titles)))
+
+print_periods <- function(x, digits) {
+  is_unbounded <- any(vapply(x[names(party_titles)], function(year) mean(year) == Inf && best_expected(year) < Inf, NA))
+  cells_of <- function(party) {
     year <- x[[party]]
-    shown <- function(amounts) amount_cells(amounts, best_expected(year), digits)
-    figures <- c(mean(year), quantile(year, 1 - 1 / programme_periods), tvar(year, capital_level))
-    end <- function(side) shown(c(year$figures[[side]], by_period[[side]][by_period$party == party]))
-    has_ends <- !is.null(by_period) && !is.na(year$figures$lower)
-    cells <- telling(shown(figures), `95% interval` = if (has_ends) c(paste(end("lower"), "to", end("upper")), ""))
-    stats::setNames(cells, c(capitalised(party), names(cells)[-1]))
+    best <- best_expected(year)
+    figures <- c(mean(year), if (is_unbounded) best, quantile(year, 1 - 1 / programme_periods), tvar(year, capital_level))
+    amount_cells(figures, best, digits)
   }
-  unlist(lapply(names(party_titles), of_party), recursive = FALSE)
+  rows <- c("Mean", if (is_unbounded) "  best estimate", paste("1 in", whole_number(programme_periods)), "TVaR at 1 in 200")
+  print_section("The year's losses, as placed and before any premium", rows, by_party(cells_of))
+}
+
+print_period_intervals <- function(x, by_period, digits) {
+  cells_of <- function(party) {
+    year <- x[[party]]
+    end <- function(side) {
+      amount_cells(c(year$figures[[side]], by_period[[side]][by_period$party == party]), best_expected(year), digits)
+    }
+    paste(end("lower"), "to", end("upper"))
+  }
+  print_section("Their 95% intervals", c("Mean", paste("1 in", whole_number(programme_periods))), by_party(cells_of))
 }
 
 capitalised <- function(words) paste0(toupper(substr(words, 1, 1)), substring(words, 2))

@@ -49,8 +49,14 @@ shared_years <- function(basis, gross, tower, years) {
 as_party <- function(year, party) {
   year$terms$title <- party_titles[[party]]
   year$figures$rate_on_line <- NA_real_
+  if (length(year$notes) > 0) year$notes <- with_policy_advice(year$notes)
   year
 }
+
+# A programme has no `limit` of its own to give.
+policy_advice <- "Cap the losses with payments() and a `limit`, such as the largest policy limit or sum insured."
+
+with_policy_advice <- function(notes) sub(capping_advice, policy_advice, notes, fixed = TRUE)
 
 # Without aggregate terms a party bears a function of each loss, which is one more kind of payment.
 exact_year <- function(party, basis, gross, tower) {

@@ -26,9 +26,9 @@
 #' rest is simulated, for up to 100,000 losses a year. A year's largest losses are drawn one by one, and the
 #' smaller ones as counts and sums in strata. Bad years are drawn more often, and weighted down. Years are
 #' added until the standard error of each 99.5% point is about 0.1%. The printout states it, and there is a
-#' warning if it stays above 0.25%. Other chances are right to about 1% of themselves, and those below
-#' 5e-6 are not resolved. The result is
-#' deterministic, leaves `.Random.seed` alone, and does not depend on the threads.
+#' warning if it stays above 0.25%. Other quantiles up to 1 in 1,000 are right to about 1%, and rarer ones to a
+#' few percent. Chances below 5e-6 are not resolved. The result is deterministic,
+#' leaves `.Random.seed` alone, and does not depend on the threads.
 #'
 #' @inheritSection annual_loss Loading
 #' @inheritParams annual_loss
@@ -45,9 +45,10 @@
 #'
 #'   `as.data.frame()` gives a row for each layer, at 100%: the seven columns above, those of
 #'   [annual_loss()]'s row, `burning_cost` and `rate`. `burning_cost` is the yearly [burning_cost()] of a
-#'   forecast's listing at the exposure of the year priced, and otherwise `NA`. `rate` is `loaded_premium`
-#'   over `subject_premium`. So that a spreadsheet keeps a name as text, one that looks like a formula gets an
-#'   apostrophe before it, and one that looks like a number or a date gets "Layer".
+#'   forecast's listing at the exposure of the year priced, and otherwise `NA`. Under [payments()] the listed
+#'   losses bear the deductible and the largest limit; it is `NA` if deductibles or sums insured differ. `rate` is
+#'   `loaded_premium` over `subject_premium`. So that a spreadsheet keeps a name as text, one that looks like a
+#'   formula gets an apostrophe before it, and one that looks like a number or a date gets "Layer".
 #' @seealso [payments()] for the policies beneath the tower.
 #' @examples
 #' set.seed(1)
@@ -102,41 +103,19 @@ priced_layers <- function(tower, years, experience, subject_premium) {
   new_table(NULL, columns)
 }
 
-# A listing gives a burning cost, and undated losses a cost per loss. Either is `on_line` over the layer's line.
-layer_experience <- function(terms, dist) {
-  line <- min(terms$limit, terms$aggregate_limit)
-  source <- unconditioned(dist)
-  is_windowed <- dist$window[1] > max(terms$attachment, recorded_start(dist)) || dist$window[2] < Inf
-  if (is_forecast(source) && !is_windowed) {
-    table <- burning_cost(source, terms$attachment, terms$limit, terms$aggregate_deductible, terms$aggregate_limit)
-    cost <- burning_rate(table) * c(attr(table, "exposure"), 1)[1]
-    return(list(burning_cost = cost, on_line = cost / line, is_incomplete = !all(table$complete)))
-  }
-  # Undated losses cannot tell what an aggregate deductible or a tight aggregate limit would have kept back.
-  can_tell <- terms$aggregate_deductible == 0 && terms$aggregate_limit >= terms$limit
-  per_loss <- if (can_tell) experience_of(dist, terms[c("attachment", "limit")])$experience else NA
-  list(burning_cost = NA_real_, on_line = terms$frequency * per_loss / line)
-}
-
 programme_notes <- function(tower, years, experience, shared) {
   common <- basis_notes(shared$gross$dist)
   owners <- c(paste("Layer", vapply(tower, function(terms) quoted(terms$name), "")), capitalised(names(shared)))
   # The page has no interval for the gross, and the other parties' unbounded means follow from its own.
-  gross_notes <- setdiff(shared$gross$notes, open_interval_note(0, Inf))
+  gross_notes <- setdiff(shared$gross$notes, with_policy_advice(open_interval_note(0, Inf)))
   party_notes <- function(year) {
-    if (is.null(year$simulation)) Filter(function(note) !endsWith(note, capping_advice), year$notes)
+    if (is.null(year$simulation)) Filter(function(note) !endsWith(note, policy_advice), year$notes)
   }
   own <- c(lapply(years, `[[`, "notes"), list(gross_notes), lapply(shared[parties], party_notes))
   own <- lapply(own, setdiff, common)
   whose <- function(note) enumerate(owners[vapply(own, function(notes) note %in% notes, NA)])
-  incomplete <- vapply(experience, function(own) isTRUE(own$is_incomplete), NA)
   c(
-    if (any(incomplete)) {
-      paste0(
-        "The burning cost of ", quoted(tower_column(tower[incomplete], "name")), " is too low, as in some years the ",
-        "indexed threshold lies above the attachment. burning_cost() shows which."
-      )
-    },
+    experience_notes(tower, experience, shared$gross$dist),
     vapply(unique(unlist(own)), function(note) paste0(whose(note), ": ", note), "", USE.NAMES = FALSE), common
   )
 }

@@ -178,5 +178,36 @@ test_that("a forecast under policies keeps its count, less the losses that pay n
   expect_equal(frequency(paid), frequency(book) * pcomposite(3, book, lower.tail = FALSE))
   figures <- function(year) c(unlist(as.data.frame(year)[1:4]), quantile(year, 0.995))
   expect_relative(figures(annual_loss(paid)), figures(annual_loss(book, attachment = 3, limit = 12)), 3e-3)
-  expect_identical(as.data.frame(programme(paid, tower_of(2, 5)))$burning_cost, NA_real_)
+})
+
+test_that("a burning cost passes through the policies where the listing can tell it, and says where not", {
+  book <- listed_book()
+  burnt <- function(attachment, limit, ...) 1.2 * mean(burning_cost(book, attachment, limit, ...)$cost)
+  layers <- tower_of(c(2, 8, 20), c(6, 12, 5), aggregate_limit = c(18, Inf, Inf))
+  priced <- function(...) programme(payments(book, ...), layers, predictive = FALSE)
+  one <- priced(deductible = 4, limit = 12, sum_insured = 2)
+  expect_equal(as.data.frame(one)$burning_cost, 2 * c(burnt(3, 3, aggregate_limit = 9), burnt(6, 2), 0))
+  expect_false(any(grepl("burning", one$notes)))
+  mixed <- priced(limit = c(10, 15))
+  expect_equal(as.data.frame(mixed)$burning_cost, c(burnt(2, 6, aggregate_limit = 18), burnt(8, 7), 0))
+  expect_match(mixed$notes, "burning cost of \"12 xs 8\" is that of the losses as listed", all = FALSE)
+  unlike <- priced(deductible = c(1, 2), limit = 30)
+  expect_identical(as.data.frame(unlike)$burning_cost, rep(NA_real_, 3))
+  expect_match(unlike$notes, "is not given", all = FALSE)
+})
+
+test_that("a mixture of heavy tails has its remote return periods, and its page a best estimate", {
+  withr::local_seed(1)
+  book <- forecast_composite(4 * stats::runif(40)^(-1 / 1.3), rep(2011:2020, 4), to = 2021, threshold = 4)
+  layers <- tower_of(c(10, 20, 50), c(10, 30, 150))
+  exact <- programme(book, layers)
+  drawn <- programme(book, cbind(layers, aggregate_limit = 1e5))
+  probs <- 1 - 1 / c(50, 100, 250, 500, 1000, 2000)
+  for (party in c("ceded", "net")) expect_relative(quantile(drawn[[party]], probs), quantile(exact[[party]], probs), 0.01)
+  expect_match(printed(drawn), "Mean +unbounded.*best estimate +[0-9.]+ +[0-9.]+ +[0-9.]+.*payments\\(\\)")
+})
+
+test_that("layers with the same terms get names of their own", {
+  cover <- programme(gamma_losses(2), tower_of(c(1, 1, 3), 2, share = c(0.5, 0.3, 1)), 5)
+  expect_identical(as.data.frame(cover)$name, c("2 xs 1 (1)", "2 xs 1 (2)", "2 xs 3"))
 })
