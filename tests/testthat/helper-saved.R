@@ -19,3 +19,13 @@ saved_forecast_results <- function(forecast) {
     quantiles = quantile(forecast, c(0.1, 0.99)), layer = layer_cost(forecast, 200, 800)
   )
 }
+
+saved_programme_results <- function(saved) {
+  of_loss <- function(dist) list(quantiles = quantile(dist, c(0.1, 0.9)), limited = limited_mean(dist, c(0.2, 4)))
+  of_cover <- function(cover) c(list(as.data.frame(cover)), lapply(cover[c("gross", "ceded", "net")], saved_results))
+  list(
+    curve = of_loss(saved$curve), payments = of_loss(saved$payments), policies = as.data.frame(saved$payments),
+    frequency = frequency(saved$payments), year = saved_results(saved$year), exact = of_cover(saved$exact),
+    simulated = of_cover(saved$simulated)
+  )
+}

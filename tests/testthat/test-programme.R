@@ -211,3 +211,20 @@ test_that("layers with the same terms get names of their own", {
   cover <- programme(gamma_losses(2), tower_of(c(1, 1, 3), 2, share = c(0.5, 0.3, 1)), 5)
   expect_identical(as.data.frame(cover)$name, c("2 xs 1 (1)", "2 xs 1 (2)", "2 xs 3"))
 })
+
+test_that("programmes, payments, curves and loaded years of format 3 give the results that they gave when saved", {
+  saved <- readRDS(test_path("fixtures", "format-3-programme.rds"))
+  expect_equal(saved_programme_results(saved$objects), saved$results, tolerance = 1e-9)
+  for (object in saved$objects) {
+    expect_output(print(object))
+    expect_gt(length(drawing(plot(object))), 0)
+  }
+  # Intervals and new prices are made anew, from the saved posterior.
+  for (cover in saved$objects[c("exact", "simulated")]) {
+    ends <- quantile(cover$net, 0.9, interval = TRUE)
+    expect_identical(findInterval(ends$fit, c(ends$lower, ends$upper)), 1L)
+  }
+  again <- annual_loss(saved$objects$payments, attachment = 3, limit = 5, reinstatements = "1@100%")
+  expect_relative(mean(again), mean(saved$objects$year), 0.01)
+  expect_error(as.data.frame(replace(saved$objects$exact, "format", format_version + 1L)), "newer complnorm")
+})
