@@ -27,7 +27,8 @@ layer_burning_cost <- function(terms, dist) {
 
 # A listing does not say which policy a loss fell on. Its losses bore their own limits, so only the largest applies.
 burning_cost_of_policies <- function(terms, book) {
-  ramps <- lapply(book$ramps, function(column) unique(rep_len(column, length(book$ramps$weight))[book$ramps$weight > 0]))
+  has_losses <- book$ramps$weight > 0
+  ramps <- lapply(book$ramps, function(column) unique(rep_len(column, length(has_losses))[has_losses]))
   if (length(ramps$slope) > 1 || length(ramps$offset) > 1) return(NULL)
   terms$limit <- min(terms$limit, max(ramps$top) - terms$attachment)
   if (terms$limit <= 0) return(list(burning_cost = 0))

@@ -34,11 +34,10 @@ in_context <- function(context, code) {
   )
 }
 
-read_layer_columns <- function(layers) {
+check_layer_columns <- function(layers) {
   if (!is.list(layers) || is.null(names(layers)) || is.object(layers) && !is.data.frame(layers)) {
     abort("`layers` must be a data frame with the columns `attachment` and `limit`, not ", describe(layers), ".")
   }
-  layers <- as.list(layers)
   unknown <- c(setdiff(names(layers), c(layer_columns, result_columns)), names(layers)[duplicated(names(layers))])
   if (length(unknown) > 0) {
     abort(
@@ -48,7 +47,11 @@ read_layer_columns <- function(layers) {
   }
   absent <- setdiff(c("attachment", "limit"), names(layers))
   if (length(absent) > 0) abort("`layers` has no column ", ticked(absent, "or"), ". Every layer needs both.")
-  columns <- layers[intersect(layer_columns, names(layers))]
+}
+
+read_layer_columns <- function(layers) {
+  check_layer_columns(layers)
+  columns <- as.list(layers)[intersect(layer_columns, names(layers))]
   count <- max(lengths(columns))
   if (count == 0 || count > most_programme_layers) {
     abort(

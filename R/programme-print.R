@@ -111,6 +111,8 @@ premium_cells <- function(x, digits) {
   )
 }
 
+period_names <- function() paste("1 in", whole_number(programme_periods))
+
 by_party <- function(cells_of) stats::setNames(lapply(names(party_titles), cells_of), capitalised(names(party_titles)))
 
 print_periods <- function(x, digits) {
@@ -118,10 +120,10 @@ print_periods <- function(x, digits) {
   cells_of <- function(party) {
     year <- x[[party]]
     best <- best_expected(year)
-    figures <- c(mean(year), if (is_unbounded) best, quantile(year, 1 - 1 / programme_periods), tvar(year, capital_level))
-    amount_cells(figures, best, digits)
+    quantiles <- quantile(year, 1 - 1 / programme_periods)
+    amount_cells(c(mean(year), if (is_unbounded) best, quantiles, tvar(year, capital_level)), best, digits)
   }
-  rows <- c("Mean", if (is_unbounded) "  best estimate", paste("1 in", whole_number(programme_periods)), "TVaR at 1 in 200")
+  rows <- c("Mean", if (is_unbounded) "  best estimate", period_names(), "TVaR at 1 in 200")
   print_section("The year's losses, as placed and before any premium", rows, by_party(cells_of))
 }
 
@@ -133,7 +135,7 @@ print_period_intervals <- function(x, by_period, digits) {
     }
     paste(end("lower"), "to", end("upper"))
   }
-  print_section("Their 95% intervals", c("Mean", paste("1 in", whole_number(programme_periods))), by_party(cells_of))
+  print_section("Their 95% intervals", c("Mean", period_names()), by_party(cells_of))
 }
 
 capitalised <- function(words) paste0(toupper(substr(words, 1, 1)), substring(words, 2))

@@ -10,7 +10,7 @@
 #' | Column | Holds | If absent or blank |
 #' |---|---|---|
 #' | `attachment`, `limit` | `limit` in excess of `attachment`, of each loss | They are needed |
-#' | `name` | Text | Such as "30 xs 20" |
+#' | `name` | Text | Such as "30 xs 20", with the row's number if that repeats |
 #' | `aggregate_deductible`, `aggregate_limit` | As for [annual_loss()], at 100% | None |
 #' | `reinstatements` | A slip's wording, such as `"2@@100%"`, or a list of rates | Unlimited and free |
 #' | `share` | The share that is placed, from 0 to 1. It cannot be blank | 1 |
@@ -26,9 +26,9 @@
 #' rest is simulated, for up to 100,000 losses a year. A year's largest losses are drawn one by one, and the
 #' smaller ones as counts and sums in strata. Bad years are drawn more often, and weighted down. Years are
 #' added until the standard error of each 99.5% point is about 0.1%. The printout states it, and there is a
-#' warning if it stays above 0.25%. Other quantiles up to 1 in 1,000 are right to about 1%, and rarer ones to a
-#' few percent. Chances below 5e-6 are not resolved. The result is deterministic,
-#' leaves `.Random.seed` alone, and does not depend on the threads.
+#' warning if it stays above 0.25%. Other quantiles from the median to 1 in 1,000 are right to about 1.5%, and
+#' rarer ones to a few percent. Chances below 5e-6 are not resolved. The result is deterministic, leaves
+#' `.Random.seed` alone, and does not depend on the threads.
 #'
 #' @inheritSection annual_loss Loading
 #' @inheritParams annual_loss

@@ -203,7 +203,9 @@ test_that("a mixture of heavy tails has its remote return periods, and its page 
   exact <- programme(book, layers)
   drawn <- programme(book, cbind(layers, aggregate_limit = 1e5))
   probs <- 1 - 1 / c(50, 100, 250, 500, 1000, 2000)
-  for (party in c("ceded", "net")) expect_relative(quantile(drawn[[party]], probs), quantile(exact[[party]], probs), 0.01)
+  for (party in c("ceded", "net")) {
+    expect_relative(quantile(drawn[[party]], probs), quantile(exact[[party]], probs), 0.01)
+  }
   expect_match(printed(drawn), "Mean +unbounded.*best estimate +[0-9.]+ +[0-9.]+ +[0-9.]+.*payments\\(\\)")
 })
 
