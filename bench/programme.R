@@ -1,5 +1,5 @@
 # Programmes: `accuracy` against a long plain simulation and the exact engine, and `speed`. The default is both.
-# A number after them scales the length of the simulations. COMPLNORM_PYTHON may name a Python that has aggregate.
+# A number after them scales the simulations. COMPLNORM_PYTHON may name a Python with aggregate and gemact.
 library(complnorm)
 source("bench/timing.R")
 source("tests/testthat/helper-programme.R")
@@ -76,54 +76,88 @@ against_simulation <- function() {
   }
 }
 
+exact_levels <- c(0.5, 0.99, level, 0.996, 0.999, 0.9999)
+
 # An aggregate limit that is never reached sends a tower to the simulation, while the exact engine knows the answer.
-against_exact <- function() {
-  dists <- c(lapply(c(0.7, 1.3, 2.5), pareto_losses), list(gamma_losses(2), composite_dist("lnorm", 0, 1.2)))
-  missed <- replicate(100, {
-    dist <- sample(dists, 1)[[1]]
-    frequency <- 10^stats::runif(1, -2, 5)
-    dispersion <- 1 + frequency * stats::runif(1)^3 * stats::rbinom(1, 1, 0.4)
-    start <- quantile(dist, 1 - min(stats::runif(1, 0.6, 0.9), stats::runif(1, 0.3, 8) / frequency), names = FALSE)
-    layers <- tower_of(start * 1:2, start * c(1, stats::runif(1, 1, 5)), share = c(stats::runif(1, 0.5, 1), 1))
-    exact <- programme(dist, layers, frequency, dispersion)
-    drawn <- programme(dist, cbind(layers, aggregate_limit = 1e6 * start), frequency, dispersion)
-    figures <- function(year) c(quantile(year, c(0.99, level, 0.999)), tvar(year, level))
-    vapply(sides, function(side) abs(figures(drawn[[side]]) / figures(exact[[side]]) - 1), numeric(4))
-  })
-  table_head("100 random towers", "99%", "99.5%", "99.9%", "TVaR at 99.5%")
-  table_row("Root mean square error", in_percent(sqrt(apply(missed^2, 1, mean, na.rm = TRUE)), "%.2f%%"))
-  table_row("Largest error", in_percent(apply(missed, 1, max, na.rm = TRUE), "%.2f%%"))
+misses <- function(dist, start, ...) {
+  layers <- tower_of(start * 1:2, start * c(1, stats::runif(1, 1, 5)), share = c(stats::runif(1, 0.5, 1), 1))
+  exact <- programme(dist, layers, ...)
+  drawn <- programme(dist, cbind(layers, aggregate_limit = 1e6 * start), ...)
+  figures <- function(year) c(quantile(year, exact_levels), tvar(year, level))
+  vapply(sides, function(side) abs(figures(drawn[[side]]) / figures(exact[[side]]) - 1), numeric(7))
 }
 
-# The simulation draws from a Pareto of the same tail, which is the cheapest that plain R can draw.
+known_curve_misses <- function() {
+  dists <- c(lapply(c(0.7, 1.3, 2.5), pareto_losses), list(gamma_losses(2), composite_dist("lnorm", 0, 1.2)))
+  dist <- sample(dists, 1)[[1]]
+  frequency <- 10^stats::runif(1, -2, 5)
+  dispersion <- 1 + frequency * stats::runif(1)^3 * stats::rbinom(1, 1, 0.4)
+  start <- quantile(dist, 1 - min(stats::runif(1, 0.6, 0.9), stats::runif(1, 0.3, 8) / frequency), names = FALSE)
+  misses(dist, start, frequency, dispersion)
+}
+
+forecast_misses <- function() {
+  count <- round(10^stats::runif(1, 1.5, 3.3))
+  losses <- stats::runif(count)^(-1 / stats::runif(1, 1.1, 2.5))
+  book <- forecast_composite(losses, sample(2011:2020, count, TRUE), to = 2021, threshold = 1, years = 2011:2020)
+  misses(book, quantile(book, 1 - min(0.7, stats::runif(1, 1, 8) / frequency(book)), names = FALSE))
+}
+
+against_exact <- function() {
+  missed <- list(
+    "100 known curves" = replicate(100, known_curve_misses()), "30 forecasts" = replicate(30, forecast_misses())
+  )
+  table_head("Towers on", "Error", paste0(100 * exact_levels, "%"), "TVaR at 99.5%")
+  for (name in names(missed)) {
+    table_row(name, "Root mean square", in_percent(sqrt(apply(missed[[name]]^2, 1, mean, na.rm = TRUE)), "%.2f%%"))
+    table_row("", "Largest", in_percent(apply(missed[[name]], 1, max, na.rm = TRUE), "%.2f%%"))
+  }
+}
+
+# The others get a Pareto with the Danish count and tail, which is the cheapest that they can draw.
+danish_like <- list(frequency = 128, shape = 1.4, from = 1.5)
+
+by_python <- function(program, truth = 0) {
+  given <- vapply(c(list(unlist(danish_like)), danish_tower, list(truth)), paste, "", collapse = ",")
+  lines <- system2(Sys.getenv("COMPLNORM_PYTHON"), c("bench/programme.py", program, given), stdout = TRUE)
+  utils::read.csv(text = lines)
+}
+
+has_python <- nzchar(Sys.getenv("COMPLNORM_PYTHON"))
+
 danish_speed <- function() {
-  listing <- utils::read.csv(file.path(Sys.getenv("COMPLNORM_SHARED"), "data", "listings", "danish-fire.csv"))
-  thresholds <- stats::aggregate(threshold ~ year, listing, max)
+  listing <- get(utils::data("danishuni", package = "fitdistrplus", envir = environment()))
+  slip <- cbind(danish_tower[1:2], reinstatements = c("unlimited", "3@100%", "1@100%"))
   priced <- function(predictive) {
-    book <- forecast_composite(listing$loss, listing$year, to = 1991, years = thresholds)
-    programme(book, danish_tower, predictive = predictive)
+    book <- forecast_composite(listing$Loss, listing$Date, to = 1991, threshold = danish_like$from)
+    programme(book, slip, predictive = predictive, loading = c(sd = 0.2, expenses = 0.1))
   }
   timed <- interleave(list(Predictive = function() priced(TRUE), `One curve` = function() priced(FALSE)))
-  case <- pareto_case(1.4, danish_tower, 197)
+  draw <- function(n) danish_like$from * stats::runif(n)^(-1 / danish_like$shape)
+  case <- new_case(NULL, draw, danish_tower, danish_like$frequency)
   spent <- cpu_seconds(trial <- simulated_points(case, effort * 1e8))
-  table_head("Danish tower", "Time", "Standard error", "Plain R, for that error", "Times slower")
+  per_year <- c(`Plain R` = spent / trial["years", 1], gemact = if (has_python) by_python("gemact")$time)
+  peers <- rbind(paste0(names(per_year), ", for that error"), "Ratio")
+  table_head("From the Danish listing", "Time", "Standard error", peers)
   for (name in names(timed$times)) {
     error <- max(vapply(timed$results[[name]][sides], function(year) year$simulation$error, 0))
-    needed <- spent * (max(trial["error", ]) / error)^2
+    needed <- per_year * trial["years", 1] * (max(trial["error", ]) / error)^2
     time <- timed$times[[name]]
-    table_row(name, duration(time), in_percent(error, "%.2f%%"), duration(needed), signif(needed / time, 2))
+    peers <- rbind(vapply(needed, duration, ""), signif(needed / time, 2))
+    table_row(name, duration(time), in_percent(error, "%.2f%%"), peers)
   }
-  cat("\nPlain R's time is scaled from", trial["years", 1], "years, which took", duration(spent), "\n\n")
+  cat(
+    "\nThe simulations' times are scaled from shorter runs. Plain R took ", duration(spent), " for ", trial["years", 1],
+    " years, and reached a standard error of ", in_percent(max(trial["error", ]), "%.2f%%"), ".\n\n",
+    sep = ""
+  )
 }
 
 peer_speed <- function() {
-  python <- Sys.getenv("COMPLNORM_PYTHON")
-  if (!nzchar(python)) return(invisible())
-  ours <- function() programme(pareto_losses(1.4), danish_tower[1:2], 197)
-  truth <- vapply(ours()[sides], quantile, 0, level)
-  given <- vapply(c(list(c(197, 1.4)), danish_tower[1:2], list(truth)), paste, "", collapse = ",")
-  peer <- utils::read.csv(text = system2(python, c("bench/programme.py", given), stdout = TRUE))
-  table_head("The tower without aggregate terms", "Time", "Error")
+  dist <- pareto_losses(danish_like$shape, danish_like$from)
+  ours <- function() programme(dist, danish_tower[1:2], danish_like$frequency)
+  peer <- by_python("aggregate", vapply(ours()[sides], quantile, 0, level))
+  table_head("A Pareto's tower without aggregate terms", "Time", "Off complnorm's 99.5% points")
   table_row("complnorm", duration(stats::median(replicate(5, seconds(ours, 5)))), "")
   table_row("aggregate", duration(peer$time), in_percent(peer$error, "%.2f%%"))
   cat("\n")
@@ -154,6 +188,6 @@ if ("accuracy" %in% parts) {
 }
 if ("speed" %in% parts) {
   danish_speed()
-  peer_speed()
+  if (has_python) peer_speed()
   profile_speed()
 }
