@@ -62,7 +62,11 @@ without_times <- function(text) {
   clock <- "\\d\\d?:\\d\\d(:\\d\\d([.,]\\d+)?)? *([AP]M)?"
   zone <- "([A-Z]{1,5})? *([+-]\\d\\d(:?\\d\\d)?)?"
   time <- paste0("(?<=\\d)(T|,? +|:)", clock, " *", zone, "\\s*$")
-  text <- sub(time, "", as.vector(unclass(text)), ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
+  # Spreadsheets and web pages leave spaces that do not break, in UTF-8 or Latin-1.
+  text <- gsub("\\xC2?\\xA0|\\xE2\\x80\\xAF", " ", as.vector(unclass(text)), perl = TRUE, useBytes = TRUE)
+  text <- sub(time, "", text, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
+  # ISO's basic form has no colons.
+  text <- sub("^\\s*(\\d{8})[T ]?\\d{4}(\\d\\d)?(Z|[+-]\\d{4})?\\s*$", "\\1", text, perl = TRUE, useBytes = TRUE)
   gsub("^\\s+|\\s+$", "", text, perl = TRUE, useBytes = TRUE)
 }
 
@@ -77,12 +81,15 @@ read_date_text <- function(text, to, rows_of) {
     has_form("^[0-9]{5}([.,][0-9]+)?$"), "seems to hold a spreadsheet's day numbers",
     "Convert them with as.Date(as.numeric(date), origin = \"1899-12-30\"), or with the origin of that spreadsheet."
   )
-  is_year <- has_form("^[0-9]{1,4}$")
+  is_year <- has_form("^[0-9]{1,4}(\\.0+)?$")
   year <- as.double(replace(text, !is_year, NA))
   refuse(
     is_year & year < 100 & to >= 1000 & !any(year %in% 100:999), "has years without a century", "Write them in full."
   )
-  refuse(has_form("^[0-9]{4}\\.[0-9]+$"), "has fractions of years", "Give whole years, as with floor(), or full dates.")
+  refuse(
+    !is_year & has_form("^[0-9]{4}\\.[0-9]+$"), "has fractions of years",
+    "Give whole years, as with floor(), or full dates."
+  )
   found <- list(year = year, day = NA * year)
   fields <- date_fields(replace(text, is_year, ""))
   refuse(!is_year & is.na(fields$layout), "cannot be read", unreadable_date_mend)
@@ -113,6 +120,8 @@ date_fields <- function(text) {
   text <- tolower(iconv(text, "latin1", "ASCII", sub = "?"))
   text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* *", "", text)
   text <- gsub("(?<=\\d)(st|nd|rd|th)\\b( of)?", "", text, perl = TRUE)
+  # A month without a day is taken at its middle.
+  text <- sub("^([a-z]+[-/., ]*\\d{4})$", "15 \\1", text)
   # No month is 19 or 20, so the century shows which end of eight digits holds the year.
   text <- sub("^(\\d\\d)(\\d\\d)((19|20)\\d\\d)$", "\\1_\\2_\\3", text)
   text <- sub("^(\\d{4})(\\d\\d)(\\d\\d)$", "\\1-\\2-\\3", text)

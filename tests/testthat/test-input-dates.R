@@ -7,11 +7,12 @@ test_that("every spelling of a date gives the day that base R gives", {
   formats <- c(
     "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d%m%Y", "%Y-%m-%d 23:59", "%Y-%m-%dT23:59:59.5Z",
     "%Y-%m-%d 00:30:00+02:00", " %Y-%m-%d 11:30:00 CEST ", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%m.%d.%Y", "%d-%m-%Y",
-    "%m-%d-%Y", "%m/%d/%Y 1:05 PM", "%d/%m/%y", "%m/%d/%y"
+    "%m-%d-%Y", "%m/%d/%Y 1:05 PM", "%d/%m/%y", "%m/%d/%y", "%Y%m%dT235959Z", "%Y%m%d 1200", "%Y%m%d120000"
   )
   spellings <- c(lapply(formats, format, x = dates), list(
     dates, dates + 0.75, factor(format(dates)), as.numeric(format(dates, "%Y%m%d")),
     paste(parts$mday, month(month.name), parts$year + 1900),
+    paste0("\u00a0", format(dates, "%m/%d/%Y"), "\u00a01:05\u202fPM"),
     paste0(parts$mday, "/", parts$mon + 1, "/", parts$year + 1900),
     paste0(month(month.abb), ". ", parts$mday, "th, ", parts$year + 1900),
     paste0(format(dates, "%d"), toupper(month(month.abb)), format(dates, "%Y:10:00:00")),
@@ -25,10 +26,15 @@ test_that("every spelling of a date gives the day that base R gives", {
 })
 
 test_that("years may be numbers, text or a factor", {
-  for (years in list(c(2003, 1999), c(2003L, 1999L), c("2003", " 1999"), factor(c(2003, 1999)))) {
+  for (years in list(c(2003, 1999), c(2003L, 1999L), c("2003.0", " 1999"), factor(c(2003, 1999)))) {
     expect_identical(days_read(years), list(year = c(2003, 1999), day = c(NA_real_, NA)))
   }
   expect_identical(days_read(1:3, to = 4)$year, c(1, 2, 3))
+})
+
+test_that("a month's name without a day is the middle of that month", {
+  expect_identical(days_read(c("July 1997", "Feb-2001"))$day, as.double(as.Date(c("1997-07-15", "2001-02-15"))))
+  expect_error(days_read("Spring 1997"), "cannot be read")
 })
 
 test_that("a date-time has the date of its own time zone", {
