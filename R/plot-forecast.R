@@ -94,15 +94,22 @@ years_panel <- function(years, values, is_complete, average, given, ahead, ...) 
   if (!is.null(ahead)) graphics::points(mean(sides), ahead[[2]], pch = 19, col = hues[["model"]])
 }
 
+# Beyond this factor a drift in size parts the curve from the losses, and would look like a bad fit.
+least_drift_shown <- 1.05
+
 forecast_survival_panel <- function(forecast, given) {
-  view <- empirical_view(pooled_average(forecast))
+  pooled <- pooled_average(forecast)
+  view <- empirical_view(pooled)
+  has_drifted <- abs(log(forecast$size_drift$factor)) > log(least_drift_shown)
   steps <- view$steps[view$steps$survival > 0, ]
   curve <- exp(log_survival(forecast, view$grid))
   open_panel(
     view$ends, c(1, steps$survival, pmax(curve, min(steps$survival, 1) / 10)), given,
     log = "xy", main = paste("Survival in", forecast$to), xlab = "Loss",
-    ylab = "Probability of a larger loss", key = key_of(data = "Indexed losses", model = "Forecast")
+    ylab = "Probability of a larger loss",
+    key = key_of(data = "Indexed losses", model = "Forecast", cutoff = if (has_drifted) "Without drift")
   )
   data_points(steps$x, steps$survival)
+  if (has_drifted) graphics::lines(view$grid, exp(log_survival(pooled, view$grid)), col = hues[["data"]], lty = 3)
   model_line(view$grid, curve)
 }

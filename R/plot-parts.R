@@ -42,7 +42,7 @@ tick_labels <- function(ticks) {
     powers <- sub("^1 %\\*% ", "", sub("e\\+?", " %*% 10^", powers))
     return(parse(text = replace(powers, ticks == 0, "0")))
   }
-  thousands <- if (max(size) < 1e5) 0 else findInterval(size * (1 + 1e-9), 1000^(1:3))
+  thousands <- if (max(size) < 1e4) 0 else findInterval(size * (1 + 1e-9), 1000^(1:3))
   paste0(plain(ticks / 1000^thousands), c("", "k", "M", "bn")[thousands + 1])
 }
 
