@@ -90,10 +90,12 @@ print.burning_cost <- function(x, digits = max(3L, getOption("digits") - 3L), ..
     ", at the prices of ", attr(x, "to")
   )
   shown$complete <- ifelse(x$complete, "yes", "no *")
+  # Without exposures these would only repeat the cost.
+  if (is.null(attr(x, "exposure"))) shown[c("exposure", "rate")] <- NULL
   print(shown, row.names = FALSE, ...)
   cat("\n")
   print_labelled(c(
-    `Total, all years` = total_words(x, x, digits),
+    Total = total_words(x, x, digits),
     `Complete years alone` = if (any(x$complete) && !all(x$complete)) total_words(x, x[x$complete, ], digits)
   ))
   print_notes(c(

@@ -1,11 +1,14 @@
-# Notes on a listing that does not look as its arguments say. They never change a figure.
+# Notes on a listing that does not look as its arguments say, and those on its threshold. They never change a figure.
 
 # The chance, for each check, of a note on a listing that is sound and as simple as the check assumes. It is well under
 # 5%, as real curves and counts are not that simple.
 false_alarm_chance <- 0.01
 
 listing_notes <- function(listing) {
-  c(raised_threshold_note(listing), thin_years_note(listing), missing_threshold_note(listing), year_notes(listing))
+  c(
+    raised_threshold_note(listing), missing_threshold_note(listing), thin_years_note(listing),
+    empty_years_note(listing), part_year_notes(listing), index_note(listing), year_notes(listing)
+  )
 }
 
 # A year's smallest losses give the density just above its threshold, helped by as many from the other years.
@@ -44,47 +47,6 @@ raised_threshold_note <- function(listing) {
   )
 }
 
-# Up to this many of the latest years are set against those before them.
-most_thin_years <- 3
-compared_years <- 8
-# They are far thinner under this share of the earlier rate.
-thin_share <- 0.75
-
-thin_years_note <- function(listing) {
-  if ("reported" %in% listing$given) return(NULL)
-  history <- listing$history
-  history$seen <- history$exposure * history$share
-  history <- history[history$seen > 0, ]
-  spans <- seq_len(max(min(most_thin_years, nrow(history) - 2), 0))
-  tests <- lapply(spans, function(span) {
-    latest_against_earlier(utils::tail(history, span), utils::tail(utils::head(history, -span), compared_years))
-  })
-  is_thin <- function(test) test$found < thin_share * test$due && test$chance < false_alarm_chance
-  tests <- Filter(is_thin, tests)
-  if (length(tests) == 0) return(NULL)
-  thin <- tests[[which.min(vapply(tests, `[[`, 0, "chance"))]]
-  paste0(
-    "The listing has ", counted(thin$found, "loss", "losses"), " in ", year_words(thin$years), ", where the rate of ",
-    "the years before would give ", big_number(thin$due, 3), ". The forecast takes that as real. If losses are still ",
-    "to be reported, or a year is not over, give the share so far in a column `reported` of `years`."
-  )
-}
-
-# A quasi-Poisson test of two rates, with the dispersion of the earlier years.
-latest_against_earlier <- function(latest, earlier) {
-  rate <- sum(earlier$losses) / sum(earlier$seen)
-  freedom <- nrow(earlier) - 1
-  dispersion <- max(sum((earlier$losses - rate * earlier$seen)^2 / (rate * earlier$seen)) / freedom, 1, na.rm = TRUE)
-  found <- c(sum(latest$losses), sum(earlier$losses))
-  pooled <- sum(found) * proportions(c(sum(latest$seen), sum(earlier$seen)))
-  deviance <- max(2 * sum((found * log(found / pooled))[found > 0]), 0)
-  list(
-    years = latest$year, found = found[1], due = rate * sum(latest$seen),
-    # The dispersion is never taken under 1, which is worth a few degrees of freedom.
-    chance = stats::pt(-sqrt(deviance / dispersion), freedom + 3)
-  )
-}
-
 # Losses from the ground up thin out towards the smallest. Those cut at a threshold lie as densely there as further up.
 missing_threshold_note <- function(listing) {
   is_indexed <- listing$inflation != 0 || "index" %in% listing$given
@@ -107,46 +69,3 @@ missing_threshold_note <- function(listing) {
 # How much wider the lowest gaps may be than the next, at a threshold. The ratio is about 1 there. Without a threshold
 # it grows with the count, and this stays near or under its 3% point for lognormal, gamma and composite losses.
 edge_ratio <- function(count) min(count^0.7 / 23, 2)
-
-# A level of prices moves by less than this factor in a year. Yearly rates, given in its place, often do not.
-most_index_step <- 1.5
-# Next year's exposure often comes from another source, and beyond this factor likely in another unit.
-most_exposure_step <- 10
-# A listing may end this many years before `to` for no other reason than the time that pricing takes.
-usual_lead <- 2
-# Beyond this many, `to` may be mistyped.
-longest_lead <- 5
-
-year_notes <- function(listing) {
-  history <- listing$history
-  last <- max(history$year)
-  is_step <- abs(diff(log(history$index))) > log(most_index_step) * diff(history$year)
-  growth <- listing$exposure / utils::tail(history$exposure[history$exposure > 0], 1)
-  c(
-    if (any(is_step)) {
-      paste0(
-        "`years$index` moves by more than a factor of ", most_index_step, " into ",
-        year_words(history$year[-1][is_step]), ". It must be the level of prices on one base, such as 100, 104 and ",
-        "108, and not their yearly change."
-      )
-    },
-    if (abs(log(growth)) > log(most_exposure_step)) {
-      paste0(
-        "The exposure of ", listing$to, " is ", big_number(growth, 3), " times that of the latest year with one, and ",
-        "the count moves with it. Check that `years$exposure` has one unit throughout."
-      )
-    },
-    if (!"years" %in% listing$given && listing$to - last > usual_lead) {
-      paste0(
-        "The listing is taken to end with its last loss, in ", last, ". If it covers later years, which had no loss, ",
-        "name them in `years`: they lower the count."
-      )
-    },
-    if (listing$to - last > longest_lead) {
-      paste0(
-        "`to` is ", listing$to - last, " years after the listing's last, ", last, ". Check it: so far ahead, ",
-        "the count and the inflation are largely assumed."
-      )
-    }
-  )
-}

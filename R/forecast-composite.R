@@ -19,9 +19,10 @@
 #'
 #' @section Dates:
 #' Text may be ISO (`1997-07-01`, with or without a time), day or month first with `/`, `.` or `-`, with an English
-#' month's name (`1 July 1997`, `Jul 1, 1997`, `01-Jul-97`), or `19970701`. The order of the fields is the one that
-#' fits every row of that spelling, and it is an error if two orders do. A year of two digits lies in the century that
-#' ends 20 years after `to`. A date-time has the date of its own time zone. A spreadsheet's day numbers are refused.
+#' month's name (`1 July 1997`, `Jul 1, 1997`, `01-Jul-97`), or `19970701`. `July 1997` is the 15th. The order of the
+#' fields is the one that fits every row of that spelling, and it is an error if two orders do. A year of two digits
+#' lies in the century that ends 20 years after `to`. A date-time has the date of its own time zone. A spreadsheet's day
+#' numbers are refused.
 #'
 #' @section Method:
 #' * **Severity.** The indexed losses of all years give one [average_composite()], in which each is truncated at its own
@@ -60,7 +61,9 @@
 #' @section Checks:
 #' The printout has a note, which changes no figure, where a year's smallest losses lie well above its threshold; where
 #' the latest years are far thinner than those before and no `reported` is given; and where losses are indexed without a
-#' `threshold` though they plainly start at one. Prices made from the forecast repeat these notes.
+#' `threshold` though they plainly start at one. It also has one where years are empty that should not be, where the
+#' dates fill only part of the first or last year, and where `index` does not look like a level of prices. Prices made
+#' from the forecast repeat these notes.
 #'
 #' @param x The amounts as listed, from the ground up. For the methods, a forecast.
 #' @param date Each loss's year, `Date`, date-time, or date as text.
@@ -81,10 +84,12 @@
 #' @param row.names,optional As for [as.data.frame()].
 #' @param ... For `plot()`, graphical parameters for every panel. Otherwise not used.
 #' @return A `composite_forecast`: the distribution of a loss in `to`, which serves wherever a `dist` does.
-#'   `frequency()` gives the expected number of those losses, so [annual_loss()] needs none.
+#'   `frequency()` gives the expected number of those losses, so [annual_loss()] needs none. Of a [conditional()]
+#'   forecast it gives the number in that range.
 #'
 #'   `plot()` shows the yearly counts and a layer's yearly cost as if in `to`, each with next year's 90% band, and the
-#'   survival curve against the indexed losses. `summary()` prints, and `as.data.frame()` gives, a row for each year:
+#'   survival curve against the indexed losses. Where sizes have drifted, the curve of all the years pooled is dotted.
+#'   `summary()` prints, and `as.data.frame()` gives, a row for each year:
 #'
 #'   | Column | Holds |
 #'   |---|---|
@@ -112,7 +117,7 @@ forecast_composite <- function(x, date, to, threshold = NULL, inflation = 0, yea
   drift <- check_flag(drift, "drift")
   tail_index <- read_tail_index(tail_index)
   listing <- read_listing(x, date, to, threshold, inflation, years, censored, weights)
-  pooled <- new_average(listing$claims, tail_index)
+  pooled <- average_listing(listing, tail_index)
   places <- listing$history$year - listing$history$year[1]
   found <- succeed(rust_forecast(
     engine_doubt(pooled), engine_calendar(listing), listing$claims, places[listing$place], drift, host
@@ -131,6 +136,18 @@ forecast_composite <- function(x, date, to, threshold = NULL, inflation = 0, yea
     ),
     class = c("composite_forecast", "composite_dist")
   )
+}
+
+# The average's own words for this fault name arguments that a forecast does not have.
+average_listing <- function(listing, tail_index) {
+  tryCatch(new_average(listing$claims, tail_index), complnorm_undetermined_curve = function(failure) {
+    abort(
+      "The indexed losses lie so close to their thresholds, or so far apart, that they determine no curve. They run ",
+      "from ", span_words(listing$claims$left), ", and their years from ", paste(range(listing$history$year), collapse = " to "),
+      ". Check `date`, `threshold` and the inflation.",
+      class = "complnorm_undetermined_curve"
+    )
+  })
 }
 
 # Every year from the listing's first to the one before `to`. Those that it does not cover have no exposure.
@@ -164,6 +181,15 @@ pooled_average <- function(forecast) {
 frequency.composite_forecast <- function(x, ...) {
   check_no_dots(...)
   as_forecast(x, "x")$frequency
+}
+
+# The default method, which is for time series, would give 1.
+#' @export
+frequency.composite_dist <- function(x, ...) {
+  check_no_dots(...)
+  found <- own_frequency(as_dist(x, "x"))
+  if (is.null(found)) abort("`x` has no frequency of its own. For one from dated losses, use forecast_composite().")
+  found
 }
 
 #' @export

@@ -38,8 +38,10 @@ read_listing <- function(x, date, to, threshold, inflation, years, censored, wei
     "indexed losses beyond the limits of 1e-100 and 1e100"
   )
   list(
-    to = to, inflation = inflation, exposure = table$exposure, given = c(table$given, if (!is.null(years)) "years"),
-    history = history[names(history) != "row"], has_days = !anyNA(dates$day[is_used]), place = place, listed = listed,
+    to = to, inflation = inflation, exposure = table$exposure, index = table$index,
+    given = c(table$given, if (!is.null(years)) "years"), history = history[names(history) != "row"],
+    rows = which(is_used), day = dates$day[is_used], has_days = !anyNA(dates$day[is_used]), place = place,
+    listed = listed,
     claims = read_claims(listed * factor, weights[is_used], own_threshold[is_used] * factor, NULL, censored[is_used])
   )
 }

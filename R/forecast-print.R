@@ -57,7 +57,11 @@ listing_lines <- function(forecast) {
     } else {
       "none given, so the same in every year"
     },
-    Reported = partial(history$reported, function(shares) paste0(span_words(100 * shares, 3), "%")),
+    Reported = if (has("reported")) {
+      partial(history$reported, function(shares) paste0(span_words(100 * shares, 3), "%"))
+    } else {
+      "none given, so every year is taken as complete"
+    },
     Development = if (any(history$development != 1)) partial(history$development, span_words)
   )
 }
@@ -68,7 +72,9 @@ threshold_words <- function(forecast) {
     span_words(history$threshold, 7),
     if (any(history$factor != 1)) {
       paste0(", which is ", span_words(history$threshold * history$factor), " at the prices of ", forecast$to)
-    }
+    },
+    # A loss late in its year has a lower one, which is where the forecast starts.
+    if (forecast$next_year$calendar$fall_in_year != 1) " (for a loss at mid-year)"
   )
 }
 

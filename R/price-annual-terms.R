@@ -34,7 +34,7 @@ read_term <- function(x, name, meaning, range, none = NULL) {
     abort(
       "`", name, "` must be ", meaning, ", from ", range[1], " to ", range[2],
       if (!is.null(none)) paste(", or", none, "for none"), ", not ", describe(x), ".",
-      if (length(value) > 1) " Call annual_loss() once for each cover."
+      if (length(value) > 1) " Call this once for each cover, or price several with programme()."
     )
   }
   value

@@ -102,7 +102,8 @@ refuse_pinned <- function(claims) {
     if (length(exact) < 3 || mean(beside > 1e-6) >= 0.5) next
     abort(
       "The losses in `x` lie on or next to their own `truncated_", side, "`, so they say nothing of how large a loss ",
-      "can be. Give the amount ", side, " which each loss would not have been recorded, or leave the argument out."
+      "can be. Give the amount ", side, " which each loss would not have been recorded, or leave the argument out.",
+      class = "complnorm_undetermined_curve"
     )
   }
 }

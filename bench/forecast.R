@@ -140,6 +140,20 @@ notes <- function() {
     book <- simulated_book(n, severity)
     forecast_of(book, years = book$arguments$years[c("year", "exposure")])
   })
+  row("Empty years", "Clean, with shocks of 15%", "no loss in", book_severities, function(n, severity) {
+    clean(n, severity, shock = 0.15)
+  })
+  row("Empty years", "`years` starts 3 years early", "no loss in", book_severities, function(n, severity) {
+    forecast_of(simulated_book(n, severity, late = NULL, growth = 0), years = 2014:2026)
+  })
+  row("Part of a year", "Clean", "part of the year", book_severities, function(n, severity) {
+    clean(n, severity, is_dated = TRUE)
+  })
+  row("Part of a year", "Starts on 1 July", "part of the year", book_severities, function(n, severity) {
+    book <- simulated_book(n, severity, late = NULL, is_dated = TRUE)
+    kept <- book$arguments$date >= "2017-07-01"
+    forecast_of(book, x = book$arguments$x[kept], date = book$arguments$date[kept])
+  })
   row("No threshold", "From the ground up", "seem to start", ground_up_draws, function(n, draw) {
     year <- sample(2017:2026, n, replace = TRUE)
     forecast_composite(draw(n) * 1.05^(year - 2027), year, 2027, inflation = 0.05)

@@ -71,10 +71,12 @@ losses reach, or that about five a year reach in a large listing.}
 }
 \value{
 A \code{composite_forecast}: the distribution of a loss in \code{to}, which serves wherever a \code{dist} does.
-\code{frequency()} gives the expected number of those losses, so \code{\link[=annual_loss]{annual_loss()}} needs none.
+\code{frequency()} gives the expected number of those losses, so \code{\link[=annual_loss]{annual_loss()}} needs none. Of a \code{\link[=conditional]{conditional()}}
+forecast it gives the number in that range.
 
 \code{plot()} shows the yearly counts and a layer's yearly cost as if in \code{to}, each with next year's 90\% band, and the
-survival curve against the indexed losses. \code{summary()} prints, and \code{as.data.frame()} gives, a row for each year:\tabular{ll}{
+survival curve against the indexed losses. Where sizes have drifted, the curve of all the years pooled is dotted.
+\code{summary()} prints, and \code{as.data.frame()} gives, a row for each year:\tabular{ll}{
    Column \tab Holds \cr
    \code{year}, \code{exposure}, \code{reported}, \code{threshold} \tab As given \cr
    \code{factor} \tab What takes an amount from the middle of that year to \code{to}, with its development \cr
@@ -106,9 +108,10 @@ thresholds, counts the years without a loss, and allows for drift and for years 
 \section{Dates}{
 
 Text may be ISO (\code{1997-07-01}, with or without a time), day or month first with \code{/}, \code{.} or \code{-}, with an English
-month's name (\verb{1 July 1997}, \verb{Jul 1, 1997}, \code{01-Jul-97}), or \code{19970701}. The order of the fields is the one that
-fits every row of that spelling, and it is an error if two orders do. A year of two digits lies in the century that
-ends 20 years after \code{to}. A date-time has the date of its own time zone. A spreadsheet's day numbers are refused.
+month's name (\verb{1 July 1997}, \verb{Jul 1, 1997}, \code{01-Jul-97}), or \code{19970701}. \verb{July 1997} is the 15th. The order of the
+fields is the one that fits every row of that spelling, and it is an error if two orders do. A year of two digits
+lies in the century that ends 20 years after \code{to}. A date-time has the date of its own time zone. A spreadsheet's day
+numbers are refused.
 }
 
 \section{Method}{
@@ -154,7 +157,9 @@ scale, are independent, with the chances in brackets. The shocks have theirs in 
 
 The printout has a note, which changes no figure, where a year's smallest losses lie well above its threshold; where
 the latest years are far thinner than those before and no \code{reported} is given; and where losses are indexed without a
-\code{threshold} though they plainly start at one. Prices made from the forecast repeat these notes.
+\code{threshold} though they plainly start at one. It also has one where years are empty that should not be, where the
+dates fill only part of the first or last year, and where \code{index} does not look like a level of prices. Prices made
+from the forecast repeat these notes.
 }
 
 \examples{

@@ -86,6 +86,11 @@ test_that("two adjacent layers cost what their union does, and what the curve sa
   expect_relative(mean(larger), expected(200, 1800), 2e-3)
 })
 
+test_that("a range of a forecast has its own frequency, and a curve without dates has none", {
+  expect_equal(frequency(conditional(forecast, 500)), frequency(forecast) * pcomposite(500, forecast, FALSE))
+  expect_error(frequency(average_composite(book$arguments$x)), "no frequency of its own")
+})
+
 test_that("a price moves smoothly with one loss", {
   price <- function(factor) {
     found <- forecast_of(book, x = replace(book$arguments$x, length(book$arguments$x), 101 * factor))

@@ -75,19 +75,56 @@ test_that("each check of the listing gives its numbers and the mend", {
   expect_match(printed(burning_cost(flawed, 500, 500)), "seem to start at a threshold")
 })
 
+test_that("years that the listing cannot have covered are named, and so is a stray date", {
+  expect_snapshot({
+    print_notes(forecast_of(book, years = 2012:2026)$notes)
+    print_notes(forecast_of(book, date = replace(book$arguments$date, 3, 1900), years = NULL)$notes)
+  })
+  kept <- book$arguments$date < 2025
+  ended <- forecast_of(book, x = book$arguments$x[kept], date = book$arguments$date[kept])
+  expect_match(ended$notes, "no loss in 2025 and 2026")
+  expect_error(
+    forecast_of(book, date = replace(book$arguments$date, 3, 219), years = NULL), "years from 219 to 2026. Check `date`"
+  )
+  dates <- as.Date("2017-01-01") + 100 * (0:29)
+  expect_error(forecast_composite(rep(100, 30), dates, 2027, 100, 0.04), "so close to their thresholds")
+})
+
+test_that("a first or last year that is listed only in part is named, and a season is not", {
+  dated <- withr::with_seed(2, simulated_book(600, late = NULL, is_dated = TRUE))
+  notes_of <- function(kept, ...) {
+    forecast_of(dated, x = dated$arguments$x[kept], date = dated$arguments$date[kept], ...)$notes
+  }
+  date <- dated$arguments$date
+  expect_snapshot(print_notes(notes_of(date >= "2017-07-01")))
+  expect_match(notes_of(date < "2026-10-01"), "no loss after 2026-09", all = FALSE)
+  expect_null(notes_of(date >= "2017-07-01", years = transform(dated$arguments$years, reported = c(0.5, rep(1, 10)))))
+  expect_null(notes_of(format(date, "%m") %in% c("06", "07", "08", "09")))
+})
+
+test_that("factors that are given for a level of prices are named", {
+  notes_of <- function(index) forecast_of(book, inflation = 0, years = cbind(years, index))$notes
+  expect_match(notes_of(1.05^(10:0)), "falls in 10 of its 10 steps")
+  expect_match(notes_of(1 + c(3, 5, 4, 2, 3, 6, 4, 3, 5, 4, 4) / 100), "falls in 5 of its 10 steps")
+  expect_match(notes_of(1.05), "is 1.05 in every year")
+  expect_match(notes_of(c(100:109, 1.1)), "more than a factor of 1.5 into 2027")
+  expect_null(notes_of(c(100, 103, 102, 105, 109, 108, 112, 118, 121, 125, 128)))
+})
+
 test_that("sound listings seldom get a note", {
   notes_of <- function(arguments, share) {
     listing <- do.call(read_listing, c(arguments, list(censored = NULL, weights = NULL)))
     listing$history$share <- share(listing$history$threshold * listing$history$factor)
     c(
       raised = length(raised_threshold_note(listing)), thin = length(thin_years_note(listing)),
-      missing = length(missing_threshold_note(listing))
+      missing = length(missing_threshold_note(listing)), empty = length(empty_years_note(listing)),
+      part = length(part_year_notes(listing))
     )
   }
   withr::local_seed(3)
   for (size in c(30, 300)) {
     listed <- sapply(rep(book_severities, 50), function(severity) {
-      notes_of(simulated_book(size, severity, late = NULL)$arguments, severity$s)
+      notes_of(simulated_book(size, severity, late = NULL, is_dated = runif(1) < 0.5)$arguments, severity$s)
     })
     unlisted <- list(to = 2027, threshold = NULL, inflation = 0.04, years = NULL)
     ground_up <- replicate(150, {
