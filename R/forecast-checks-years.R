@@ -72,7 +72,8 @@ empty_years_note <- function(listing) {
     "The listing has no loss in ", year_words(empty), ", where the rate of the nearest years would give ",
     big_number(sum(unlist(due[is_odd])), 3), ". The forecast takes that as real. Name in `years` only the years that ",
     "the listing covers",
-    if (length(earlier) %in% seq_len(most_stray_dates)) paste(", and check the early dates in", first_rows(earlier)), "."
+    if (length(earlier) %in% seq_len(most_stray_dates)) paste(", and check the early dates in", first_rows(earlier)),
+    "."
   )
 }
 

@@ -143,8 +143,8 @@ average_listing <- function(listing, tail_index) {
   tryCatch(new_average(listing$claims, tail_index), complnorm_undetermined_curve = function(failure) {
     abort(
       "The indexed losses lie so close to their thresholds, or so far apart, that they determine no curve. They run ",
-      "from ", span_words(listing$claims$left), ", and their years from ", paste(range(listing$history$year), collapse = " to "),
-      ". Check `date`, `threshold` and the inflation.",
+      "from ", span_words(listing$claims$left), ", and their years from ",
+      paste(range(listing$history$year), collapse = " to "), ". Check `date`, `threshold` and the inflation.",
       class = "complnorm_undetermined_curve"
     )
   })

@@ -97,7 +97,8 @@ refuse_pinned <- function(claims) {
     sign <- if (side == "below") 1 else -1
     amounts <- sign * claims$left
     exact <- sign * exact_losses(claims)
-    exact <- exact[exact < max(amounts[is_counted(claims)])]
+    # In order, a million look-ups stay in the cache.
+    exact <- sort(exact[exact < max(amounts[is_counted(claims)])])
     at <- exact + abs(exact) * known$rounding_noise
     beside <- weight_beyond(amounts, claims$weights, at) - weight_beyond(sign * claims[[side]], claims$weights, at)
     if (length(exact) < 3 || mean(beside > 1e-6) >= 0.5) next
