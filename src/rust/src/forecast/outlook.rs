@@ -167,7 +167,14 @@ mod tests {
     fn swings_are_taken_for_shocks_and_not_chased() {
         let found = outlook((0..30).map(|year| if year % 2 == 0 { 700.0 } else { 1300.0 }), COUNT_PRIOR);
         assert_close(found.level.at_score(0.0).exp(), 1000.0, 0.06);
-        assert_close(found.shock, 0.09, 0.15);
+        // Such counts are nearly normal on the log scale, where the posterior of the shock is known.
+        let squares = 30.0 * (0.5 * f64::ln(13.0 / 7.0)).powi(2);
+        let (sum, total) = COUNT_PRIOR.shocks.iter().fold((0.0, 0.0), |(sum, total), &(shock, chance)| {
+            let variance = shock * shock + 1e-3;
+            let weight = chance * variance.powf(-14.5) * (-0.5 * squares / variance).exp();
+            (sum + weight * (shock * shock).exp_m1(), total + weight)
+        });
+        assert_close(found.shock, sum / total, 0.1);
         assert!(outlook([1000.0; 30], COUNT_PRIOR).shock < 1e-4);
     }
 }
