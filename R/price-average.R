@@ -77,9 +77,8 @@ tail_index_range <- c(0.05, 100)
 read_tail_index <- function(tail_index) {
   if (is.null(tail_index)) return(NULL)
   index <- as.vector(as_numbers(tail_index, "tail_index"))
-  is_valid <- !is.logical(tail_index) && length(index) %in% 1:2 && !anyNA(index) && !is.unsorted(index) &&
-    all(index >= tail_index_range[1] & index <= tail_index_range[2])
-  if (!is_valid) {
+  is_rising <- isFALSE(is.unsorted(c(tail_index_range[1], index, tail_index_range[2])))
+  if (is.logical(tail_index) || !length(index) %in% 1:2 || !is_rising) {
     abort(
       "`tail_index` must be a Pareto index from ", tail_index_range[1], " to ", tail_index_range[2], ", or the lower ",
       "and upper end of its 95% range, such as c(1.2, 2.5), not ",
