@@ -77,9 +77,8 @@ tail_index_range <- c(0.05, 100)
 read_tail_index <- function(tail_index) {
   if (is.null(tail_index)) return(NULL)
   index <- as.vector(as_numbers(tail_index, "tail_index"))
-  is_valid <- !is.logical(tail_index) && length(index) %in% 1:2 && !anyNA(index) && !is.unsorted(index) &&
-    all(index >= tail_index_range[1] & index <= tail_index_range[2])
-  if (!is_valid) {
+  is_rising <- isFALSE(is.unsorted(c(tail_index_range[1], index, tail_index_range[2])))
+  if (is.logical(tail_index) || !length(index) %in% 1:2 || !is_rising) {
     abort(
       "`tail_index` must be a Pareto index from ", tail_index_range[1], " to ", tail_index_range[2], ", or the lower ",
       "and upper end of its 95% range, such as c(1.2, 2.5), not ",
@@ -97,13 +96,15 @@ refuse_pinned <- function(claims) {
     sign <- if (side == "below") 1 else -1
     amounts <- sign * claims$left
     exact <- sign * exact_losses(claims)
-    exact <- exact[exact < max(amounts[is_counted(claims)])]
+    # In order, a million look-ups stay in the cache.
+    exact <- sort(exact[exact < max(amounts[is_counted(claims)])])
     at <- exact + abs(exact) * known$rounding_noise
     beside <- weight_beyond(amounts, claims$weights, at) - weight_beyond(sign * claims[[side]], claims$weights, at)
     if (length(exact) < 3 || mean(beside > 1e-6) >= 0.5) next
     abort(
       "The losses in `x` lie on or next to their own `truncated_", side, "`, so they say nothing of how large a loss ",
-      "can be. Give the amount ", side, " which each loss would not have been recorded, or leave the argument out."
+      "can be. Give the amount ", side, " which each loss would not have been recorded, or leave the argument out.",
+      class = "complnorm_undetermined_curve"
     )
   }
 }
