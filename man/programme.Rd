@@ -59,9 +59,10 @@ premium, and have the verbs of an \code{\link[=annual_loss]{annual_loss()}}. \co
 
 \code{as.data.frame()} gives a row for each layer, at 100\%: the seven columns above, those of
 \code{\link[=annual_loss]{annual_loss()}}'s row, \code{burning_cost} and \code{rate}. \code{burning_cost} is the yearly \code{\link[=burning_cost]{burning_cost()}} of a
-forecast's listing at the exposure of the year priced, and otherwise \code{NA}. \code{rate} is \code{loaded_premium}
-over \code{subject_premium}. So that a spreadsheet keeps a name as text, one that looks like a formula gets an
-apostrophe before it, and one that looks like a number or a date gets "Layer".
+forecast's listing at the exposure of the year priced, and otherwise \code{NA}. Under \code{\link[=payments]{payments()}} the listed
+losses bear the deductible and the largest limit; it is \code{NA} if deductibles or sums insured differ. \code{rate} is
+\code{loaded_premium} over \code{subject_premium}. So that a spreadsheet keeps a name as text, one that looks like a
+formula gets an apostrophe before it, and one that looks like a number or a date gets "Layer".
 }
 \description{
 Prices each layer of an excess-of-loss programme, and gives the year's gross, ceded and net losses.
@@ -73,7 +74,7 @@ own figures.
 \code{layers} has a row for each of up to 50 layers, and no columns but these.\tabular{lll}{
    Column \tab Holds \tab If absent or blank \cr
    \code{attachment}, \code{limit} \tab \code{limit} in excess of \code{attachment}, of each loss \tab They are needed \cr
-   \code{name} \tab Text \tab Such as "30 xs 20" \cr
+   \code{name} \tab Text \tab Such as "30 xs 20", with the row's number if that repeats \cr
    \code{aggregate_deductible}, \code{aggregate_limit} \tab As for \code{\link[=annual_loss]{annual_loss()}}, at 100\% \tab None \cr
    \code{reinstatements} \tab A slip's wording, such as \code{"2@100\%"}, or a list of rates \tab Unlimited and free \cr
    \code{share} \tab The share that is placed, from 0 to 1. It cannot be blank \tab 1 \cr
@@ -93,9 +94,9 @@ With aggregate terms, which include a limited number of reinstatements, their me
 rest is simulated, for up to 100,000 losses a year. A year's largest losses are drawn one by one, and the
 smaller ones as counts and sums in strata. Bad years are drawn more often, and weighted down. Years are
 added until the standard error of each 99.5\% point is about 0.1\%. The printout states it, and there is a
-warning if it stays above 0.25\%. Other chances are right to about 1\% of themselves, and those below
-5e-6 are not resolved. The result is
-deterministic, leaves \code{.Random.seed} alone, and does not depend on the threads.
+warning if it stays above 0.25\%. Other quantiles from the median to 1 in 1,000 are right to about 1.5\%, and
+rarer ones to a few percent. Chances below 5e-6 are not resolved. The result is deterministic, leaves
+\code{.Random.seed} alone, and does not depend on the threads.
 }
 
 \section{Loading}{
