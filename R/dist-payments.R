@@ -52,6 +52,7 @@ payments <- function(dist, deductible = 0, limit = Inf, sum_insured = 1, weights
   ramps <- list(weight = 1, slope = policies$sum_insured, offset = policies$deductible, base = 0, top = policies$limit)
   ramps$weight <- rep(1, max(lengths(policies)))
   each <- succeed(rust_policy_costs(engine_dist(ground), ramps))
+  if (anyNA(each$cost)) abort("`dist` has parameters too extreme for a policy's cost to be computed. Check them.")
   weights <- if (is.null(expected)) ramps$weight * policies$weights else loss_counts(policies$expected, each$cost)
   ramps$weight <- weights / sum(weights)
   share <- sum(ramps$weight * each$chance)
