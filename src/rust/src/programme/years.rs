@@ -7,6 +7,8 @@ use super::world::{Stratum, World};
 
 /// No year comes near this many singly drawn losses.
 const MOST_DRAWN: usize = 100_000;
+/// Only a year with less than this rate draws a further stratum singly, as that triples its work.
+const QUIET_RATE: f64 = 0.7;
 
 pub struct Year<'a> {
     /// The ceded and the net.
@@ -72,7 +74,7 @@ impl<'a> Drawer<'a> {
         let (mut time, mut band, mut covering, mut largest) =
             (-first.ln() / rate, self.tower.bands.len() - 1, 0, 0.0f64);
         let first_rank = rank_at(time).min(world.mean);
-        let is_singly_drawn = |own: &Stratum| rate * own.from < SINGLY_DRAWN || own.from <= first_rank;
+        let is_singly_drawn = |own: &Stratum| rate * own.from < SINGLY_DRAWN * QUIET_RATE || own.from <= first_rank;
         let pooled = &world.strata[world.strata.partition_point(is_singly_drawn)..];
         let last_rank = pooled.first().map_or(world.mean, |own| own.from);
         let mut cover = |rank: f64, count: f64| {
