@@ -111,6 +111,9 @@ net_panel <- function(x, given) {
   at <- function(year, periods) evaluate_annual(year, "r", list(p = 1 / periods), lower_tail = FALSE)
   gross <- at(x$gross, periods)
   net <- at(x$net, periods)
+  if (!all(is.finite(c(gross, net)))) {
+    abort("`x` has so heavy a tail that its years pass the range of a double. Use which = \"tower\", or cap the losses.")
+  }
   is_wide <- max(gross) > 8 * at(x$gross, 10 / reach) && min(net[-1]) > 0
   open_panel(
     periods, c(if (!is_wide) 0, gross[-1], net[-1]), given,

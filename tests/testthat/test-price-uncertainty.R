@@ -113,3 +113,13 @@ test_that("reinstatements take a slip's wording", {
   expect_warning(expect_identical(rates(2), 2), "\"2@100%\"")
   expect_silent(rates(1))
 })
+
+test_that("a predictive year in which every loss exhausts the layer has the law of its count", {
+  severity <- average_composite(1 + losses(), truncated_below = 1)
+  probs <- c(0.9, 0.995)
+  for (count in list(c(mean = 300, dispersion = 2), c(mean = 2e4, dispersion = 2), c(mean = 1e4, dispersion = 2e5))) {
+    year <- annual_loss(severity, count[["mean"]], count[["dispersion"]], limit = 0.5, predictive = TRUE)
+    counts <- qnbinom(probs, size = count[["mean"]] / (count[["dispersion"]] - 1), mu = count[["mean"]])
+    expect_relative(quantile(year, probs, names = FALSE), 0.5 * counts, 5e-3)
+  }
+})

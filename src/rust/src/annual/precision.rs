@@ -11,6 +11,8 @@ pub struct Precision {
     pub most_totals: usize,
     /// The same beside one other loss. These are each visited at every amount.
     pub most_visited: usize,
+    /// One atom gives one total for each count, so it is followed to this many losses. Each scenario keeps its list.
+    pub most_losses: usize,
     /// Three Gauss points are close enough on a cell that is less than this share of a panel.
     pub narrow_share: f64,
     /// The cells of one grid.
@@ -66,6 +68,7 @@ pub const FULL: Precision = Precision {
     rare: 1e-18,
     most_totals: 200_000,
     most_visited: 400,
+    most_losses: 4_000_000,
     narrow_share: 1.0 / 16.0,
     least_cells: 128,
     // A transform of four times this takes some 100 MB and a fifth of a second.
@@ -89,6 +92,7 @@ pub const ROUGH: Precision = Precision {
     rare: 1e-12,
     most_totals: 400,
     most_visited: 12,
+    most_losses: 4_000,
     narrow_share: f64::INFINITY,
     least_cells: 32,
     most_cells: 1 << 11,

@@ -6,8 +6,6 @@ use crate::annual::count::Count;
 pub const SAME_AMOUNT: f64 = 1e-12;
 /// A year this improbable, beside one with a loss, changes no figure.
 const NEGLIGIBLE: f64 = 1e-19;
-/// One atom gives one total for each count, so it can be followed to a million losses and beyond.
-const MOST_LOSSES: usize = 4_000_000;
 /// A list that stops short is taken out of each transform term by term, so it must be short.
 const MOST_TERMS: usize = 32;
 
@@ -32,8 +30,9 @@ pub fn merged(mut totals: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
 }
 
 impl AtomTotals {
-    /// The years whose every loss is on an atom, as far as `budget` totals go. The other losses have `others`.
-    pub fn new(count: Count, atoms: &[(f64, f64)], others: f64, budget: usize) -> Self {
+    /// The years whose every loss is on an atom, as far as `budget` totals or `most_losses` go. The other losses
+    /// have `others`.
+    pub fn new(count: Count, atoms: &[(f64, f64)], others: f64, budget: usize, most_losses: usize) -> Self {
         let (whole, share) = (count.log_none(others).exp(), atoms.iter().map(|(_, mass)| mass).sum::<f64>());
         let negligible = NEGLIGIBLE * count.mean.min(1.0).powi(2);
         if whole <= negligible {
@@ -42,7 +41,7 @@ impl AtomTotals {
         // The totals of n losses, given that all are on atoms, and the probability of that.
         let (mut generation, mut log_weight) = (vec![(0.0, 1.0)], count.log_none(1.0));
         let (mut totals, mut short) = (Vec::new(), 0);
-        for n in 0..MOST_LOSSES {
+        for n in 0..most_losses {
             let (weight, ratio) = (log_weight.exp(), count.ratio(n) * share);
             if weight > negligible {
                 totals.extend(generation.iter().map(|(total, mass)| (*total, mass * weight)));

@@ -54,7 +54,9 @@ pub struct Year<'a> {
 
 impl<'a> Year<'a> {
     pub fn new(count: Count, severity: &'a Severity<'a>) -> Self {
-        let sums = |count: Count, budget: usize| AtomTotals::new(count, &severity.atoms, severity.continuous, budget);
+        let sums = |count: Count, budget: usize| {
+            AtomTotals::new(count, &severity.atoms, severity.continuous, budget, severity.precision.most_losses)
+        };
         let moments = severity.limited_moments();
         let (floor, floor_decay) = floor(count, &moments);
         let reach = -count.log_none(1.0).exp_m1();
