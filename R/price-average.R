@@ -28,7 +28,7 @@
 #'   many losses lie but none is seen: within a closed band, and beyond the highest band or limit.
 #'
 #' @section Prior:
-#' The generalised Pareto's shape is Student's t with 5 degrees of freedom, centre 0.6 and scale 0.22;
+#' The generalised Pareto's shape is Student's t with 5 degrees of freedom, centre 0.56 and scale 0.22;
 #' or, with probability 0.4, the tail is simply Pareto. The log of the scale is flat. Under `truncated_above`
 #' the Pareto index at the threshold is gamma with shape 2 and rate 1. The prior suits insured losses.
 #' It matters little within the range of the data, and more for a layer beyond it.

@@ -4,7 +4,7 @@ use statrs::distribution::{Continuous, StudentsT};
 
 /// The generalised Pareto's shape is Student's t. Its 95% reach from about an exponential tail to one with no mean, as
 /// insured losses do, and its own tails let the data overrule it.
-pub const SHAPE_CENTRE: f64 = 0.6;
+pub const SHAPE_CENTRE: f64 = 0.56;
 pub const SHAPE_SCALE: f64 = 0.22;
 pub const SHAPE_DEGREES: f64 = 5.0;
 /// The chance that the tail is simply Pareto, which spares very heavy tails that pull.
