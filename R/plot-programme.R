@@ -112,7 +112,7 @@ net_panel <- function(x, given) {
   gross <- at(x$gross, periods)
   net <- at(x$net, periods)
   if (!all(is.finite(c(gross, net)))) {
-    abort("`x` has so heavy a tail that its years pass the range of a double. Use which = \"tower\", or cap the losses.")
+    abort("`x` has years beyond the range of a double. Use which = \"tower\", or cap the losses.")
   }
   is_wide <- max(gross) > 8 * at(x$gross, 10 / reach) && min(net[-1]) > 0
   open_panel(

@@ -28,7 +28,8 @@ print_year <- function(x, by_period, digits) {
   labels <- c(fit = "Payment (VaR)", lower = "  95% from", upper = "  95% to", tvar = "Mean beyond (TVaR)")
   shown <- Filter(function(name) !all(is.na(by_period[[name]])) || name == "fit", names(labels))
   if (best_expected(x) < x$figures$expected && x$figures$expected == Inf) shown <- setdiff(shown, "tvar")
-  rows <- do.call(rbind, c(list(paste0(100 - 100 / by_period$period, "%")), lapply(by_period[shown], big_number, digits)))
+  levels <- paste0(100 - 100 / by_period$period, "%")
+  rows <- do.call(rbind, c(list(levels), lapply(by_period[shown], big_number, digits)))
   dimnames(rows) <- list(c("Level", unname(labels[shown])), paste("1 in", whole_number(by_period$period)))
   print(noquote(rows, right = TRUE))
   print_notes(c(

@@ -103,13 +103,14 @@ ground_up <- function(dist, name = "dist") {
   if (!is_truncated(source$data)) return(dist)
   recorded <- recorded_range(source$data)
   window <- if (is_conditional(dist)) dist$window else c(0, Inf)
-  if (is_average(source) && window[2] > recorded[2]) {
+  is_beyond <- c(below = window[1] < recorded[1], above = window[2] > recorded[2])
+  if (is_average(source) && is_beyond[["above"]]) {
     warn(
       "This figure counts losses above ", big_number(recorded[2]), ", which were never recorded, and the data say ",
       "little of their number. For a figure per recorded loss, use conditional() or layer_table()."
     )
   }
-  if (is_fit(source) && (window[1] < recorded[1] || window[2] > recorded[2]) && !is_ground_up_determined(source)) {
+  if (is_fit(source) && any(is_beyond) && !is_ground_up_determined(source)) {
     warn(
       "This figure is per ground-up loss, but the data do not determine how many losses lie outside ",
       "the truncation points. For a figure per recorded loss, use conditional(fit) or layer_table(fit)."

@@ -24,7 +24,8 @@ read_reinstatements <- function(reinstatements) {
 }
 
 read_slip <- function(wording) {
-  plain <- gsub("[[:space:]\u00a0]", "", tolower(iconv(enc2utf8(paste(wording, collapse = ",")), "UTF-8", "UTF-8", "?")))
+  valid <- iconv(enc2utf8(paste(wording, collapse = ",")), "UTF-8", "UTF-8", "?")
+  plain <- gsub("[[:space:]\u00a0]", "", tolower(valid))
   if (plain %in% c("unlimited", "unlimitedfree", "unlimitedandfree")) return(NULL)
   if (plain %in% c("none", "nil")) return(numeric(0))
   clauses <- strsplit(gsub("(@|at)?free", "@0%", plain), ",and|and|[,;+]")[[1]]

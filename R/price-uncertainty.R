@@ -6,7 +6,7 @@
 #'
 #' | Distribution | Its scenarios come from |
 #' |---|---|
-#' | [fit_composite()] | The covariance of the estimates, which moves the hazard at each amount. The model is taken as right |
+#' | [fit_composite()] | The covariance of the estimates. The model is taken as right |
 #' | [average_composite()] | The posterior of the body, the threshold and the tail |
 #' | [forecast_composite()] | Those of its average, each with a rate and a drift in size |
 #' | [composite_dist()] | Nothing: its intervals are `NA` |

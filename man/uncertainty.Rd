@@ -11,7 +11,7 @@ their years. All losses of a year share one scenario.
 \details{
 \tabular{ll}{
    Distribution \tab Its scenarios come from \cr
-   \code{\link[=fit_composite]{fit_composite()}} \tab The covariance of the estimates, which moves the hazard at each amount. The model is taken as right \cr
+   \code{\link[=fit_composite]{fit_composite()}} \tab The covariance of the estimates. The model is taken as right \cr
    \code{\link[=average_composite]{average_composite()}} \tab The posterior of the body, the threshold and the tail \cr
    \code{\link[=forecast_composite]{forecast_composite()}} \tab Those of its average, each with a rate and a drift in size \cr
    \code{\link[=composite_dist]{composite_dist()}} \tab Nothing: its intervals are \code{NA} \cr

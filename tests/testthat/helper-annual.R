@@ -54,4 +54,6 @@ simulated_years <- function(dist, years, frequency, dispersion = 1, attachment =
 }
 
 # To the documented accuracy: a few percent of each end's distance from the estimate.
-expect_ends <- function(found, estimate, ends) expect_relative(c(found$lower, found$upper) - estimate, ends - estimate, 0.03)
+expect_ends <- function(found, estimate, ends) {
+  expect_relative(c(found$lower, found$upper) - estimate, ends - estimate, 0.03)
+}

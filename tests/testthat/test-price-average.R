@@ -87,7 +87,9 @@ test_that("a tail index of the user's own prices a handful of losses", {
   index <- summary(average_composite(c(5, 9, 40, 300), truncated_below = 1, tail_index = c(1.2, 2.5)))$index
   expect_identical(unlist(index["Prior", -1], use.names = FALSE), c(1.2, 2.5))
   expect_lt(index["Result", "index"], index["Prior", "index"])
-  for (bad in list(c(2, 1), 0, NA, 1:3, Inf, TRUE)) expect_error(average_composite(losses(), tail_index = bad), "`tail_index`")
+  for (bad in list(c(2, 1), 0, NA, 1:3, Inf, TRUE)) {
+    expect_error(average_composite(losses(), tail_index = bad), "`tail_index`")
+  }
 })
 
 test_that("a few low deductibles do not sway the curve", {
