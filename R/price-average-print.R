@@ -80,6 +80,7 @@ print.summary.composite_average <- function(x, digits = max(3L, getOption("digit
   if (!is.null(x$index)) {
     cat("\nPareto index of the largest losses: the median, and the 95% range\n")
     print(x$index, digits = 3)
+    if (any(unlist(x$index) == Inf)) cat("Inf is a tail lighter than any Pareto.\n")
   }
   if (is.null(x$average$tail_index)) print_notes(prior_note(x$prior, x$average$ceiling))
   invisible(x)
