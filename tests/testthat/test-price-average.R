@@ -101,6 +101,15 @@ test_that("a few low deductibles do not sway the curve", {
   expect_true(prices$lower < truth && truth < prices$upper)
 })
 
+test_that("a tie of all the losses at risk does not end the curve", {
+  x <- rep(c(1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 13, 14), c(10, 5, 4, 5, 6, 2, 2, 2, 1, 1, 1, 1))
+  for (seed in 1:10) {
+    severity <- average_composite(x, truncated_below = x / (1 + withr::with_seed(seed, runif(40))))
+    expect_relative(sum(pieces(severity)$weight), 1, 1e-9)
+    expect_gt(pcomposite(14, severity, lower.tail = FALSE), 0)
+  }
+})
+
 test_that("large losses that stand apart are followed", {
   for (rare in c(12, 20, 33)) {
     x <- withr::with_seed(1, c(rlnorm(5000 - rare, 7, 0.5), rlnorm(rare, 12, 0.3)))

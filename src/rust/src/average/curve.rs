@@ -140,7 +140,9 @@ impl Average {
         let is_open = matches!(prior, Prior::Insured) && ceiling.is_infinite();
         let unseen = unseen(sample, is_open.then_some(&beyond));
         let found = Self { bands, settlements, tails, unseen, ceiling, losses: sample.total };
-        let is_sound = |part: &Part| part.weight.is_normal() && part.values.iter().all(|value| value.is_finite());
+        let is_sound = |part: &Part| {
+            part.weight > 0.0 && part.weight.is_normal() && part.values.iter().all(|value| value.is_finite())
+        };
         let has_posteriors = found.tails.iter().all(|tail| !tail.posterior.is_empty() && tail.index.is_normal());
         (has_posteriors && found.parts().iter().all(is_sound)).then_some(found).ok_or(Refusal::Undetermined)
     }

@@ -137,6 +137,8 @@ fn product_limit(sample: &Sample, control: &Control) -> Masses {
             survival -= mass;
         }
         if own.losses > 0.0 {
+            // Nor may a tie of all that are at risk end it.
+            let added = added.max(short_of(own.losses + FEWEST_AT_RISK - 1.0, own));
             let mass = survival * own.losses / (own.at_risk + added);
             found.push(to, mass, own.losses, own.losses);
             survival -= mass;
