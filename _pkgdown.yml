@@ -16,8 +16,8 @@ reference:
   - title: Uncertainty
     contents: [uncertainty, confint.composite_fit, bootstrap_composite, threshold_bounds]
   - title: Models and distributions
-    contents: [composite, mixture, composite_dist, conditional, lnormpareto, cooray, czeledin, explnormpareto,
-      dcomplnorm]
+    contents: [composite, mixture, composite_dist, conditional, composite-descriptions, lnormpareto, cooray, czeledin,
+      explnormpareto, dcomplnorm]
   - title: Other packages, data and options
     contents: [start_values, danish_fire, complnorm-package]
 

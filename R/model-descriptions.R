@@ -25,6 +25,7 @@
 #' format(dist)
 #' summary(dist)
 #' as.data.frame(composite("weibull", "invweibull"))
+#' @order 1
 #' @name composite-descriptions
 NULL
 

@@ -56,6 +56,8 @@
 #' summary(severity)
 #' layer_table(severity, attachment = c(5e4, 2.5e5), limit = c(2e5, 7.5e5))
 #' plot(severity)
+#' @order 1
+#' @name average_composite
 #' @export
 average_composite <- function(x, weights = NULL, truncated_below = NULL, truncated_above = NULL,
                               censored = NULL, tail_index = NULL) {

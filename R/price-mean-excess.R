@@ -22,6 +22,8 @@
 #' mean_excess(dist, c(1, 5, 10))
 #' set.seed(1)
 #' plot(mean_excess(rcomposite(2000, dist)))
+#' @order 1
+#' @name mean_excess
 #' @export
 mean_excess <- function(x, threshold, weights = NULL, truncated_below = NULL, truncated_above = NULL,
                         censored = NULL) {

@@ -26,6 +26,8 @@
 #' dist <- composite_dist("lnormpareto", sigma = 1, alpha = 0.5, theta = 2.5)
 #' threshold_bounds(dist, c(2, 3), "density", at = 1.5)
 #' plot(threshold_bounds(dist, c(2, 2.5, 3), "density", at = seq(0.05, 6, by = 0.05)))
+#' @order 1
+#' @name threshold_bounds
 #' @export
 threshold_bounds <- function(dist, theta, what, at, levels = c(0, 0.25, 0.5, 0.75, 1)) {
   model <- unconditioned(as_dist(dist))$model
