@@ -105,7 +105,9 @@
 #' year <- rep(2015:2026, rpois(12, 0.05 * history$exposure[1:12]))
 #' loss <- rlnormpareto(length(year), sigma = 0.6, alpha = 1.6, theta = 6e5) * 1.04^(year - 2027)
 #'
-#' book <- forecast_composite(loss, year, to = 2027, threshold = 5e5, inflation = 0.04, years = history)
+#' book <- forecast_composite(
+#'   loss, year, to = 2027, threshold = 5e5, inflation = 0.04, years = history
+#' )
 #' summary(book)
 #' plot(book)
 #' annual_loss(book, attachment = 2e6, limit = 3e6, reinstatements = "2@100%")
