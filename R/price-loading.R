@@ -69,7 +69,7 @@ loaded_cost <- function(year, loading) {
   principle <- loading_principle(loading)
   size <- unname(loading[principle])
   if (expected == Inf) return(infinite_cost(year, "no mean"))
-  if (principle == "none" || size == loading_ranges[[principle]][1] || year$figures$p_attach == 0) {
+  if (principle == "none" || size == loading_ranges[[principle]][1] || expected == 0) {
     return(list(cost = expected))
   }
   switch(principle,

@@ -61,3 +61,15 @@ test_that("a year saved in format 2 has a loaded premium", {
     expect_identical(as.data.frame(year)$loaded_premium, as.data.frame(year)$premium)
   }
 })
+
+test_that("a cover too remote to have a cost has no loaded one", {
+  model <- composite("invpareto", "invparalogis", join = "continuous")
+  dist <- composite_dist(model, 0.0325, 1.22, 276, 7.5, 0.218)
+  for (loading in list(c(hazard = 1.75), c(sd = 0.2), c(capital = 0.1))) {
+    expect_warning(
+      year <- annual_loss(dist, 11000, 1.4, attachment = 0.42, aggregate_deductible = 400, loading = loading),
+      "may be off"
+    )
+    expect_within(as.data.frame(year)$loaded_premium, 0, 1e-6)
+  }
+})
