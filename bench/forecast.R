@@ -179,7 +179,8 @@ timing <- function() {
     function() forecast_of(book, date = text)
   }
   over <- function(span) sized(1e4, span = span, inflation = 0, growth = 0)
-  cases <- list(
+  # Each is made in its turn, as a million strings kept for another case would slow every garbage collection.
+  cases <- alist(
     `The Danish listing, and one layer` = function() {
       book <- forecast_composite(danish$loss, danish$year, 1991, years = by_year(danish, 1980:1990))
       annual_loss(book, attachment = 10, limit = 40)
@@ -190,7 +191,8 @@ timing <- function() {
   )
   table_head("Forecast", "Time", "Processor time")
   for (name in names(cases)) {
-    times <- replicate(if (grepl("000,000", name)) 3 else 7, system.time(cases[[name]]()))
+    case <- eval(cases[[name]])
+    times <- replicate(if (grepl("000,000", name)) 3 else 7, system.time(case()))
     table_row(name, duration(median(times["elapsed", ])), duration(median(colSums(times[1:2, ]))))
   }
 }
