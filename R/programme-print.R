@@ -116,7 +116,8 @@ period_names <- function() paste("1 in", whole_number(programme_periods))
 by_party <- function(cells_of) stats::setNames(lapply(names(party_titles), cells_of), capitalised(names(party_titles)))
 
 print_periods <- function(x, digits) {
-  is_unbounded <- any(vapply(x[names(party_titles)], function(year) mean(year) == Inf && best_expected(year) < Inf, NA))
+  has_best_alone <- function(year) isTRUE(mean(year) == Inf && best_expected(year) < Inf)
+  is_unbounded <- any(vapply(x[names(party_titles)], has_best_alone, NA))
   cells_of <- function(party) {
     year <- x[[party]]
     best <- best_expected(year)

@@ -94,6 +94,12 @@ simulated_years <- function(basis, gross, tower, years) {
 
 simulated_year <- function(party, share, best, gross, tower) {
   found <- share$found
+  if (is.nan(found$expected) && is.finite(mean(gross))) {
+    abort(
+      "The mean of the ", party, " cannot be computed, as `dist` reaches too far for the range of numbers. ",
+      policy_advice
+    )
+  }
   year <- gross
   year$terms$aggregate_limit <- found$table$limit
   year$figures <- year_figures(found, year$terms)

@@ -230,3 +230,11 @@ test_that("programmes, payments, curves and loaded years of format 3 give the re
   expect_relative(mean(again), mean(saved$objects$year), 0.01)
   expect_error(as.data.frame(replace(saved$objects$exact, "format", format_version + 1L)), "newer complnorm")
 })
+
+test_that("a net whose mean cannot be computed is refused", {
+  dist <- composite_dist(composite("invexp", "invgauss"), 2.211e91, 1.605e223, 1.625e29)
+  layers <- data.frame(
+    attachment = c(5.64e90, 4.66e91), limit = c(4.09e91, 4.56e92), aggregate_deductible = 3e90, share = c(0.7, 0.05)
+  )
+  expect_error(suppressWarnings(programme(conditional(dist, 6.577e12), layers, 0.0053)), "mean of the net")
+})
