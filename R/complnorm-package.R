@@ -50,13 +50,14 @@
 #' @keywords internal
 "_PACKAGE"
 
-format_version <- 3L
+format_version <- 4L
 
 # What the engine offers, and other values that are worked out once.
 known <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
   rust_silence_panics()
+  register_all_refusals()
   list2env(rust_catalogue(), known)
   known$named <- sapply(named_stems, named_model, simplify = FALSE)
   known$kernels <- sapply(known$kernels, describe_kernel, simplify = FALSE)

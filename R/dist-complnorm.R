@@ -17,7 +17,7 @@
 #' `spec = "foo"` means the `dfoo`, `pfoo` and `qfoo` that the caller sees. Compiled code stands in
 #' for the families of [composite()] and for `"frechet"`, when the visible functions are those of
 #' stats, actuar or evd (`"frechet"` and `"gpd"`), or when none is visible. Any other family is
-#' called through R. It needs no `log`, `lower.tail` or `log.p`, and `qfoo` may be missing. Where
+#' translated or called through R, and checked beyond `theta`, as a [piece()] is. Only `dfoo` is needed. Where
 #' `pfoo` loses its digits in a far tail, the density is integrated instead.
 #'
 #' Numeric arguments recycle, as in base R. An invalid parameter gives `NaN` with a warning.

@@ -18,7 +18,8 @@
 #'   evd. An atom is a row of the family `"atom"`. In an average, pieces overlap. So they do in a
 #'   [mixture()], which adds the column `part`.
 #'
-#'   The others give numeric vectors. `dcomposite()` is the density apart from any atoms.
+#'   The others give numeric vectors. `dcomposite()` is the density apart from any atoms. `hcomposite()` is the
+#'   hazard \eqn{f(x) / P(X > x)}, which keeps its digits where both underflow, and is `NaN` beyond the largest loss.
 #' @seealso [risk] for means, tail values and the cost of a layer.
 #' @examples
 #' dist <- composite_dist(
@@ -34,8 +35,10 @@ composite_dist <- function(model, ...) {
   values <- list(...)
   if (length(values) == 1 && is.null(names(values))) values <- values[[1]]
   values <- match_parameters(values, model, "...", model$parameters)
-  succeed(rust_pieces(engine_model(model), values), model)
-  new_dist(model, values)
+  with_checked_pieces(model, function(model) {
+    succeed(rust_pieces(engine_model(model), values), model)
+    new_dist(model, values)
+  })
 }
 
 new_dist <- function(model, values) {
@@ -49,6 +52,12 @@ new_dist <- function(model, values) {
 #' @export
 dcomposite <- function(x, dist, log = FALSE) {
   evaluate_dist(as_dist(dist), "d", list(x = x), TRUE, log)
+}
+
+#' @rdname composite_dist
+#' @export
+hcomposite <- function(x, dist, log = FALSE) {
+  evaluate_dist(as_dist(dist), "h", list(x = x), TRUE, log)
 }
 
 #' @rdname composite_dist
@@ -69,13 +78,14 @@ qcomposite <- function(p, dist, lower.tail = TRUE, log.p = FALSE) {
 #' @export
 rcomposite <- function(n, dist) {
   if (is_annual(dist)) return(evaluate_annual(dist, "r", with_uniforms(n, list())))
-  dist <- ground_up(dist)
-  if (is_payments(unconditioned(dist))) return(payment_draws(n, dist))
-  evaluate_dist(dist, "q", with_uniforms(n, list()))
+  dist_draws(ground_up(dist), n)
 }
 
 #' @export
-coef.composite_dist <- function(object, ...) .subset2(unconditioned(check_format(object, "object")), "coefficients")
+coef.composite_dist <- function(object, ...) {
+  found <- .subset2(unconditioned(check_format(object, "object")), "coefficients")
+  if (is.null(found)) refuse_generic("coef", object) else found
+}
 
 #' @export
 print.composite_dist <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {

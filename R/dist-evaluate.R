@@ -1,6 +1,6 @@
 # Vectorised functions of a model, with base R's conventions.
 
-flag_names <- function(what) c("lower.tail", if (what == "d") "log" else "log.p")
+flag_names <- function(what) c("lower.tail", if (what %in% c("d", "h")) "log" else "log.p")
 
 # The slow path of a vectorised call. `again` repeats it with arguments that are plain numbers.
 # `numeric` picks the arguments that must be.

@@ -15,7 +15,7 @@
 #'   and \eqn{g = \exp(c(0.78 + 0.12c))}{g = exp(c(0.78 + 0.12c))}. Their curves are 1.5, 2, 3 and 4, and
 #'   Lloyd's industrial curve is 5.
 #' @param b,g The parameters themselves, in place of `c`: `b` of 0 or more, and `g` of 1 or more.
-#' @return A distribution on 0 to 1, which serves wherever a `dist` does. `coef()` gives `b` and `g`.
+#' @return A distribution on 0 to 1, which can be used as any `dist` argument. `coef()` gives `b` and `g`.
 #'   `plot()` shows the exposure curve and the survival function, or the panels of
 #'   [any distribution][plot.composite_fit] that `which` names.
 #' @source Bernegger, S. (1997). The Swiss Re exposure curves and the MBBEFD distribution class.
@@ -66,13 +66,8 @@ read_curve_parameter <- function(x, name, range, also = NULL) {
 
 is_exposure_curve <- function(dist) inherits(dist, "composite_exposure_curve")
 
-curve_label <- function(curve) {
-  values <- if (is.null(curve$swiss_re)) curve$coefficients else c(c = curve$swiss_re)
-  paste0("exposure curve (", paste(names(values), "=", number(values, 4), collapse = ", "), ")")
-}
-
 #' @export
-format.composite_exposure_curve <- function(x, ...) paste("Distribution:", curve_label(as_dist(x, "x")))
+format.composite_exposure_curve <- function(x, ...) paste("Distribution:", dist_label(as_dist(x, "x")))
 
 share_of_cost_below <- function(curve, x) limited_mean(curve, x) / mean(curve)
 

@@ -19,16 +19,43 @@ is_conditional <- function(dist) inherits(dist, "composite_conditional")
 # What a conditional distribution was made from.
 unconditioned <- function(dist) if (is_conditional(dist)) dist$source else dist
 
-engine_dist <- function(dist) {
-  if (is_conditional(dist)) return(c(engine_dist(dist$source), list(window = dist$window)))
-  if (is_forecast(dist)) return(dist["polyline"])
-  if (is_average(dist)) return(list(parts = lapply(dist$parts, engine_part), atoms = dist$atoms))
-  if (is_payments(dist)) return(list(ground = engine_dist(dist$ground), ramps = dist$ramps))
-  if (is_exposure_curve(dist)) return(list(exposure_curve = unname(dist$coefficients)))
+dist_window <- function(dist) if (is_conditional(dist)) dist$window else c(0, Inf)
+
+engine_dist <- function(dist) UseMethod("engine_dist")
+
+# A composite with its values, fitted or not.
+#' @export
+engine_dist.default <- function(dist) {
   part <- list(model = engine_model(dist$model), values = dist$coefficients)
   if (is.null(dist$atoms)) return(list(parts = list(part)))
   part$weight <- 1 - sum(dist$atoms$probability)
   list(parts = list(part), atoms = dist$atoms, recorded = recorded_range(dist$data))
+}
+
+#' @export
+engine_dist.composite_conditional <- function(dist) c(engine_dist(dist$source), list(window = dist$window))
+
+#' @export
+engine_dist.composite_average <- function(dist) list(parts = lapply(dist$parts, engine_part), atoms = dist$atoms)
+
+#' @export
+engine_dist.composite_forecast <- function(dist) dist["polyline"]
+
+#' @export
+engine_dist.composite_payments <- function(dist) list(ground = engine_dist(dist$ground), ramps = dist$ramps)
+
+#' @export
+engine_dist.composite_exposure_curve <- function(dist) list(exposure_curve = unname(dist$coefficients))
+
+#' @export
+engine_dist.composite_posterior <- function(dist) {
+  chosen <- dist$predictive
+  c(engine_draws(dist, chosen$rows), list(weights = chosen$weights, recorded = recorded_range(dist$data)))
+}
+
+#' @export
+engine_dist.composite_blend <- function(dist) {
+  list(views = unname(lapply(dist$views, engine_dist)), weights = dist$weights * view_rates(dist))
 }
 
 engine_part <- function(part) {
@@ -46,18 +73,42 @@ evaluate_dist <- function(dist, what, arguments, lower_tail = TRUE, log = FALSE)
 
 log_survival <- function(dist, amounts) evaluate_dist(dist, "p", list(q = amounts), FALSE, TRUE)
 
-thresholds <- function(dist) {
-  source <- unconditioned(dist)
-  if (is_forecast(source)) source <- pooled_average(source)
-  if (is_average(source)) source$tails$threshold else source$coefficients[source$model$thresholds]
+thresholds <- function(dist) UseMethod("thresholds")
+
+#' @export
+thresholds.default <- function(dist) {
+  model <- dist$model
+  if (!any(model$joins == "mode")) return(dist$coefficients[model$thresholds])
+  succeed(rust_pieces(engine_model(model), dist$coefficients[model$parameters]), model)$thresholds
 }
 
+#' @export
+thresholds.composite_conditional <- function(dist) thresholds(dist$source)
+
+#' @export
+thresholds.composite_average <- function(dist) dist$tails$threshold
+
+#' @export
+thresholds.composite_forecast <- function(dist) thresholds(pooled_curve(dist))
+
+#' @export
+thresholds.composite_posterior <- function(dist) apply(threshold_draws(dist), 2, stats::median)
+
 # The same distribution at other values of its parameters, or of its atoms' probabilities.
-with_estimates <- function(dist, values = NULL, probabilities = NULL) {
-  if (is_conditional(dist)) {
-    dist$source <- with_estimates(dist$source, values, probabilities)
-    return(dist)
-  }
+with_estimates <- function(dist, values = NULL, probabilities = NULL) UseMethod("with_estimates")
+
+#' @export
+with_estimates.composite_conditional <- function(dist, values = NULL, probabilities = NULL) {
+  replace(dist, "source", list(with_estimates(dist$source, values, probabilities)))
+}
+
+#' @export
+with_estimates.composite_regression <- function(dist, values = NULL, probabilities = NULL) {
+  if (is.null(values)) dist else replace(dist, "coefficients", list(values))
+}
+
+#' @export
+with_estimates.default <- function(dist, values = NULL, probabilities = NULL) {
   moved <- new_dist(dist$model, replace(dist$coefficients, seq_along(values), values))
   moved$atoms <- dist$atoms
   if (!is.null(probabilities)) moved$atoms$probability <- probabilities
@@ -66,10 +117,21 @@ with_estimates <- function(dist, values = NULL, probabilities = NULL) {
   moved
 }
 
-dist_label <- function(dist) {
-  if (is_payments(unconditioned(dist))) return(payments_label(unconditioned(dist)))
-  if (is_exposure_curve(unconditioned(dist))) return(curve_label(unconditioned(dist)))
-  source <- unconditioned(dist)
-  if (is_forecast(source)) return(paste("forecast for", source$to))
-  if (is_average(source)) "averaged severity" else model_label(source$model)
+# Random draws. Where a draw first picks a policy, a view or a parameter value, it takes two uniforms.
+dist_draws <- function(dist, n) UseMethod("dist_draws", unconditioned(dist))
+
+#' @export
+dist_draws.default <- function(dist, n) evaluate_dist(dist, "q", with_uniforms(n, list()))
+
+#' @export
+dist_draws.composite_payments <- function(dist, n) {
+  succeed(rust_payment_draws(engine_dist(dist), rust_uniforms(2 * draw_count(n)), host))
 }
+
+#' @export
+dist_draws.composite_blend <- function(dist, n) {
+  succeed(rust_pooled_draws(engine_dist(dist), rust_uniforms(2 * draw_count(n)), host))
+}
+
+#' @export
+dist_draws.composite_posterior <- dist_draws.composite_blend

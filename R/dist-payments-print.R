@@ -3,26 +3,40 @@
 # What a frequency counts, and a cost is per.
 loss_noun <- function(dist) if (is_payments(unconditioned(dist))) "positive payment" else "loss"
 
-payments_label <- function(dist) {
-  over <- dist_label(dist$ground)
-  if (!is.null(dist$party)) return(paste(dist$party, "part of", over))
-  paste("payments of", counted(length(dist$ramps$weight), "policy", "policies"), "on", over)
+term_span <- function(amounts) {
+  ends <- unique(range(amounts))
+  paste(replace(big_number(ends, 7), ends == Inf, "none"), collapse = " to ")
+}
+
+ground_words <- function(dist) paste0(dist_label(dist$ground), ", for a loss ", range_words(dist$ground$window))
+
+is_under_policies <- function(dist) is_payments(unconditioned(dist)) && is.null(unconditioned(dist)$party)
+
+# For the printout of a price. `dist` is conditional.
+policy_lines <- function(dist) {
+  terms <- policy_terms(dist$source)
+  count <- length(dist$source$ramps$weight)
+  c(Severity = ground_words(dist$source), Policies = paste(collapse = "; ", c(
+    if (count > 1) whole_number(count),
+    if (any(terms$sum_insured != 1)) paste("sum insured", term_span(terms$sum_insured)),
+    if (any(terms$deductible > 0)) paste("deductible", term_span(terms$deductible)),
+    if (any(terms$limit < Inf)) paste("limit", term_span(terms$limit)) else "no limit",
+    if (any(terms$share < 1)) paste0(term_span(100 * terms$share), "% kept"),
+    if (!identical(dist$window, c(0, Inf))) paste("payments", range_words(dist$window))
+  )))
 }
 
 #' @export
 print.composite_payments <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  ramps <- as_dist(x, "x")$ramps
-  span <- function(amounts) {
-    ends <- unique(range(amounts))
-    paste(replace(big_number(ends, 7), ends == Inf, "none"), collapse = " to ")
-  }
-  say("Payments of ", counted(length(ramps$weight), "policy", "policies"))
+  terms <- policy_terms(as_dist(x, "x"))
+  say("Payments of ", counted(length(x$ramps$weight), "policy", "policies"))
   cat("\n")
   print_labelled(c(
-    Severity = paste0(dist_label(x$ground), ", for a loss ", range_words(x$ground$window)),
-    `Sum insured` = if (any(ramps$slope != 1)) span(ramps$slope),
-    Deductible = if (any(ramps$offset > 0)) span(ramps$offset),
-    Limit = span(ramps$top),
+    Severity = ground_words(x),
+    `Sum insured` = if (any(terms$sum_insured != 1)) term_span(terms$sum_insured),
+    Deductible = if (any(terms$deductible > 0)) term_span(terms$deductible),
+    Limit = term_span(terms$limit),
+    `Share kept` = if (any(terms$share < 1)) paste0(term_span(100 * terms$share), "%"),
     `Losses that are paid` = if (x$share < 1 - 1e-9) paste0(big_number(100 * x$share, digits), "%"),
     `Payments a year` = if (!is.null(x$frequency)) {
       paste0(big_number(x$frequency, digits), ", for an expected total of ", big_number(x$frequency * mean(x), digits))
@@ -49,19 +63,13 @@ has_limits <- function(dist) is.null(dist$party) && any(dist$ramps$top < Inf)
 
 payments_notes <- function(dist) {
   beneath <- basis_notes(dist$ground)
-  is_doubted <- !is.null(beneath_policies(dist)$data)
+  is_estimated <- !is.null(beneath_policies(dist)$data)
   c(
-    if (isTRUE(dist$is_total_known) && is_doubted) {
-      "The policies' expected total is taken as known, so the doubt is only in how it divides among the layers."
+    if (isTRUE(dist$is_total_known) && is_estimated) {
+      "The policies' expected total is taken as known, so only its split among the layers is uncertain."
     },
     if (has_limits(dist)) setdiff(beneath, lifted_limits_note(beneath_policies(dist)$data)) else beneath
   )
-}
-
-# The payment from which every policy's losses were recorded.
-recorded_payment <- function(dist) {
-  ramps <- dist$ramps
-  max(pmin(ramps$slope * recorded_start(dist$ground) - ramps$offset, ramps$top) * (ramps$weight > 0), 0)
 }
 
 # A profile has too many atoms to list, as the summary of any other distribution would.
@@ -69,7 +77,7 @@ recorded_payment <- function(dist) {
 summary.composite_payments <- function(object, ...) {
   check_no_dots(...)
   figures <- risk_figures(as_dist(object, "object"))
-  spread <- if (figures$mean < Inf) sqrt(max(moment(object, 2) - figures$mean^2, 0)) else Inf
+  spread <- succeed(rust_standard_deviation(engine_dist(object)))
   found <- list(dist = object, sd = spread, on_atoms = sum(engine_atoms(object)$probability))
   structure(c(found, figures), class = "summary.composite_payments")
 }

@@ -5,8 +5,8 @@
 #' sum insured \eqn{s}, the deductible \eqn{d} and the limit \eqn{u} of a policy, given that this is
 #' positive. \eqn{X} comes from [`conditional(dist)`][conditional], and does not depend on the policy.
 #'
-#' Each limit is an atom. The doubt in `dist` carries through to intervals and predictive years. A
-#' profile may have up to a million policies; beyond a few hundred, the density and the moments
+#' Each limit is an atom. Parameter uncertainty in `dist` carries through to intervals and predictive years.
+#' A profile may have up to a million policies; beyond a few hundred, the density and the moments
 #' other than the mean are right to about 1e-6, and a lower tail to an absolute 1e-10.
 #'
 #' @section The number of payments:
@@ -18,16 +18,19 @@
 #'
 #' @param dist A distribution, a fit, an average, a forecast or an [exposure_curve()].
 #' @param deductible,limit,sum_insured One value, or one for each policy or band. The limit applies to
-#'   the payment, after the deductible. Give `sum_insured` where `dist` is a loss over the sum insured.
+#'   the payment, after the deductible, whereas `actuar::coverage()` applies its limit to the loss, before it.
+#'   Give `sum_insured` where `dist` is a loss over the sum insured.
 #' @param weights Each policy's share of the losses \eqn{X}, whether or not they pass its deductible.
 #'   They are equal by default.
 #' @param expected In place of `weights`, each policy's expected payments in a year, such as its premium
 #'   times the loss ratio.
+#' @param share The part of each payment that is kept, as after a quota share: one value, or one for each policy,
+#'   as under a surplus treaty. The other arguments, `expected` too, are at 100%.
 #' @param x A result of `payments()`.
 #' @param ... Not used.
-#' @return A distribution, which serves wherever a `dist` does. [pieces()] lists its atoms.
+#' @return A distribution, which can be used as any `dist` argument. [pieces()] lists its atoms.
 #'   `as.data.frame()` gives a row for each policy: its terms, its `weight`, the chance `p_payment` that
-#'   a loss under it is paid, and the expected `cost` of such a loss, paid or not.
+#'   a loss under it is paid, the expected `cost` that is kept of such a loss, paid or not, and its `share`.
 #' @seealso [exposure_curve()], [programme()]
 #' @examples
 #' # A liability book in which four losses in five fall on policies with a limit of 5.
@@ -45,25 +48,27 @@
 #' frequency(property)
 #' annual_loss(property, attachment = 2e6, limit = 8e6)
 #' @export
-payments <- function(dist, deductible = 0, limit = Inf, sum_insured = 1, weights = NULL, expected = NULL) {
+payments <- function(dist, deductible = 0, limit = Inf, sum_insured = 1, weights = NULL, expected = NULL, share = 1) {
+  warn_of_absent_columns()
   ground <- ground_up(conditional(dist))
-  policies <- read_policies(deductible, limit, sum_insured, weights, expected)
+  policies <- read_policies(deductible, limit, sum_insured, weights, expected, share)
   check_profile_size(ground, max(lengths(policies)))
   ramps <- list(weight = 1, slope = policies$sum_insured, offset = policies$deductible, base = 0, top = policies$limit)
   ramps$weight <- rep(1, max(lengths(policies)))
   each <- succeed(rust_policy_costs(engine_dist(ground), ramps))
-  if (anyNA(each$cost)) abort("`dist` has parameters too extreme for a policy's cost to be computed. Check them.")
   weights <- if (is.null(expected)) ramps$weight * policies$weights else loss_counts(policies$expected, each$cost)
   ramps$weight <- weights / sum(weights)
-  share <- sum(ramps$weight * each$chance)
-  if (!(share > least_paid_share)) {
+  paid <- sum(ramps$weight * each$chance)
+  if (!(paid > least_paid_share)) {
     abort(
       "No policy ever pays, as no loss from `dist`, times `sum_insured`, exceeds its `deductible`. ",
       "Check that they are in the same unit."
     )
   }
   losses <- if (is.null(expected)) own_frequency(ground) else sum(weights)
-  found <- new_payments(ground, ramps, share, losses)
+  amounts <- c("slope", "offset", "top")
+  found <- new_payments(ground, replace(ramps, amounts, lapply(ramps[amounts], `*`, policies$share)), paid, losses)
+  found$kept <- policies$share
   found$is_total_known <- !is.null(expected)
   warn_of_unscaled_curve(ground, policies)
   found
@@ -89,11 +94,11 @@ most_policies <- 1e6
 # Each policy has its own copy of each atom of the ground loss, and these are all listed.
 most_payment_atoms <- 2e7
 
-read_policies <- function(deductible, limit, sum_insured, weights, expected) {
+read_policies <- function(deductible, limit, sum_insured, weights, expected, share) {
   if (!is.null(weights) && !is.null(expected)) {
     abort("Give `weights` or `expected`, not both: `expected` already tells each policy's share of the losses.")
   }
-  policies <- list(deductible = deductible, limit = limit, sum_insured = sum_insured)
+  policies <- list(deductible = deductible, limit = limit, sum_insured = sum_insured, share = share)
   shares <- if (is.null(expected)) list(weights = if (is.null(weights)) 1 else weights) else list(expected = expected)
   policies <- Map(read_policy_column, c(policies, shares), c(names(policies), names(shares)))
   sizes <- lengths(policies)
@@ -118,7 +123,8 @@ read_policy_column <- function(x, name) {
   none <- switch(name, limit = " Use Inf for no limit.", deductible = " Use 0 for no deductible.")
   refuse_rows(is.na(x), name, "missing value", paste0("Fill them in, or leave those policies out.", none))
   refuse_rows(x < 0, name, "negative value", "Amounts and shares cannot be below zero.")
-  if (name %in% c("limit", "sum_insured")) {
+  if (name == "share") refuse_rows(x > 1, name, "value above 1", "Write 60% as 0.6.", "values above 1")
+  if (name %in% c("limit", "sum_insured", "share")) {
     refuse_rows(x == 0, name, "zero", paste0("Such a policy pays nothing, so leave it out.", none))
   }
   is_extreme <- x > 0 & (x < term_sizes[1] | x > term_sizes[2]) & !(x == Inf & name == "limit")
@@ -157,25 +163,18 @@ warn_of_unscaled_curve <- function(ground, policies) {
   }
 }
 
-payments_doubt <- function(dist) {
-  ground <- year_doubt(dist$ground, isTRUE(dist$is_rate_known))
+payments_uncertainty <- function(dist) {
+  ground <- year_uncertainty(dist$ground, isTRUE(dist$is_rate_known))
   if (is.null(ground)) return(NULL)
-  doubt <- list(kind = "payments", of = ground, best = engine_dist(dist))
-  if (isTRUE(dist$is_total_known)) list(kind = "known_total", of = doubt, mean = mean(dist)) else doubt
+  uncertainty <- list(kind = "payments", of = ground, best = engine_dist(dist))
+  if (isTRUE(dist$is_total_known)) list(kind = "known_total", of = uncertainty, mean = mean(dist)) else uncertainty
 }
 
-payment_draws <- function(n, dist) {
-  succeed(rust_payment_draws(engine_dist(dist), rust_uniforms(2 * draw_count(n)), host))
-}
-
-#' @rdname payments
-#' @importFrom stats frequency
-#' @export
-frequency.composite_payments <- function(x, ...) {
-  check_no_dots(...)
-  found <- own_frequency(as_dist(x, "x"))
-  if (is.null(found)) abort("`x` has no frequency of its own. Give payments() `expected`, or a forecast as `dist`.")
-  found
+# Each policy's terms at 100%. Payments saved in format 3 keep the whole.
+policy_terms <- function(dist) {
+  kept <- if (is.null(dist$kept)) 1 else dist$kept
+  ramps <- dist$ramps
+  list(deductible = ramps$offset / kept, limit = ramps$top / kept, sum_insured = ramps$slope / kept, share = kept)
 }
 
 #' @rdname payments
@@ -183,8 +182,8 @@ frequency.composite_payments <- function(x, ...) {
 as.data.frame.composite_payments <- function(x, ...) {
   ramps <- as_dist(x, "x")$ramps
   each <- succeed(rust_policy_costs(engine_dist(x$ground), ramps))
+  terms <- policy_terms(x)
   data.frame(
-    deductible = ramps$offset, limit = ramps$top, sum_insured = ramps$slope, weight = ramps$weight,
-    p_payment = each$chance, cost = each$cost
+    terms[names(terms) != "share"], weight = ramps$weight, p_payment = each$chance, cost = each$cost, terms["share"]
   )
 }

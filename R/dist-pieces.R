@@ -1,18 +1,26 @@
 #' @rdname composite_dist
 #' @export
-pieces <- function(dist) {
-  if (has_engine_pieces(unconditioned(as_dist(dist)))) return(engine_pieces(dist))
-  source <- unconditioned(as_dist(dist))
-  if (is_forecast(source)) return(polyline_pieces(dist))
-  rows <- if (is_average(source)) {
-    do.call(Map, c(list(c), lapply(source$parts, part_row)))
-  } else {
-    model_rows(source$model, source$coefficients)
-  }
+pieces <- function(dist) piece_table(as_dist(dist))
+
+piece_table <- function(dist) UseMethod("piece_table", unconditioned(dist))
+
+#' @export
+piece_table.default <- function(dist) {
+  with_atoms_table(dist, model_rows(unconditioned(dist)$model, unconditioned(dist)$coefficients))
+}
+
+#' @export
+piece_table.composite_average <- function(dist) {
+  with_atoms_table(dist, do.call(Map, c(list(c), lapply(unconditioned(dist)$parts, part_row))))
+}
+
+# The `rows` of the continuous pieces, then the atoms, all within the window and with their weights.
+with_atoms_table <- function(dist, rows) {
+  source <- unconditioned(dist)
   amounts <- source$atoms$amount
   atoms <- list(rep("atom", length(amounts)), amounts, amounts, rep(list(list()), length(amounts)))
   rows <- Map(c, rows, atoms)
-  window <- if (is_conditional(dist)) dist$window else c(0, Inf)
+  window <- dist_window(dist)
   weight <- succeed(rust_probabilities(engine_dist(dist)))
   kept <- weight > 0 | (rows$lower >= window[1] & rows$upper <= window[2])
   columns <- list(
@@ -24,9 +32,10 @@ pieces <- function(dist) {
 }
 
 # A forecast's curve is a Pareto between each two knots, and an atom where a knot stands twice.
-polyline_pieces <- function(dist) {
+#' @export
+piece_table.composite_forecast <- function(dist) {
   line <- unconditioned(dist)$polyline
-  window <- if (is_conditional(dist)) dist$window else c(0, Inf)
+  window <- dist_window(dist)
   starts <- utils::head(line$amount, -1)
   is_atom <- diff(line$amount) == 0
   shape <- -diff(line$log_survival) / diff(log(line$amount))
@@ -47,12 +56,21 @@ part_row <- function(part) {
   model_rows(list(families = part$family, support = part$support), part$values)
 }
 
+# `found` is what rust_pieces() gives.
+piece_ranges <- function(model, found) {
+  support <- model_support(model)
+  cuts <- replace(rep(NA_real_, length(model$joins)), model$joins != "mixed", found$thresholds)
+  list(
+    lower = c(support[1], replace(cuts, is.na(cuts), support[1])),
+    upper = c(replace(cuts, is.na(cuts), support[2]), support[2])
+  )
+}
+
 model_rows <- function(model, values) {
   found <- succeed(rust_pieces(engine_model(model), values), model)
-  support <- model_support(model)
-  cuts <- unname(values[join_thresholds(model)])
-  lower <- c(support[1], replace(cuts, is.na(cuts), support[1]))
-  upper <- c(replace(cuts, is.na(cuts), support[2]), support[2])
+  ranges <- piece_ranges(model, found)
+  lower <- ranges$lower
+  upper <- ranges$upper
   parameters <- lapply(seq_along(model$families), function(i) {
     own <- stats::setNames(as.list(found$parameters[[i]]$values), found$parameters[[i]]$names)
     if (!is.null(model$users[[i]])) return(own)
@@ -63,16 +81,26 @@ model_rows <- function(model, values) {
   list(family = model$families, lower = lower, upper = upper, parameters = parameters)
 }
 
-# These have no parts in R: they are atoms, which the engine finds, and one piece for all the rest.
-has_engine_pieces <- function(source) is_payments(source) || is_exposure_curve(source)
+#' @export
+piece_table.composite_payments <- function(dist) engine_pieces(dist, "payments")
 
-engine_pieces <- function(dist) {
+#' @export
+piece_table.composite_exposure_curve <- function(dist) engine_pieces(dist, "mbbefd")
+
+#' @export
+piece_table.composite_posterior <- function(dist) engine_pieces(dist, "posterior")
+
+#' @export
+piece_table.composite_blend <- function(dist) engine_pieces(dist, "blend")
+
+# These have no parts in R: they are atoms, which the engine finds, and one piece of this `family` for all the rest.
+engine_pieces <- function(dist, family) {
   source <- unconditioned(dist)
   atoms <- engine_atoms(dist)
   ends <- evaluate_dist(dist, "q", list(p = 0:1))
   count <- length(atoms$amount)
   columns <- list(
-    family = c(if (is_payments(source)) "payments" else "mbbefd", rep("atom", count)),
+    family = c(family, rep("atom", count)),
     lower = c(ends[1], atoms$amount), upper = c(ends[2], atoms$amount),
     weight = c(1 - sum(atoms$probability), atoms$probability),
     parameters = c(list(as.list(source$coefficients)), rep(list(list()), count))

@@ -13,7 +13,9 @@ finish_with_tail <- function(result, spec, what, arguments, lower_tail, log, env
       rust_complnorm(list(spec, what, lower_tail, log, env, TRUE, arguments, host))
     }
     if (!needs_r(result)) return(result)
-    through_r(find_family(spec, env, "spec"), what, arguments, lower_tail, log)
+    family <- find_family(spec, env, "spec")
+    check_unabbreviated(family, call, arguments)
+    with_own_tail(family, what, arguments, lower_tail, log)
   }
   spec <- check_string(spec, "spec")
   if (needs_r(result)) result <- again(arguments, lower_tail, log)
@@ -42,31 +44,54 @@ describe_kernel <- function(spec) {
   list(names = paste0(c("d", "p", "q"), spec), owner = owner)
 }
 
-# The engine sees one parameter of the tail: the row of its recycled arguments.
-through_r <- function(family, what, arguments, lower_tail, log) {
+# The tail's numeric arguments are the parameters of a user's family, and its other arguments are constants.
+with_own_tail <- function(family, what, arguments, lower_tail, log) {
   own <- arguments[-(1:3)]
   own[] <- lapply(own, function(x) if (is_integer64(x)) from_integer64(x) else x)
-  is_column <- function(x) {
-    (is.numeric(x) || identical(x, NA)) && is.null(dim(x)) && !is.object(x)
-  }
-  columns <- which(vapply(own, is_column, NA))
-  if (any(lengths(own[columns]) > 1) && !recycles(family, own)) {
-    columns <- columns[lengths(own[columns]) == 1]
-  }
-  sizes <- setdiff(lengths(own[columns]), 1)
-  rows <- if (length(sizes) > 1) max(lengths(arguments[c(1:3, columns + 3)])) else c(sizes, 1)[1]
-  row <- as.double(seq_len(rows * all(sizes > 0)))
-  for (column in own[columns]) row <- row + ifelse(is.na(rep_len(column, length(row))), column, 0)
-  arguments_at <- function(row) {
-    own[columns] <- lapply(own[columns], function(x) x[[(row - 1) %% length(x) + 1]])
-    own
-  }
-  user <- list(
-    names = "row", start = 1, lower = 0, upper = Inf,
-    callback = family_callback(family, arguments_at)
-  )
+  places <- which(vapply(own, function(x) (is.numeric(x) || identical(x, NA)) && is.null(dim(x)) && !is.object(x), NA))
+  if (any(lengths(own[places]) > 1) && !recycles(family, own)) places <- places[lengths(own[places]) == 1]
+  columns <- unname(own[places])
+  own[places] <- list(0)
+  bound <- rep(Inf, length(places))
+  family <- c(family, list(lower = -bound, upper = bound, arguments = own, places = places, as_written = FALSE))
+  engine <- checked_tail(family, arguments$theta, columns)
+  user <- list(engine = engine$pointer)
   model <- list(families = c("lnorm", family$name), joins = "smooth", users = list(NULL, user))
-  rust_evaluate(model, what, c(arguments[1:3], list(row)), lower_tail, log, host)
+  rust_evaluate(model, what, c(arguments[1:3], columns), lower_tail, log, host)
+}
+
+# The tail's engine, checked beyond the threshold at the first and the last set of its parameters.
+checked_tail <- function(family, theta, columns) {
+  for (row in outer_rows(theta, columns)) {
+    is_usable <- !anyNA(row) && row[1] > 0 && row[1] < Inf
+    if (!is_usable) row[] <- 1
+    engine <- family_engine(family, row[-1], row[1] * c(1.003, 1.13, 1.61, 2.9, 13.7))
+    if (!is_usable || identical(row, engine$checked)) next
+    remedied <- with_remedy(family, report_slip(tail_slip(engine, row), family))
+    if (!identical(remedied, family)) return(checked_tail(remedied, theta, columns))
+    engine$checked <- row
+  }
+  engine
+}
+
+tail_slip <- function(engine, row) succeed(rust_slip(list(engine = engine$pointer), row[-1], c(row[1], Inf)))
+
+outer_rows <- function(theta, columns) {
+  columns <- c(list(if (is.numeric(theta) && !is.object(theta)) theta else 1), columns)
+  row <- function(place) vapply(columns, function(x) as.double(x[place(x)][1]), 0)
+  c(list(row(function(x) 1)), if (any(lengths(columns) > 1)) list(row(length)))
+}
+
+# R takes `t = 2` for `theta = 2`, and the family would then use its default.
+check_unabbreviated <- function(family, call, arguments) {
+  given <- as.character(names(call))
+  lost <- given[given %in% names(formals(family$d))[-1] & !given %in% names(arguments)]
+  lost <- lost[startsWith("theta", lost) | startsWith("sigma", lost)]
+  if (length(lost) == 0) return()
+  abort(
+    "R has taken the parameter `", lost[1], "` of ", quoted(paste0("d", family$name)), " for an abbreviation of `",
+    if (startsWith(lost[1], "t")) "theta" else "sigma", "`. Name `spec`, `sigma` and `theta` in full."
+  )
 }
 
 # A vector may also be one parameter, such as the weights of a mixture.

@@ -2,7 +2,11 @@
 
 most_atoms <- 200
 
-is_tied_with <- function(amounts, amount) abs(log(amounts / amount)) <= known$rounding_noise
+is_tied_with <- function(amounts, amount) {
+  if (amount == 0) amounts == 0 else abs(log(amounts / amount)) <= known$rounding_noise
+}
+
+takes_nil <- function(atoms) identical(atoms, "auto") || (is.numeric(atoms) && any(atoms == 0, na.rm = TRUE))
 
 exact_losses <- function(claims) {
   is_exact <- if (is_censored(claims)) claims$left == claims$right else TRUE
@@ -22,18 +26,29 @@ with_atoms <- function(claims, atoms) {
   if (is_grouped(claims)) {
     abort("`atoms` need exact or censored losses, as a band hides its ties. Leave `atoms` out for grouped losses.")
   }
-  amounts <- if (identical(atoms, "auto")) prominent_ties(claims)$amount else read_atoms(atoms, claims)
+  nil <- if (any(exact_losses(claims) == 0)) 0
+  amounts <- if (identical(atoms, "auto")) union(nil, prominent_ties(claims)$amount) else read_atoms(atoms, claims)
+  if (length(nil) > 0) check_nil_share(claims)
   if (length(amounts) > 0) claims$atoms <- amounts
   claims
+}
+
+# Only the losses without a deductible tell how many claims are nil.
+check_nil_share <- function(claims) {
+  if (any(claims$left > 0 & truncation_points(claims)$below == 0 & is_counted(claims))) return(invisible())
+  abort(
+    "Every loss in `x`", if (!is.null(claims$below)) " without a deductible", " is zero, which leaves no probability ",
+    "for the model. Remove the nil claims, or check `x`."
+  )
 }
 
 read_atoms <- function(atoms, claims) {
   if (is.character(atoms)) abort("`atoms` must be amounts or \"auto\", not ", describe(atoms), ".")
   amounts <- sort(as_column(atoms, "atoms"), na.last = TRUE)
-  if (length(amounts) > most_atoms || !all(is.finite(amounts) & amounts > 0)) {
-    abort("`atoms` must be up to the limit of ", most_atoms, " positive, finite amounts, or \"auto\".")
+  if (length(amounts) > most_atoms || !all(is.finite(amounts) & amounts >= 0)) {
+    abort("`atoms` must be up to the limit of ", most_atoms, " finite amounts, zero or more, or \"auto\".")
   }
-  amounts <- amounts[diff(log(c(0, amounts))) > 2 * known$rounding_noise]
+  amounts <- amounts[amounts > c(-1, utils::head(amounts, -1)) * exp(2 * known$rounding_noise)]
   exact <- unique(exact_losses(claims))
   for (amount in amounts) {
     if (any(is_tied_with(exact, amount))) next

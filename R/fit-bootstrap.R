@@ -54,19 +54,28 @@ bootstrap_fit <- function(fit, times, type) {
 
 # Each replicate's estimates or, given the `edges` of cells, its goodness-of-fit statistics.
 refit <- function(fit, times, simulates, edges = numeric()) {
+  resampled(fit, times, simulates, function(seed) rust_bootstrap(engine_fit(fit), times, simulates, seed, edges, host))
+}
+
+# What `run` gives from a seed, after a report of the replicates that failed.
+resampled <- function(fit, times, simulates, run) {
   check_whole_weights(fit$data, "A bootstrap")
   if (simulates && nobs(fit) > 1e8) {
     abort("`fit` counts more than the limit of 100 million losses to simulate.")
   }
-  found <- rust_bootstrap(engine_fit(fit), times, simulates, rust_uniforms(2), edges, host)
-  found <- succeed(found, fit$model)
-  report_failed_replicates(tabulate(found$failures, 2), c("had too few distinct values", "had no optimum"), times)
+  found <- succeed(run(rust_uniforms(2)), fit$model)
+  report_failed_replicates(tabulate(found$failures, length(replicate_failures)), times)
   found
 }
 
-report_failed_replicates <- function(counts, causes, times) {
+replicate_failures <- c(
+  "had too few distinct values", "had no optimum", "had a level with only censored losses",
+  "lacked the rows to estimate some column"
+)
+
+report_failed_replicates <- function(counts, times) {
   if (sum(counts) == 0) return(invisible())
-  causes <- paste(whole_number(counts), causes)
+  causes <- paste(whole_number(counts), replicate_failures)
   report <- paste0(
     whole_number(sum(counts)), " of ", counted(times, "replicate"), " failed: ",
     enumerate(causes[counts > 0]), "."
@@ -85,13 +94,9 @@ replicated <- function(boot, statistic, parm = NULL) {
     if (!is.function(statistic)) {
       abort("`statistic` must be a function of a distribution, not ", describe(statistic), ".")
     }
-    estimate <- statistic(if (is_regression(fit)) fit else with_estimates(fit))
+    estimate <- statistic(with_estimates(fit))
     at_row <- function(row) {
-      value <- statistic(if (is_regression(fit)) {
-        replace(fit, "coefficients", list(boot$estimates[row, ]))
-      } else {
-        with_estimates(fit, boot$estimates[row, ], boot$atoms[row, ])
-      })
+      value <- statistic(with_estimates(fit, boot$estimates[row, ], boot$atoms[row, ]))
       if (!is.numeric(value) || length(value) != max(length(estimate), 1) || anyNA(value)) {
         abort("`statistic` must give the same count of numbers, with no NA, for each replicate.")
       }

@@ -11,12 +11,6 @@ scores_per_layer <- c(0.4, 0.6)
 material_ratio <- 1.2
 fewest_in_tail <- 10
 
-price_notes <- function(fit) {
-  if (is_forecast(fit)) return(fit$notes)
-  if (!is_fit(fit)) return(NULL)
-  c(disagreement_note(fit), if (is_mixture(fit$model)) mixture_notes(fit) else stuck_note(fit))
-}
-
 # Layers between large losses, or thin ones at the ends of bands, with the number of losses that each rests on.
 checked_layers <- function(claims) {
   steps <- survival_steps(claims)
@@ -49,17 +43,8 @@ scored_layers <- function(fit) {
   layers <- found[c("attachment", "limit")]
   cost <- evaluate_dist(seen, "layer_cost", layers)
   experience <- if (is.null(found$beyond)) experience_of(seen, layers)$experience else found$beyond * layers$limit
-  # E[payment^2] is twice the integral of the cost of the layer's upper part.
-  middles <- (1:16 - 0.5) / 16
-  upper_parts <- list(
-    attachment = as.vector(layers$attachment + outer(layers$limit, middles)),
-    limit = as.vector(outer(layers$limit, 1 - middles))
-  )
-  square <- 2 * layers$limit * rowMeans(matrix(evaluate_dist(seen, "layer_cost", upper_parts), length(cost)))
-  spread <- pmax(square / cost^2 - 1, 1e-9, na.rm = TRUE) / found$size
-  # The cube root makes a sum of payments nearly normal.
-  ratio <- experience / cost
-  c(layers, list(cost = cost, experience = experience, score = (ratio^(1 / 3) - 1 + spread / 9) / sqrt(spread / 9)))
+  score <- succeed(rust_layer_scores(engine_dist(seen), layers$attachment, layers$limit, experience, found$size))
+  c(layers, list(cost = cost, experience = experience, score = score))
 }
 
 # The layer whose experience lies furthest from the fit's cost, if that is beyond chance.
@@ -140,7 +125,7 @@ stuck_note <- function(fit) {
   if (length(ties$amount) == 0) return(NULL)
   exact <- unique(exact_losses(fit$data))
   near <- 0.02 * stats::sd(log(exact))
-  cuts <- thresholds(fit)[is.na(fit$fixed[fit$model$thresholds])]
+  cuts <- thresholds(fit)[is.na(fit$fixed[join_thresholds(fit$model)[fit$model$joins != "mixed"]])]
   is_stuck <- function(amount) {
     between <- function(cut) any(exact > min(cut, amount) & exact < max(cut, amount) & !is_tied_with(exact, amount))
     heights <- evaluate_dist(fit, "d", list(x = amount * exp(c(0, -5, 5) * near)), TRUE, TRUE)

@@ -17,10 +17,20 @@
 #' `boundary` set to `TRUE`, and printing it says what has happened. Parameters that run away have
 #' the standard error `NA`.
 #'
+#' The fit is still a valid distribution, and its likelihood compares with others. What to do next:
+#'
+#' * If a head has become a power law, fit `"power"` in its place, and if a tail has, `"pareto1"`. That is the
+#'   same curve with fewer parameters, and with standard errors.
+#' * If a piece holds no losses, drop it, or test it with [anova()][anova.composite_fit] against the other family alone.
+#' * If shapes run away, the family has turned into a simpler one, such as a Burr into a Weibull. In
+#'   [select_composite()], `same_as` points from such a row to the simpler model.
+#' * To keep the model, report [confint()][confint.composite_fit], whose profiles give the one bound that the data set.
+#'   [optima()] lists any interior optimum, which is what a paper's local search will have found.
+#'
 #' @section Checks:
-#' Printing a fit holds it against the losses. It says when the cost of a layer among the largest 5% is
+#' Printing a fit compares it with the losses. It says when the cost of a layer among the largest 5% is
 #' further from theirs than chance allows, when the mean is infinite, when the tail rests on fewer than
-#' 10 losses, and when a threshold or a piece has stuck to tied amounts. Under truncation it gives the
+#' 10 losses, and when a threshold or a piece is drawn to tied amounts. Under truncation it gives the
 #' share of losses that it puts below the truncation point; see [conditional()].
 #'
 #' @section Atoms:
@@ -29,6 +39,9 @@
 #' a million count as tied. `"auto"` takes each amount with at least 5 losses, 0.5% of them all, and four
 #' times as many as its typical neighbour. `fit$atoms` lists them, with probabilities per recorded loss.
 #' Each adds one to the number of parameters. [gof()] tests the model on the other losses.
+#'
+#' Nil claims are an atom at 0, which `"auto"` takes however few they are. They then count as losses in every figure
+#' and frequency, so a frequency must count them too. A loss with a deductible cannot be nil.
 #'
 #' @section Joins that are not smooth:
 #' With a continuous or free join, the likelihood has a kink or jump wherever the threshold passes a
@@ -40,9 +53,8 @@
 #' `method = "mdpde"` minimises the density power divergence with tuning constant \eqn{a},
 #' \deqn{\int f^{1 + a} - (1 + 1/a) \frac{1}{n} \sum_i f(x_i)^a,}{
 #'   integral of f^(1 + a) - (1 + 1/a) mean(f(x)^a),}
-#' where \eqn{f} is the density within each loss's truncation points. A larger \eqn{a} gives
-#' improbable losses less say, and \eqn{a = 0} is maximum likelihood. Standard errors come from the
-#' sandwich formula.
+#' where \eqn{f} is the density within each loss's truncation points. A larger \eqn{a} gives improbable losses less
+#' weight, and \eqn{a = 0} is maximum likelihood. Standard errors come from the sandwich formula.
 #'
 #' A loss at a policy limit is spread over the larger losses by the product-limit estimate. Where too
 #' few losses are known exactly, as within a band or beyond a common limit, the range counts as one
@@ -67,8 +79,9 @@
 #' @param censored `TRUE` (or 1) where the loss is at least `x`, as at a policy limit.
 #' @param fixed Named values of parameters that are known.
 #' @param start Named values of all the other parameters. With these the search is local.
-#' @param atoms Amounts that get a probability of their own, such as a fixed settlement, or `"auto"`.
-#' @return A `composite_fit`, which also serves as a [distribution][composite_dist]. See
+#' @param atoms Amounts that get a probability of their own, such as a fixed settlement or 0 for nil claims,
+#'   or `"auto"`.
+#' @return A `composite_fit`, which can also be used as a [distribution][composite_dist]. See
 #'   [its methods][composite_fit-methods]. `fit$boundary` tells whether it lies at a limit.
 #' @source Basu, A., Harris, I. R., Hjort, N. L. and Jones, M. C. (1998). Robust and efficient
 #'   estimation by minimising a density power divergence. *Biometrika* 85, 549-559.
@@ -90,8 +103,9 @@
 fit_composite <- function(x, model = "lnormpareto", method = c("mle", "mdpde"), tuning = 0.2,
                           weights = NULL, truncated_below = NULL, truncated_above = NULL,
                           censored = NULL, fixed = NULL, start = NULL, atoms = NULL) {
+  warn_of_absent_columns()
   model <- as_model(model)
-  claims <- with_atoms(read_claims(x, weights, truncated_below, truncated_above, censored), atoms)
+  claims <- with_atoms(read_claims(x, weights, truncated_below, truncated_above, censored, takes_nil(atoms)), atoms)
   model <- with_support(model, claims)
   method <- if (missing(method)) "mle" else check_choice(method, c("mle", "mdpde"), "method")
   tuning <- read_tuning(method, tuning, !missing(tuning))
@@ -168,21 +182,24 @@ fit_many <- function(models, claims, tuning, fixed, start = numeric(), search = 
   atoms <- if (!is.null(claims$atoms)) succeed(rust_atoms(claims))
   for (i in seq_along(found)) {
     if (is_failure(found[[i]])) next
-    found[[i]] <- new_fit(found[[i]], models[[i]], claims, tuning, fixed[[i]])
-    if (!is.null(atoms)) found[[i]] <- add_atoms(found[[i]], atoms)
+    fit <- new_fit(found[[i]], models[[i]], claims, tuning, fixed[[i]])
+    refit <- function(model) fit_one(model, claims, tuning, fixed[[i]], start)
+    found[[i]] <- with_checked_pieces(models[[i]], refit, if (is.null(atoms)) fit else add_atoms(fit, atoms))
   }
   found
 }
 
 # Studies make thousands of small fits, in which the loops of fit_many() would show.
 fit_one <- function(model, claims, tuning, fixed, start = numeric()) {
-  found <- succeed(rust_fit(list(engine_model(model)), claims, tuning, list(fixed), start, numeric(), host))
-  fit <- new_fit(succeed(found[[1]], model), model, claims, tuning, fixed)
+  fit <- with_checked_pieces(model, function(model) {
+    found <- succeed(rust_fit(list(engine_model(model)), claims, tuning, list(fixed), start, numeric(), host))
+    new_fit(succeed(found[[1]], model), model, claims, tuning, fixed)
+  })
   if (is.null(claims$atoms)) fit else add_atoms(fit, succeed(rust_atoms(claims)))
 }
 
-fate_names <- c("regular", "grows", "shrinks", "undetermined", "jumps", "confined")
-form_names <- c("regular", "power law", "empty")
+fate_names <- c("regular", "grows", "shrinks", "undetermined", "jumps", "confined", "ends", "pole")
+form_names <- c("regular", "power law", "empty", "stalled")
 
 new_fit <- function(found, model, claims, tuning, fixed) {
   labels <- .subset2(model, "parameters")

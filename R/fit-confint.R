@@ -18,8 +18,10 @@
 #' higher cut-off of a change point, \eqn{-\log(1 - \sqrt{level})}{-log(1 - sqrt(level))}. A profile that ends with
 #' its piece down to the 5 distinct values that it must hold has no bound there.
 #'
-#' In simulations the Wald interval of a threshold is a little too short, while profile and
-#' bootstrap intervals hold their level. For a robust fit's threshold, prefer the bootstrap.
+#' A smooth join's threshold is far from normal. Its Wald interval can cover as little as 70%, so a fit does not
+#' print that standard error, though `vcov()` keeps it. Its profile is too short as well when a piece beside it holds
+#' \eqn{m < 150} losses. The default then multiplies the cut-off by \eqn{1 + 25 (1/m - 1/150)}, up to that of a change
+#' point, while `method = "profile"` keeps the plain one. For a robust fit's threshold, use the bootstrap.
 #'
 #' @param object A fit.
 #' @param parm Names or positions of parameters. The default is all.
@@ -55,8 +57,9 @@ confint.composite_fit <- function(object, parm, level = 0.95,
   profiled <- is.na(object$fixed[chosen]) & object$method == "mle" &
     (method == "profile" | (method == "auto" & needs_profile))
   if (any(profiled)) {
-    cutoff <- if (is_searched) -log1p(-sqrt(level)) else stats::qchisq(level, 1) / 2
-    ends[profiled, ] <- profile_ends(object, chosen[profiled], cutoff)
+    cutoffs <- profile_cutoffs(object, level)
+    if (method == "profile") cutoffs[] <- stats::qchisq(level, 1) / 2
+    ends[profiled, ] <- profile_ends(object, chosen[profiled], cutoffs[chosen[profiled]])
   }
   if (is_searched && object$method != "mle") {
     warn(
@@ -76,12 +79,28 @@ confint.composite_fit <- function(object, parm, level = 0.95,
 
 # The joins that are not smooth, and whose thresholds are estimated.
 searched_joins <- function(fit) {
-  which(fit$model$joins %in% c("continuous", "free") & is.na(fit$fixed[join_thresholds(fit$model)]))
+  which(fit$model$joins %in% known$joins$kinked & is.na(fit$fixed[join_thresholds(fit$model)]))
 }
 
-profile_ends <- function(fit, chosen, cutoff) {
+# The likelihood ratio of a smooth threshold follows its chi-square once the smaller piece holds `enough` losses. With m
+# fewer it is larger by `size` (1/m - 1/enough), as in Bartlett's correction. Both come from bench/coverage.R's cases.
+threshold_correction <- list(size = 25, enough = 150)
+
+# How far the log-likelihood may fall within each parameter's default interval.
+profile_cutoffs <- function(fit, level) {
+  change_point <- -log1p(-sqrt(level))
+  if (length(searched_joins(fit)) > 0) return(rep(change_point, length(fit$fixed)))
+  cutoffs <- rep(stats::qchisq(level, 1) / 2, length(fit$fixed))
+  joins <- which(!is.na(join_thresholds(fit$model)))
+  counts <- nobs(fit) * succeed(rust_probabilities(engine_dist(conditional(fit))))
+  fewest <- pmin(counts[joins], counts[joins + 1], threshold_correction$enough)
+  factors <- 1 + threshold_correction$size * (1 / fewest - 1 / threshold_correction$enough)
+  replace(cutoffs, fit$model$thresholds, pmin(cutoffs[1] * factors, change_point))
+}
+
+profile_ends <- function(fit, chosen, cutoffs) {
   errors <- standard_errors(fit)[chosen]
-  found <- rust_profile_ends(engine_fit(fit), chosen, replace(errors, is.na(errors), NaN), cutoff, host)
+  found <- rust_profile_ends(engine_fit(fit), chosen, replace(errors, is.na(errors), NaN), cutoffs, host)
   matrix(succeed(found, fit$model), ncol = 2, byrow = TRUE)
 }
 

@@ -34,6 +34,7 @@
 #' @export
 fit_czeledin <- function(x, extreme = NULL, alpha = NULL, c = 1, weights = NULL, truncated_below = NULL,
                          truncated_above = NULL, censored = NULL) {
+  warn_of_absent_columns()
   claims <- read_claims(x, weights, truncated_below, truncated_above, censored)
   if (!is.null(alpha) && !missing(c)) abort("Give `alpha` or `c`, not both: each sets `kappa`.")
   recipe <- list(extreme = extreme, alpha = alpha)

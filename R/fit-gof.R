@@ -25,12 +25,12 @@
 #' from their product-limit estimate. That takes a limit to be independent of the loss, given the deductible.
 #'
 #' The chi-square's p-value also comes from the bootstrap if a loss had to be shared among cells, or if
-#' the fit is robust. With `times = 0` it comes from the usual law, and sharing then makes it too large.
+#' the fit is robust. With `times = 0` it comes from the chi-square distribution, and sharing then makes it too large.
 #'
 #' @param fit A fit.
 #' @param times The number of bootstrap replicates, at most one million. With 0, the first three
 #'   p-values are `NA`.
-#' @param breaks Increasing amounts that part the chi-square's cells. Each cell includes its upper
+#' @param breaks Increasing amounts that separate the chi-square's cells. Each cell includes its upper
 #'   end, and the outer cells reach to 0 and `Inf`.
 #' @return A data frame with `test`, `statistic` and `p.value`. Its attribute `cells` has each
 #'   cell's ends and its observed and expected counts, and `df` the degrees of freedom.

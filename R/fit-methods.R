@@ -133,34 +133,35 @@ within_truncation <- function(dist, what, at, points, lower_tail = TRUE, log = F
 #' @export
 simulate.composite_fit <- function(object, nsim = 1, seed = NULL, ...) {
   check_no_dots(...)
-  claims <- as_fit(object, "object")$data
+  simulated_samples(as_fit(object, "object")$data, nsim, seed, function(nsim, count, points) {
+    matrix(within_truncation(object, "q", rust_uniforms(count * nsim), points), count)
+  })
+}
+
+# Samples like these claims. `draw` gives a column for each, of `count` losses within the truncation `points`.
+simulated_samples <- function(claims, nsim, seed, draw) {
   check_whole_weights(claims, "simulate()")
-  count <- check_count(nobs(object), "nobs(object)", 1, 1e8)
+  count <- check_count(claim_count(claims), "nobs(object)", 1, 1e8)
   nsim <- check_count(nsim, "nsim", 1, min(1e5, floor(1e8 / count)))
   points <- lapply(truncation_points(claims), function(points) {
     if (length(points) > 1 && !is.null(claims$weights)) rep(points, claims$weights) else points
   })
-  simulated(seed, function() matrix(within_truncation(object, "q", rust_uniforms(count * nsim), points), count))
+  simulated(seed, function() draw(nsim, count, points))
 }
 
 # The matrix that `draw` gives under this seed, as simulate() returns it.
 simulated <- function(seed, draw) {
-  if (!exists(".Random.seed", globalenv())) stats::runif(1)
-  state <- get(".Random.seed", globalenv())
-  if (!is.null(seed)) {
-    before <- state
-    on.exit(list2env(list(.Random.seed = before), globalenv()))
-    set.seed(check_count(seed, "seed", -.Machine$integer.max, .Machine$integer.max))
-    state <- structure(seed, kind = as.list(RNGkind()))
-  }
-  drawn <- draw()
-  colnames(drawn) <- paste0("sim_", seq_len(ncol(drawn)))
-  structure(as.data.frame(drawn), seed = state)
+  with_simulation_seed(seed, function() {
+    drawn <- draw()
+    colnames(drawn) <- paste0("sim_", seq_len(ncol(drawn)))
+    as.data.frame(drawn)
+  })
 }
 
 #' @rdname composite_fit-methods
 #' @export
 update.composite_fit <- function(object, ...) {
+  warn_of_absent_columns()
   changes <- list(...)
   is_recipe <- as_fit(object, "object")$method == "recipe"
   fitter <- if (is_recipe) "fit_czeledin" else "fit_composite"

@@ -11,6 +11,12 @@ fit_notes <- function(fit) {
         "apply there. Use confint() or bootstrap_composite()."
       )
     },
+    if (length(with_fate("ends")) > 0) {
+      paste0(
+        "The support is set by ", ticked(with_fate("ends")), " to end at the nearest loss or threshold, so a standard ",
+        "error does not apply there. Use confint()."
+      )
+    },
     if (any(lost)) {
       paste0(
         "The variance of ", ticked(fit$model$parameters[lost]), " is beyond the range of a ",
@@ -32,7 +38,8 @@ limit_note <- function(fit, with_fate) {
     clause(
       "confined", "stops only because a piece must hold 5 distinct values",
       "stop only because a piece must hold 5 distinct values"
-    )
+    ),
+    clause("pole", "puts a pole of the density on a loss, so the likelihood has no maximum", "put poles on losses")
   )
   interior <- fit$optima$nll[!fit$optima$boundary]
   paste(collapse = " ", c(
@@ -65,7 +72,15 @@ form_sentences <- function(fit) {
   c(
     sprintf("%s has become a power law.", subjects[is_power]),
     if (count > 1 && is_power[1] && !is_mixture(model)) power_advice(fit),
-    sprintf("%s holds none of the losses.", subjects[fit$forms == "empty"])
+    sprintf("%s holds none of the losses.", subjects[fit$forms == "empty"]),
+    sprintf(
+      paste(
+        "%s could not be computed any further on the way to a better fit: its formula overflows or loses its digits",
+        "there, a smooth join has no solution, or the support would leave out a loss. Give the density a `log`",
+        "argument, or loosen the join."
+      ),
+      subjects[fit$forms == "stalled"]
+    )
   )
 }
 

@@ -10,6 +10,9 @@ method_text <- function(fit) {
 estimate_table <- function(fit, digits) {
   errors <- standard_errors(fit)
   shown <- ifelse(is.na(errors), "none", number(errors, digits - 1))
+  # The standard error of a threshold can understate its uncertainty severalfold.
+  is_unreliable <- seq_along(errors) %in% fit$model$thresholds & !is.na(errors)
+  shown[is_unreliable] <- if (fit$method == "mle") "see confint()" else "use a bootstrap"
   table <- cbind(
     Estimate = number(fit$coefficients, digits + 1),
     "Std. error" = replace(shown, !is.na(fit$fixed), "fixed")
@@ -18,6 +21,13 @@ estimate_table <- function(fit, digits) {
 }
 
 three_places <- function(x) formatC(x, format = "f", digits = 3)
+
+# A threshold at a mode is not among the estimates.
+mode_note <- function(fit) {
+  joins <- fit$model$joins[fit$model$joins != "mixed"]
+  if (!any(joins == "mode")) return(NULL)
+  paste0("The pieces meet at their mode, ", enumerate(big_number(thresholds(fit)[joins == "mode"], 5)), ".")
+}
 
 #' @export
 print.composite_fit <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
@@ -32,7 +42,7 @@ print.composite_fit <- function(x, digits = max(3L, getOption("digits") - 3L), .
     " (not a maximised likelihood)"
   }
   cat("\nNLL ", three_places(x$nll), rest, "\n", sep = "")
-  print_notes(fit_notes(x))
+  print_notes(c(mode_note(x), fit_notes(x)))
   invisible(x)
 }
 

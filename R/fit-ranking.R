@@ -31,6 +31,9 @@ ranked <- function(class, columns, criterion) {
     delta = columns[[criterion]] - columns[[criterion]][1], theta = theta,
     in_tail = in_tail, same_as = same_rows(columns$fit, replace(columns$nll, has_rows, NA))
   ))
+  odds <- replace(exp(-columns$delta / 2), !is.na(columns$same_as) | is.na(columns$nll), 0)
+  columns$weight <- if (isTRUE(sum(odds) > 0)) odds / sum(odds) else rep(NA_real_, length(odds))
+  columns$vuong <- vuong_scores(columns$fit, columns$nll)
   new_table(c(class, "composite_ranking"), columns, criterion = criterion)
 }
 
@@ -70,9 +73,9 @@ print.composite_ranking <- function(x, n = 10, ...) {
   is_short <- is_whole && n < Inf
   is_folded <- if (is_short) x$same_as %in% rownames(x) else logical(nrow(x))
   other_criteria <- setdiff(c("AIC", "AICc", "BIC", "CAIC"), criterion)
-  hidden <- c("fit", "reason", if (is_short) c("same_as", other_criteria))
+  hidden <- c("fit", "reason", if (is_short) c("same_as", other_criteria, if (!is.null(x[["head"]])) c("nll", "vuong")))
   shown <- as.data.frame(x)[utils::head(which(!is_folded), n), setdiff(names(x), hidden), drop = FALSE]
-  figures <- intersect(names(shown), c("nll", "AIC", "AICc", "BIC", "CAIC", "delta"))
+  figures <- intersect(names(shown), c("nll", "AIC", "AICc", "BIC", "CAIC", "delta", "weight", "vuong"))
   shown[figures] <- lapply(shown[figures], formatC, format = "f", digits = 2)
   if (!is.null(shown[["theta"]])) shown$theta <- big_number(shown$theta)
   if (any(is_folded)) shown$same <- vapply(rownames(shown), function(row) sum(x$same_as %in% row), 0L)
@@ -81,7 +84,7 @@ print.composite_ranking <- function(x, n = 10, ...) {
   notes <- c(
     hidden_rows_note(max(sum(!is_folded) - n, 0), sum(is_folded)),
     if (failures > 0) paste(counted(failures, "model"), "could not be fitted; see the column `reason`."),
-    if (is_whole) plain_note(x, criterion),
+    if (is_whole) c(claims_total_note(Find(Negate(is.null), x[["fit"]])$data), plain_note(x, criterion)),
     if (is_whole) "This ranks the fit to all losses, not prices; for those use average_composite()."
   )
   if (length(notes) > 0) say(paste(notes, collapse = " "))

@@ -8,6 +8,13 @@
 #' AIC is \eqn{2L + 2k}, AICc is \eqn{2L + 2kn/(n - k - 1)}, BIC is \eqn{2L + k \log n}, and CAIC is
 #' \eqn{2L + k(1 + \log n)}. Lower is better. AICc is `Inf` unless \eqn{n > k + 1}.
 #'
+#' A row's `weight` is proportional to \eqn{\exp(-\Delta/2)}{exp(-delta / 2)}, and is 0 if it repeats a better row
+#' or has no fit. With BIC the weights approximate the models' posterior probabilities.
+#'
+#' `vuong` is Vuong's \eqn{z} of the best row against this one: the sum of the losses' log-likelihood ratios over its
+#' standard error, with no correction for \eqn{k}. Above 1.96, the best row is closer to the truth at the 5% level.
+#' That does not hold if one model contains the other, and ignores that the best row was picked from many.
+#'
 #' @inheritParams fit_composite
 #' @param head,tail Names of built-in families; see [composite()]. `tail` may also be a list that
 #'   holds results of [piece()].
@@ -22,8 +29,9 @@
 #'   last row with `NA` criteria, a `NULL` fit and its reason there.
 #'
 #'   Both end with `delta`, the criterion less the best; `theta`, the last threshold; `in_tail`, the number of
-#'   losses beyond it; and `same_as`, the better row that is the same distribution, or `NA`. Printing folds
-#'   such rows, and says when a single family does as well as the winner.
+#'   losses beyond it; `same_as`, the better row that is the same distribution, or `NA`; `weight`; and `vuong`.
+#'   Printing folds rows that are the same, and says when a single family does as well as the winner.
+#' @seealso [anova()][anova.composite_fit] for a calibrated test of two fits.
 #' @inherit composite source
 #' @examples
 #' set.seed(1)
@@ -35,10 +43,11 @@
 #' @export
 select_composite <- function(x, head = standard_families, tail = standard_families,
                              criterion = "BIC", ..., atoms = NULL, plain = FALSE) {
+  warn_of_absent_columns()
   criterion <- check_criterion(criterion)
   options <- selection_options(...)
   claims <- read_claims(
-    x, options$weights, options$truncated_below, options$truncated_above, options$censored
+    x, options$weights, options$truncated_below, options$truncated_above, options$censored, takes_nil(atoms)
   )
   claims <- with_atoms(claims, atoms)
   method <- check_choice(options$method, c("mle", "mdpde"), "method")
@@ -47,7 +56,7 @@ select_composite <- function(x, head = standard_families, tail = standard_famili
   head <- candidates(head, "head")
   tail <- candidates(tail, "tail")
   pairs <- expand.grid(tail = seq_along(tail), head = seq_along(head))
-  models <- Map(composite, head[pairs$head], tail[pairs$tail], join = list(options$join))
+  models <- Map(function(...) joined_model(list(...), options$join), head[pairs$head], tail[pairs$tail])
   if (check_flag(plain, "plain")) models <- c(models, plain_models(unique(c(head, tail)), claims))
   found <- fit_candidates(models, claims, tuning, options$fixed)
   failed <- vapply(found, is_failure, NA)
@@ -72,10 +81,14 @@ plain_models <- function(families, claims) {
   Filter(Negate(is.null), lapply(families, anchored))
 }
 
-# A model that cannot take `fixed` fails alone, unless none can.
+# A model that cannot take `fixed` or its join fails alone, unless none can.
 fit_candidates <- function(models, claims, tuning, fixed) {
   refusal <- function(e) list(failure = "message", text = conditionMessage(e))
-  found <- lapply(models, function(model) tryCatch(read_fixed(fixed, model), error = refusal))
+  usable_fixed <- function(model) {
+    fault <- mode_fault(model)
+    if (is.null(fault)) read_fixed(fixed, model) else abort(fault)
+  }
+  found <- lapply(models, function(model) tryCatch(usable_fixed(model), error = refusal))
   usable <- !vapply(found, is_failure, NA)
   if (!any(usable)) abort(found[[1]]$text)
   replace(found, usable, fit_many(models[usable], claims, tuning, found[usable]))
@@ -127,10 +140,16 @@ compare_fits <- function(..., criterion = "BIC") {
   if (length(fits) == 0) abort("`...` is empty. Pass the fits to compare.")
   labels <- vapply(fits, function(fit) fit_label(as_any_fit(fit, "...")), "", USE.NAMES = FALSE)
   if (!is.null(names(fits))) labels <- ifelse(nzchar(names(fits)), names(fits), labels)
+  check_comparable(fits)
+  warn_unless_maximised(fits, "This comparison")
+  ranked(NULL, c(list(model = labels), fit_columns(unname(fits), nobs(fits[[1]]))), criterion)
+}
+
+check_comparable <- function(fits) {
   same_atoms <- function(fit) isTRUE(all.equal(fit$data$atoms, fits[[1]]$data$atoms, tolerance = known$rounding_noise))
   if (!all(vapply(fits, same_atoms, NA))) {
     abort(
-      "The fits in `...` have different `atoms`, so they have no common likelihood: a probability does not compare ",
+      "The fits have different `atoms`, so they have no common likelihood: a probability does not compare ",
       "with a density. Fit them all with the same `atoms`."
     )
   }
@@ -141,8 +160,6 @@ compare_fits <- function(..., criterion = "BIC") {
       "truncation or censoring differ. Likelihoods compare only on the same data."
     )
   }
-  warn_unless_maximised(fits, "This comparison")
-  ranked(NULL, c(list(model = labels), fit_columns(unname(fits), nobs(fits[[1]]))), criterion)
 }
 
 # The order of the rows does not matter, nor whether ties are written out or weighted.

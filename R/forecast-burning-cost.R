@@ -3,11 +3,18 @@
 #' The experience of a forecast's listing under a cover, at the prices of the year that is priced. It uses no model,
 #' so it is the figure to set beside [annual_loss()].
 #'
-#' The aggregate terms apply to the losses that are listed, and the payment is then divided by the share `reported`.
-#' Reinstatements set the aggregate limit, and their premiums are not taken off. A censored loss counts at its listed
-#' amount. The printed total is the sum of `cost` over the sum of `exposure`.
+#' A year's total in the layer is divided by its share `reported` and scaled to the exposure of `to`. The aggregate
+#' terms apply to that amount, so no year pays more than the aggregate limit at that exposure. Reinstatements set the
+#' aggregate limit, and their premiums are not taken off. A censored loss counts at its listed amount.
 #'
-#' @param forecast A result of [forecast_composite()].
+#' The printed total is the sum of `cost` over the sum of `exposure`, in which a year that is at least 75% reported
+#' counts in full. One that is 50% reported or less counts by that share, as in the Cape Cod method, and between the
+#' two the weight is linear.
+#'
+#' Under [payments()] each listed loss bears the policies' deductible, their largest limit and their `share`. A listing
+#' does not say on which policy a loss fell, so deductibles, sums insured or shares that differ are refused.
+#'
+#' @param forecast A result of [forecast_composite()], or [payments()] of one.
 #' @inheritParams annual_loss
 #' @param x A result of `burning_cost()`.
 #' @param ... Graphical parameters, such as `main`.
@@ -17,7 +24,7 @@
 #'   |---|---|
 #'   | `year`, `exposure` | As given. Without exposures, each year has 1 |
 #'   | `losses` | How many reach the layer |
-#'   | `cost` | What the cover would have paid, over `reported`; `NA` where that is zero |
+#'   | `cost` | What the cover would have paid, scaled back to that year's exposure; `NA` where `reported` is zero |
 #'   | `rate` | `cost` over `exposure` |
 #'   | `complete` | `FALSE` where the indexed threshold, at the middle of that year, lies above the attachment |
 #' @examples
@@ -31,41 +38,70 @@
 #' @export
 burning_cost <- function(forecast, attachment = 0, limit = Inf, aggregate_deductible = 0, aggregate_limit = Inf,
                          reinstatements = NULL) {
-  history <- as_forecast(forecast, "forecast")$history
+  warn_of_absent_columns()
+  is_dist <- has_class(forecast, "composite_dist")
+  as_forecast(if (is_dist) beneath_policies(as_dist(forecast, "forecast")) else forecast, "forecast")
+  listed <- listed_payments(forecast)
+  if (is.null(listed)) abort("`forecast` has no burning cost, as ", untold_words, " Give payments() one of each.")
   terms <- read_cover(0, 1, attachment, limit, aggregate_deductible, aggregate_limit, reinstatements)
-  claims <- forecast$data
-  weights <- claim_weights(claims)
-  by_year <- function(values) sum_by(weights * values, forecast$place, nrow(history))
+  open <- open_losses(listed, terms)
+  structure(past_costs(listed, terms), notes = c(
+    if (open > 0) {
+      paste0("The cost may be too low, as ", counted(open, "censored loss", "censored losses"), " may be larger.")
+    },
+    if (ignores_mix(listed, terms)) paste0("The cost is that of", mix_words),
+    listed$forecast$notes
+  ))
+}
+
+past_costs <- function(listed, terms) {
+  forecast <- listed$forecast
+  history <- forecast$history
+  by_year <- function(values) sum_by(claim_weights(forecast$data) * values, forecast$place, nrow(history))
   within <- function(amounts, from, width) pmin(pmax(amounts - from, 0), width)
-  in_layer <- within(claims$left, terms$attachment, terms$limit)
-  paid <- within(by_year(in_layer), terms$aggregate_deductible, terms$aggregate_limit)
-  cost <- ifelse(history$reported > 0, paid / history$reported, NA)
-  threshold <- history$threshold * history$factor
+  in_layer <- within(listed$pay(forecast$data$left), terms$attachment, terms$limit)
+  growth <- ifelse(history$exposure > 0, forecast$exposure / history$exposure, 1)
+  developed <- ifelse(history$reported > 0, by_year(in_layer) / history$reported, NA)
+  cost <- within(developed, terms$aggregate_deductible / growth, terms$aggregate_limit / growth)
+  threshold <- listed$pay(history$threshold * history$factor)
   columns <- list(
     year = history$year, exposure = history$exposure, losses = by_year(in_layer > 0), cost = cost,
     rate = ifelse(history$exposure > 0, cost / history$exposure, NA),
     complete = threshold <= terms$attachment | is_same_amount(threshold, terms$attachment)
   )
-  open <- sum(weights[claims$right == Inf & in_layer < terms$limit])
   new_table(
     "burning_cost", columns,
     terms = terms, to = forecast$to, exposure = if ("exposure" %in% forecast$given) forecast$exposure,
-    notes = c(
-      if (open > 0) {
-        paste0("The cost may be too low, as ", counted(open, "censored loss", "censored losses"), " may be larger.")
-      },
-      forecast$notes
-    )
+    reported = history[c("year", "reported")]
   )
 }
 
 is_whole_burning_cost <- function(x) {
-  !is.null(attr(x, "terms")) && all(c("year", "exposure", "cost", "rate", "complete") %in% names(x)) && nrow(x) > 0
+  has_columns <- all(c("year", "exposure", "cost", "rate", "complete") %in% names(x))
+  !is.null(attr(x, "terms")) && has_columns && nrow(x) > 0 && !anyDuplicated(x$year)
+}
+
+# Rows of several tables have no one title or total.
+#' @export
+rbind.burning_cost <- function(...) {
+  plain <- function(x) if (has_class(x, "burning_cost")) new_table(NULL, c(x)) else x
+  do.call(rbind, lapply(list(...), plain))
+}
+
+# Up to the first share reported a year counts by that share, and from the second in full.
+partly_reported <- c(0.5, 0.75)
+
+year_weights <- function(table) {
+  history <- attr(table, "reported")
+  if (is.null(history)) return(rep(1, nrow(table)))
+  reported <- history$reported[match(table$year, history$year)]
+  stats::approx(c(0, partly_reported), c(0, partly_reported[1], 1), reported, rule = 2)$y
 }
 
 burning_rate <- function(table) {
   is_known <- !is.na(table$cost)
-  sum(table$cost[is_known]) / sum(table$exposure[is_known])
+  weights <- year_weights(table)[is_known]
+  sum(weights * table$cost[is_known]) / sum(weights * table$exposure[is_known])
 }
 
 layer_words <- function(terms, words = function(amount) big_number(amount, 10)) {
@@ -105,9 +141,26 @@ print.burning_cost <- function(x, digits = max(3L, getOption("digits") - 3L), ..
         "losses that would now reach the layer were not listed, and the cost is too low."
       )
     },
-    attr(x, "notes")
+    scaling_notes(x), attr(x, "notes")
   ))
   invisible(x)
+}
+
+scaling_notes <- function(table) {
+  weights <- year_weights(table)
+  is_partial <- weights < 1 & !is.na(table$cost)
+  exposure <- attr(table, "exposure")
+  c(
+    if (any(is_partial)) {
+      paste0(
+        "As little is reported so far, the total gives ", year_words(table$year[is_partial]), " a weight of ",
+        span_words(100 * weights[is_partial], 2), "%."
+      )
+    },
+    if (has_aggregate_terms(attr(table, "terms")) && any(table$exposure != exposure)) {
+      paste0("Each year is scaled to the exposure of ", attr(table, "to"), " before the aggregate terms apply.")
+    }
+  )
 }
 
 total_words <- function(table, rows, digits) {

@@ -84,7 +84,7 @@ least_missing_part <- 0.15
 # may bring many losses.
 part_year_notes <- function(listing) {
   history <- listing$history
-  if (!listing$has_days) return(NULL)
+  if (anyNA(listing$day)) return(NULL)
   is_new <- !duplicated(listing$day)
   day <- listing$day[is_new]
   place <- listing$place[is_new]
@@ -160,5 +160,30 @@ year_notes <- function(listing) {
         "the count and the inflation are largely assumed."
       )
     }
+  )
+}
+
+# The log-likelihood by which the counts must favour that reading. Sound listings reach it at most 4% of the time.
+least_double_evidence <- 1.5
+
+# `development` lifts a year's threshold, which allows for the losses that will grow through it. So does a `reported`
+# from a triangle of the counts over the threshold. The counts tell which `reported` was given.
+double_count_note <- function(listing) {
+  history <- seen_years(listing)
+  is_both <- history$development > 1 & history$reported < 1 & history$threshold > 0
+  if (!any(is_both)) return(NULL)
+  starts <- listing$history$threshold[listing$place]
+  index <- index_near(listing$spread[starts > 0], starts[starts > 0], claim_weights(listing$claims)[starts > 0])
+  growth <- ifelse(is_both, history$development^index, 1)
+  expected <- lapply(list(history$seen, history$seen * growth), function(seen) sum(history$losses) * proportions(seen))
+  misfits <- vapply(expected, function(due) sum((history$losses - due)^2 / due), 0)
+  dispersion <- max(min(misfits) / max(nrow(history) - 1, 1), 1)
+  evidence <- sum(history$losses * log(expected[[2]] / expected[[1]])) / dispersion
+  if (!isTRUE(evidence > least_double_evidence)) return(NULL)
+  paste0(
+    "Growth through the threshold seems to be counted twice in ", year_words(history$year[is_both]), ", which raises ",
+    "the count of ", history$year[which.max(growth)], " by a factor of ", big_number(max(growth), 2), ". ",
+    "`development` already allows for it, so `reported` must be the share of the losses that are known at any size. ",
+    "Take it from a triangle of all claims, not of those over the threshold, or leave it out."
   )
 }

@@ -5,9 +5,12 @@
 false_alarm_chance <- 0.01
 
 listing_notes <- function(listing) {
+  raised <- raised_threshold_note(listing)
   c(
-    raised_threshold_note(listing), missing_threshold_note(listing), thin_years_note(listing),
-    empty_years_note(listing), part_year_notes(listing), index_note(listing), year_notes(listing)
+    listing$totals_note, capped_losses_note(listing$claims, listing$listed),
+    if (is.null(raised)) moved_threshold_note(listing) else raised, missing_threshold_note(listing),
+    thin_years_note(listing), empty_years_note(listing), part_year_notes(listing), index_note(listing),
+    year_notes(listing)
   )
 }
 
@@ -20,9 +23,9 @@ least_gap <- 1.03
 # exponential, and so are the gaps that follow.
 raised_threshold_note <- function(listing) {
   history <- listing$history
-  rows <- order(listing$place, listing$listed)
+  rows <- order(listing$place, listing$spread)
   place <- listing$place[rows]
-  logs <- log(listing$listed[rows])
+  logs <- log(listing$spread[rows])
   weights <- claim_weights(listing$claims)[rows]
   is_first <- !duplicated(place)
   earlier <- cumsum(weights) - weights - c(0, cumsum(history$losses))[place]
@@ -41,9 +44,46 @@ raised_threshold_note <- function(listing) {
   paste0(
     "The smallest losses lie well above the threshold in ", year_words(history$year[raised]), ": ", history$year[worst],
     " has ", counted(history$losses[worst], "loss", "losses"), " but none under ", big_number(exp(smallest[worst]), 3),
-    ", with a threshold of ", big_number(history$threshold[worst]), ". Losses that were never listed then pass for a ",
-    "low count and for drift. If the amounts are already indexed, or the threshold has moved, give each year's own ",
+    ", with a threshold of ", big_number(history$threshold[worst]), ". Losses that were never listed then look like a ",
+    "low count and like drift. If the amounts are already indexed, or the threshold has moved, give each year's own ",
     "in a column `threshold` of `years`."
+  )
+}
+
+# A moved threshold leaves at least this share of the other years' losses under the smallest of some years'.
+least_unlisted_share <- 0.25
+
+# Each run of first or of last years is set against the rest. If all share one threshold, the chance that the k smallest
+# losses all fall in the rest is hypergeometric. It must be small both as listed and as indexed, or inflation may do it.
+moved_threshold_note <- function(listing) {
+  history <- listing$history
+  places <- which(history$losses > 0)
+  if (length(places) < 2 || length(unique(history$threshold)) > 1) return(NULL)
+  weights <- claim_weights(listing$claims)
+  early <- utils::head(cumsum(history$losses[places]), -1)
+  within <- c(early, sum(weights) - early)
+  others <- sum(weights) - within
+  smallest_of <- function(amounts) {
+    by_year <- vapply(split(amounts, listing$place), min, 0)
+    c(utils::head(cummin(by_year), -1), rev(cummin(rev(by_year)))[-1])
+  }
+  under <- function(amounts) {
+    smallest <- smallest_of(amounts)
+    is_low <- amounts < max(smallest)
+    sum(weights[is_low]) - weight_beyond(amounts[is_low], weights[is_low], smallest, closed = TRUE)
+  }
+  unlisted <- pmin(under(listing$spread), under(listing$fitted$left), others)
+  log_chance <- lgamma(others + 1) - lgamma(others - unlisted + 1) - lgamma(sum(weights) + 1) +
+    lgamma(sum(weights) - unlisted + 1)
+  log_chance[unlisted < least_unlisted_share * others] <- 0
+  run <- which.min(log_chance)
+  if (log_chance[run] > log(false_alarm_chance / length(within))) return(NULL)
+  years <- history$year[if (run <= length(early)) places[seq_len(run)] else places[-seq_len(run - length(early))]]
+  paste0(
+    "The threshold seems to have moved: in ", year_words(years), " no loss is under ",
+    big_number(smallest_of(listing$listed)[run], 3), ", though ", percent(unlisted[run] / others[run]), " of the ",
+    "other years' losses are. Losses that were never listed then pass for drift. Give each year's own in a column ",
+    "`threshold` of `years`."
   )
 }
 
@@ -52,11 +92,11 @@ missing_threshold_note <- function(listing) {
   is_indexed <- listing$inflation != 0 || "index" %in% listing$given
   count <- claim_count(listing$claims)
   if (!is_indexed || "threshold" %in% listing$given || count < 10) return(NULL)
-  rows <- order(listing$listed)
+  rows <- order(listing$spread)
   reached <- cumsum(claim_weights(listing$claims)[rows])
   few <- round(sqrt(count))
   ranks <- c(0, few, min(4 * few, 0.8 * count))
-  amounts <- listing$listed[rows[findInterval(ranks, reached) + 1]]
+  amounts <- listing$spread[rows[findInterval(ranks, reached) + 1]]
   gaps <- diff(log(amounts)) / diff(ranks)
   if (gaps[1] > edge_ratio(count) * gaps[2]) return(NULL)
   paste0(

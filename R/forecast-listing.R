@@ -37,13 +37,13 @@ read_listing <- function(x, date, to, threshold, inflation, years, censored, wei
     "indexed loss beyond the limits of 1e-100 and 1e100", "Check the dates, the inflation and the unit.",
     "indexed losses beyond the limits of 1e-100 and 1e100"
   )
-  list(
+  with_rounding(list(
     to = to, inflation = inflation, exposure = table$exposure, index = table$index,
     given = c(table$given, if (!is.null(years)) "years"), history = history[names(history) != "row"],
-    rows = which(is_used), day = dates$day[is_used], has_days = !anyNA(dates$day[is_used]), place = place,
-    listed = listed,
+    rows = which(is_used), day = dates$day[is_used], place = place,
+    listed = listed, totals_note = total_rows_note(x, weights, dates$year),
     claims = read_claims(listed * factor, weights[is_used], own_threshold[is_used] * factor, NULL, censored[is_used])
-  )
+  ))
 }
 
 full_span <- function(years) seq(min(years), max(years))

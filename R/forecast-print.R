@@ -51,6 +51,9 @@ listing_lines <- function(forecast) {
       if (any(history$left_out > 0)) " as under the threshold"
     ),
     Threshold = if (has("threshold")) threshold_words(forecast) else "none given",
+    Rounding = if (!is.null(forecast$rounding)) {
+      paste0("amounts are multiples of ", big_number(forecast$rounding, 7), ", and the curve takes them as rounded")
+    },
     Inflation = inflation_words(forecast),
     Exposure = if (has("exposure")) {
       paste0(big_number(forecast$exposure), " in ", forecast$to, ", against ", span_words(history$exposure), " before")
@@ -58,7 +61,8 @@ listing_lines <- function(forecast) {
       "none given, so the same in every year"
     },
     Reported = if (has("reported")) {
-      partial(history$reported, function(shares) paste0(span_words(100 * shares, 3), "%"))
+      of_what <- if (any(history$reported < 1 & history$development > 1)) " of the losses, at any size so far,"
+      partial(history$reported, function(shares) paste0(span_words(100 * shares, 3), "%", of_what))
     } else {
       "none given, so every year is taken as complete"
     },
@@ -107,7 +111,11 @@ outlook_lines <- function(forecast) {
   }
   way <- count_steps(forecast)
   steps <- way$steps[abs(way$steps) > 1e-9 * way$plain | (names(way$steps) == "drift" & forecast$drift)]
+  fit <- forecast$pooled
   c(
+    Curve = if (!is.null(fit[["model"]])) {
+      paste0(model_label(fit$model), " (", values_in_words(fit$coefficients, 4), "), taken as the right model")
+    },
     `Expected count` = paste0(
       shown(forecast$frequency), " (95% interval ", shown(count$lower), " to ", shown(count$upper), ")"
     ),
@@ -128,7 +136,7 @@ size_drift_words <- function(drift) {
   if (change == 0) return("under 1%")
   paste0(
     "a loss is ", abs(change), "% ", if (change > 0) "more" else "less", " likely to exceed ",
-    big_number(drift$amount, 3), " than in all the years pooled"
+    big_number(drift$amount, 3), " than without drift"
   )
 }
 

@@ -97,17 +97,6 @@ count_beyond <- function(claims, amounts) {
 # The estimate without a model: each finite amount with its `mass` and the probability `beyond` it. `size` is the
 # number of exact losses that would be as precise there, by Greenwood's formula.
 survival_steps <- function(claims) {
-  found <- succeed(rust_empirical(claims))
-  beyond <- c(rev(cumsum(rev(found$mass)))[-1], 0)
-  size <- claim_count(claims)
-  if (is_censored(claims) || length(claims$below) > 1) {
-    exits <- if (is_censored(claims)) ifelse(claims$right == Inf, claims$left, claims$right) else claims$left
-    entries <- rep_len(truncation_points(claims)$below, length(exits))
-    at <- found$x * (1 - 1e-13)
-    at_risk <- weight_beyond(exits, claims$weights, at) - weight_beyond(entries, claims$weights, at * (1 + 2e-13))
-    size <- (1 - beyond) / (beyond * cumsum(ifelse(beyond > 0, found$mass / (beyond * pmax(at_risk, 1)), 0)))
-    size <- pmin(size, claim_count(claims), na.rm = TRUE)
-  }
-  steps <- data.frame(x = found$x, mass = found$mass, beyond = beyond, size = size)
+  steps <- as.data.frame(succeed(rust_empirical(claims)))
   steps[steps$x <= max(known_amounts(claims)) * (1 + 1e-9), ]
 }

@@ -1,20 +1,21 @@
 # Checked claims, as the engine reads them: `left` and, unless every loss is exact, `right`; then
-# any of `weights`, `below` and `above`.
+# any of `weights`, `below` and `above`. `nil` says whether a loss may be zero, and is NA for a caller without `atoms`.
 read_claims <- function(x, weights = NULL, truncated_below = NULL, truncated_above = NULL,
-                        censored = NULL) {
+                        censored = NULL, nil = NA) {
   # Studies make thousands of small fits, and most are of plain losses.
   is_plain <- is.null(weights) && is.null(truncated_below) && is.null(truncated_above) && is.null(censored)
-  if (is_plain && is.double(x) && !is.object(x)) return(list(left = read_losses(x)))
-  read_reported_claims(x, weights, truncated_below, truncated_above, censored)
+  if (is_plain && is.double(x) && !is.object(x)) return(list(left = read_losses(x, nil = nil)))
+  read_reported_claims(x, weights, truncated_below, truncated_above, censored, nil)
 }
 
-read_reported_claims <- function(x, weights, truncated_below, truncated_above, censored) {
+read_reported_claims <- function(x, weights, truncated_below, truncated_above, censored, nil) {
   columns <- loss_columns(x)
   check_said_once(x, columns, weights, censored)
-  claims <- if (is.null(columns)) list(left = read_losses(x)) else read_intervals(columns$left, columns$right)
+  claims <- if (is.null(columns)) list(left = read_losses(x, nil = nil)) else read_intervals(columns, nil)
   count <- length(claims$left)
   if (!is.null(censored)) {
     censored <- read_censored(censored, count)
+    refuse_rows(censored & claims$left == 0, "censored", "nil claim", "A loss of at least 0 says nothing; remove it.")
     if (any(censored)) claims$right <- replace(claims$left, censored, Inf)
   }
   claims$weights <- if (is.null(weights)) columns$weights else read_weights(weights, count)
@@ -88,34 +89,38 @@ refuse_rows <- function(faulty, name, noun, mend, plural = paste0(noun, "s")) {
   abort("`", name, "` has ", counted(length(rows), noun, plural), " (", first_rows(rows), "). ", mend)
 }
 
-read_losses <- function(x, name = "x") {
+read_losses <- function(x, name = "x", nil = NA) {
   x <- as_column(x, name)
   if (length(x) == 0) abort("`", name, "` is empty. Pass a vector of losses.")
   if (!anyNA(x) && min(x) >= 1e-150 && max(x) <= 1e150) return(x)
-  faults <- list(missing = is.na(x), zero = x == 0, negative = x < 0 & x > -Inf)
+  faults <- list(missing = is.na(x), zero = x == 0 & !isTRUE(nil), negative = x < 0 & x > -Inf)
   faults <- Filter(length, lapply(c(faults, list(infinite = is.infinite(x))), which))
   if (length(faults) == 0) {
     refuse_rows(
-      x < 1e-150 | x > 1e150, name, "loss beyond the limits of 1e-150 and 1e150",
+      (x > 0 & x < 1e-150) | x > 1e150, name, "loss beyond the limits of 1e-150 and 1e150",
       "Change the unit of the losses.", "losses beyond the limits of 1e-150 and 1e150"
     )
+    return(x)
   }
   in_words <- function(rows, kind) {
     paste0(counted(length(rows), paste(kind, "value")), " (", first_rows(rows), ")")
   }
   abort(
     "`", name, "` has ", enumerate(unlist(Map(in_words, faults, names(faults)))), ". ",
-    "Losses must be positive and finite, so correct or remove those rows."
+    "Losses must be positive and finite, so correct or remove those rows.",
+    if (isFALSE(nil) && !is.null(faults$zero)) " For nil claims, use atoms = 0."
   )
 }
 
-read_intervals <- function(left, right) {
+read_intervals <- function(columns, nil) {
+  left <- columns$left
+  right <- columns$right
   if (length(left) == 0) abort("`x` has no rows. Pass at least one loss.")
   left[is.na(left)] <- 0
   right[is.na(right)] <- Inf
   refuse_rows(
-    left < 0 | left > 1e150 | right < 1e-150 | (right > 1e150 & right < Inf), "x", "impossible end",
-    "Losses are positive and finite; use NA for an open end."
+    left < 0 | left > 1e150 | (right < 1e-150 & !(isTRUE(nil) & right == 0)) | (right > 1e150 & right < Inf),
+    "x", "impossible end", "Losses are positive and finite; use NA for an open end."
   )
   is_exact <- is_same_amount(left, right)
   refuse_rows(left > right & !is_exact, "x", "reversed interval", "The left end must not exceed the right one.")

@@ -2,8 +2,7 @@ named_stems <- c("lnormpareto", "cooray", "czeledin", "explnormpareto")
 
 #' Describe a composite model
 #'
-#' `composite()` lists a model's pieces from left to right. `piece()` makes a piece of a family of
-#' your own. Printing a model lists its free parameters.
+#' `composite()` lists a model's pieces from left to right. Printing a model lists its free parameters.
 #'
 #' Between thresholds \eqn{\theta_{j-1}}{theta[j-1]} and \eqn{\theta_j}{theta[j]} the density is
 #' \deqn{f(x) = w_j \frac{f_j(x)}{F_j(\theta_j) - F_j(\theta_{j-1})},}{
@@ -13,11 +12,25 @@ named_stems <- c("lnormpareto", "cooray", "czeledin", "explnormpareto")
 #' | `join` | At the threshold | Free parameters |
 #' |---|---|---|
 #' | `"smooth"` | Density and slope agree | The left piece's scale and weight are derived |
+#' | `"mode"` | Both pieces have their mode there | As `"smooth"`, and the threshold is derived too |
 #' | `"continuous"` | Density agrees | The weight is derived |
+#' | `"bulk"` | The density may jump | The probability below the threshold is the left family's own |
 #' | `"free"` | The density may jump | The left piece's `weight` is a parameter |
 #'
 #' The thresholds are named `theta`, or `theta1`, `theta2` and so on. The other parameters have the
 #' prefix `head.`, `body.` (or `body1.`, `body2.`, ...) or `tail.`. One piece is a plain family.
+#'
+#' @section Choosing a join:
+#' Start with `"smooth"`. It has few parameters, and its threshold moves least from sample to sample.
+#'
+#' * Use `"mode"` for the literature's mode matching. It saves a parameter, but the right piece must then
+#'   describe all but the smallest losses. `exp`, `pareto`, `pareto1` and `gpd` only fall, and cannot take it.
+#' * Use `"continuous"` if the smooth fit lies at a limit because the left piece cannot fall steeply enough.
+#' * Use `"bulk"`, evmix's default, to keep the body as it would be fitted alone with the large losses censored.
+#' * Use `"free"` if something real happens at the threshold, such as a change in how claims are handled.
+#'   Give that amount in `fixed`, as a jump that is searched for tends to settle on an accident of the sample.
+#'
+#' Rank the candidates with [compare_fits()], and test a looser join against a stricter one with `anova()`.
 #'
 #' @section Families:
 #' These names always mean the built-in family, parameterised as in stats and actuar.
@@ -39,22 +52,12 @@ named_stems <- c("lnormpareto", "cooray", "czeledin", "explnormpareto")
 #' Fitted alone, `pareto1` and `gpd` start at the lowest `truncated_below`, and `power` ends at the highest
 #' `truncated_above`. At a smooth join, `power` takes its shape from the next piece's slope.
 #'
-#' Wherever a model is asked for, the stem of a named family also serves: [lnormpareto], [cooray],
+#' Any `model` argument also takes the stem of a named family: [lnormpareto], [cooray],
 #' [czeledin] or [explnormpareto].
 #'
-#' @section A family of your own:
-#' `piece("foo", ...)` uses the `dfoo`, `pfoo` and, if there is one, `qfoo` that the caller sees.
-#' They must be vectorised over their first argument. The model keeps them. Such a piece is called
-#' through R on one thread, so it is much slower than a built-in one. It can stand anywhere but on
-#' the left of a smooth join, where a scale has to be derived.
-#'
-#' @param ... Up to 8 pieces: names of built-in families, or results of `piece()`.
-#' @param join `"smooth"`, `"continuous"` or `"free"`: one value, or one for each threshold.
-#' @param name The family's name, without its `d`, `p` or `q`.
-#' @param start Named values of the family's parameters, of a size that suits the data. The search
-#'   for a fit spreads out from them.
-#' @param lower,upper Bounds on the parameters: one value, one for each, or named values for some.
-#' @return A `composite_model`, or a `composite_piece`.
+#' @param ... Up to 8 pieces: names of built-in families, or results of [piece()].
+#' @param join `"smooth"`, `"continuous"`, `"free"`, `"mode"` or `"bulk"`: one value, or one for each threshold.
+#' @return A `composite_model`.
 #' @source Grün, B. and Miljkovic, T. (2019). Extending composite loss models using a general
 #'   framework of advanced computational tools. *Scandinavian Actuarial Journal* 2019(8), 642-660.
 #' @seealso [mixture()] for parts that overlap, [composite_dist()] to give values, and [fit_composite()] to
@@ -70,18 +73,36 @@ composite <- function(..., join = "smooth") {
     if (!missing(join)) abort("`join` cannot be set for the named family ", quoted(parts[[1]]), ".")
     return(known$named[[parts[[1]]]])
   }
+  model <- joined_model(parts, join)
+  fault <- mode_fault(model)
+  if (!is.null(fault)) abort(fault)
+  model
+}
+
+joined_model <- function(parts, join) {
   is_own <- !vapply(parts, is.character, NA)
   families <- vapply(parts, function(part) if (is.character(part)) part else part$name, "")
   check_families(families[!is_own], "`...`")
   joins <- check_joins(join, length(parts) - 1)
   check_places(replace(families, is_own, ""), joins)
-  if (any(is_own & c(joins, "") == "smooth")) {
-    abort(
-      "A piece() cannot stand on the left of a smooth join, which derives the left piece's scale. ",
-      "Use join = \"continuous\" or \"free\" at that threshold."
-    )
-  }
+  is_solved <- is_own & c(joins, "") %in% known$joins$smooth
+  parts[is_solved] <- lapply(parts[is_solved], with_derived)
   new_model(families, joins, users = if (any(is_own)) replace(parts, !is_own, list(NULL)))
+}
+
+# Why a built-in family of the model cannot stand beside its mode join, or NULL.
+mode_fault <- function(model) {
+  is_mode <- model$joins == "mode"
+  if (!any(is_mode)) return(NULL)
+  is_built_in <- if (is.null(model$users)) TRUE else lengths(model$users) == 0
+  # A power law on the left becomes the uniform.
+  falling <- model$families %in% setdiff(known$modeless, known$first_only)
+  faulty <- model$families[is_built_in & falling & (c(is_mode, FALSE) | c(FALSE, is_mode))]
+  if (length(faulty) == 0) return(NULL)
+  paste0(
+    quoted(faulty[1]), " has no mode, as its density only falls, so it cannot stand beside join = \"mode\". ",
+    "Use join = \"smooth\", or a family with a mode."
+  )
 }
 
 check_places <- function(families, joins) {
@@ -99,22 +120,42 @@ check_places <- function(families, joins) {
   if (identical(c(families, joins), c("power", "pareto1", "smooth"))) {
     abort("\"power\" rises and \"pareto1\" falls, so they have no smooth join. Use join = \"continuous\".")
   }
+  if (identical(c(families[1], joins[1]), c("power", "bulk"))) {
+    abort("\"power\" has all its probability below the threshold, so it has no bulk join. Use join = \"free\".")
+  }
+  if (any(joins[-1] == "mode" & joins[-length(joins)] == "mode")) {
+    abort("`join` has \"mode\" at both ends of a piece, which would start and end at its mode. Change one of them.")
+  }
 }
 
-# Alone, a family that starts or ends at a threshold takes it from the truncation points.
+# Alone, a family that starts or ends at a threshold takes it from the truncation points. So does a user's density
+# that has no finite integral without one.
 with_support <- function(model, claims) {
   if (!is.null(.subset2(model, "stem"))) return(model)
   if (is_mixture(model)) return(with_supported_parts(model, claims))
-  family <- if (length(model$families) == 1 && is.null(model$users)) model$families else ""
-  if (family %in% c(known$first_only, known$last_only)) with_one_end(model, family, claims) else model
+  first <- model$families[1]
+  if (!is.null(model$users[[1]])) {
+    side <- piece_engine(model$users[[1]])$diverges
+    if (side < 0 || (side > 0 && length(model$joins) == 0)) with_one_end(model, first, claims, side < 0) else model
+  } else if (length(model$joins) == 0 && first %in% c(known$first_only, known$last_only)) {
+    with_one_end(model, first, claims, first %in% known$last_only)
+  } else {
+    model
+  }
 }
 
-with_one_end <- function(model, family, claims) {
+with_one_end <- function(model, family, claims, starts) {
   window <- recorded_range(claims)
-  starts <- family %in% known$last_only
   support <- if (starts) c(window[1], Inf) else c(0, window[2])
   if (identical(support, c(0, Inf))) {
     if (!is.null(model$support)) return(model)
+    if (!is.null(model$users)) {
+      abort(
+        quoted(paste0("d", family)), " has no finite integral ", if (starts) "from zero" else "up to infinity",
+        ". Make it zero outside its support, as in ifelse(x < m, 0, ...), or give ",
+        if (starts) "`truncated_below`." else "`truncated_above`."
+      )
+    }
     abort(
       quoted(family), " alone ",
       if (starts) "starts at the lowest `truncated_below`" else "ends at the highest `truncated_above`",
@@ -166,8 +207,7 @@ check_joins <- function(join, count) {
       ", not ", describe(join), "."
     )
   }
-  kinds <- c("smooth", "continuous", "free")
-  rep_len(vapply(join, check_choice, "", kinds, "join", USE.NAMES = FALSE), count)
+  rep_len(vapply(join, check_choice, "", known$joins$all, "join", USE.NAMES = FALSE), count)
 }
 
 new_model <- function(families, joins, users = NULL, stem = NULL, parts = NULL) {
@@ -175,7 +215,7 @@ new_model <- function(families, joins, users = NULL, stem = NULL, parts = NULL) 
   model$users <- users
   model$stem <- stem
   model$parts <- parts
-  found <- succeed(rust_parameters(engine_model(model)))
+  found <- succeed(rust_parameters(engine_model(model, outline = TRUE)))
   if (anyDuplicated(found$names)) {
     abort("Rename the parameter `weight` in piece(), as a free join uses that name.")
   }
@@ -216,13 +256,13 @@ as_model <- function(model) {
   )
 }
 
-# Callbacks are made for each call, so that a saved model holds only the user's own functions.
-engine_model <- function(model) {
+# The engine's form of a piece() is looked up for each call, so that a saved model holds only the user's own functions.
+engine_model <- function(model, outline = FALSE) {
   stem <- .subset2(model, "stem")
   if (!is.null(stem)) return(stem)
-  if (is_mixture(model)) return(engine_mixture(model))
+  if (is_mixture(model)) return(engine_mixture(model, outline))
   model <- unclass(model)[intersect(c("families", "joins", "users", "support"), names(model))]
-  if (!is.null(model$users)) model$users <- lapply(model$users, engine_piece)
+  if (!is.null(model$users)) model$users <- lapply(model$users, engine_piece, outline)
   model
 }
 
@@ -231,7 +271,7 @@ model_support <- function(model) if (is.null(model$support)) c(0, Inf) else mode
 model_kind <- function(model) if (is_mixture(model)) "Mixture" else "Composite"
 
 # The least value that a fit may give each parameter.
-least_fitted <- function(model) succeed(rust_parameters(engine_model(model)))$least_fitted
+least_fitted <- function(model) succeed(rust_parameters(engine_model(model, outline = TRUE)))$least_fitted
 
 model_label <- function(model) {
   if (!is.null(model$stem)) return(model$stem)
@@ -248,5 +288,6 @@ print.composite_model <- function(x, ...) {
   layout <- rbind(x$families, c(paste0("<", x$joins, ">"), ""))
   if (length(x$joins) > 0 && !is_mixture(x)) say("Pieces: ", paste(layout, collapse = " "))
   say("Free parameters: ", paste(x$parameters, collapse = ", "))
+  for (note in unique(lapply(Filter(length, x$users), translation_note))) say(note)
   invisible(x)
 }

@@ -12,6 +12,10 @@
 #' A ranking and a table of pieces are data frames. Their summaries leave out the list column, and `format()` puts it in
 #' words. `str()` shows the layout of any object, and does not open the fits of a ranking.
 #'
+#' `median()` works wherever `quantile()` does. A generic that does not apply, such as `confint()` of an average, gives
+#' an error that says what to use.
+#'
+#' @param na.rm Not used.
 #' @param x,object A model, piece, distribution, fit, bootstrap, ranking or table of pieces.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param digits The significant digits.

@@ -1,7 +1,7 @@
 #' Describe a finite mixture
 #'
 #' In a mixture each loss comes from one of several parts, whatever its size. That suits claims with several humps,
-#' where a [composite()] suits a change of shape at a threshold. It is a model wherever one is asked for.
+#' where a [composite()] suits a change of shape at a threshold. It can be used as any `model` argument.
 #'
 #' The density is \eqn{\sum_j w_j f_j(x)}{the sum of w[j] fj(x)}. The parameters are named `part1.weight`,
 #' `part1.shape` and so on, and the last part's weight is what the others leave. A fit puts parts of the same model in
@@ -42,6 +42,12 @@ gather_parts <- function(arguments) {
       check_families(setdiff(x, named_stems), "`...`")
       return(lapply(as.vector(x), as_model))
     }
+    if (has_class(x, "composite_dist")) {
+      abort(
+        "mixture() takes models to fit, and not fits or other distributions. To average over those, use blend(). To ",
+        "fit a mixture of their models, pass each one's `$model`."
+      )
+    }
     if (!inherits(x, c("composite_model", "composite_piece"))) {
       abort("Each part in `...` must be a family's name, a composite() or a piece(), not ", describe(x), ".")
     }
@@ -78,12 +84,13 @@ with_supported_parts <- function(model, claims) {
 # The part that each piece belongs to.
 part_numbers <- function(model) cumsum(c(1L, model$joins == "mixed"))
 
-# The position among the parameters of the threshold at each join, or NA between two parts.
+# The position among the parameters of the threshold at each join, or NA at a mode and between two parts.
 join_thresholds <- function(model) {
-  replace(rep(NA_integer_, length(model$joins)), model$joins != "mixed", model$thresholds)
+  replace(rep(NA_integer_, length(model$joins)), model$joins %in% known$joins$with_parameter, model$thresholds)
 }
 
-engine_mixture <- function(model) {
+engine_mixture <- function(model, outline) {
   first_twin <- function(part) Position(function(other) identical(other, part), model$parts)
-  list(parts = lapply(model$parts, engine_model), twins = vapply(model$parts, first_twin, 0), support = model$support)
+  parts <- lapply(model$parts, engine_model, outline)
+  list(parts = parts, twins = vapply(model$parts, first_twin, 0), support = model$support)
 }

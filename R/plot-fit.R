@@ -12,6 +12,7 @@
 #' | `"profile"` | The profile likelihood of each estimated threshold, with its 95% cut-off |
 #' | `"tuning"` | The curve from which `tuning = "auto"` chose |
 #' | `"hill"` | Hill's estimate of the Pareto index beyond each threshold, with the fit's own |
+#' | `"hazard"` | The [hazard][hcomposite], and the data's own between some of their quantiles |
 #'
 #' The pointwise 95% bands of the survival and Q-Q panels show where the losses should lie if the fit is
 #' right. That of the Hill panel is the estimate's confidence band.
@@ -25,7 +26,7 @@
 #'
 #' @param x A fit, an average or a distribution; or a result of [select_composite()].
 #' @param which Names or positions of panels. A distribution has `"density"`, `"survival"`,
-#'   `"cdf"` and `"excess"`.
+#'   `"cdf"`, `"excess"` and `"hazard"`.
 #' @param n The number of best models to show.
 #' @param ... Graphical parameters for every panel, such as `main`, `xlab` or `xlim`.
 #' @return `x`, invisibly.
@@ -39,9 +40,9 @@
 plot.composite_fit <- function(x, which = 1:4, ...) {
   drawers <- list(
     density = density_panel, survival = survival_panel, qq = qq_panel, excess = excess_panel,
-    pp = pp_panel, hill = hill_panel
+    pp = pp_panel, hill = hill_panel, hazard = hazard_panel
   )
-  which <- pick_panels(which, c("density", "survival", "qq", "excess", "pp", "profile", "tuning", "hill"))
+  which <- pick_panels(which, c("density", "survival", "qq", "excess", "pp", "profile", "tuning", "hill", "hazard"))
   view <- empirical_view(as_dist(x, "x"))
   given <- list(...)
   panels_for <- function(name) {
@@ -64,6 +65,8 @@ plot.composite_average <- function(x, which = c("density", "survival", "qq", "hi
 # The losses without a model, thinned to a few thousand, beside the distribution of a recorded loss.
 empirical_view <- function(fit) {
   steps <- survival_steps(fit$data)
+  # A log axis has no place for nil claims.
+  steps <- steps[steps$x > 0, ]
   ends <- range(known_amounts(fit$data))
   # An exact loss stands at the middle of its step, and the end of an interval at the top.
   is_step <- !is_grouped(fit$data) | any(fit$data$left == fit$data$right)
@@ -128,10 +131,14 @@ log_loss_density <- function(dist, grid, ends) {
   drop(weights %*% pmax(-diff(beyond) / diff(log(cuts)), 0)) / rowSums(weights)
 }
 
+histogram_heights <- function(view, edges) {
+  mass <- view$all$mass * !on_atoms(view$all$x, view$fit$atoms$amount)
+  diff(c(0, cumsum(mass))[findInterval(edges * (1 + 1e-12), view$all$x) + 1]) / diff(log(edges))
+}
+
 density_panel <- function(view, given) {
   edges <- histogram_edges(view)
-  mass <- view$all$mass * !on_atoms(view$all$x, view$fit$atoms$amount)
-  heights <- diff(c(0, cumsum(mass))[findInterval(edges * (1 + 1e-12), view$all$x) + 1]) / diff(log(edges))
+  heights <- histogram_heights(view, edges)
   curve <- log_loss_density(view$seen, view$grid, view$ends)
   open_panel(
     view$ends, c(0, heights, pmin(curve, 2 * max(heights, 0))), given,
@@ -179,10 +186,10 @@ qq_panel <- function(view, given) {
 
 # Hill's estimate of the Pareto index beyond each threshold, up to the largest loss, and the same of the fit.
 hill_panel <- function(view, given) {
-  steps <- view$steps[view$is_step & view$steps$beyond <= 0.5 & is.finite(view$steps$index), ]
+  steps <- view$steps[view$is_step & view$steps$beyond <= view$survival(0) / 2 & is.finite(view$steps$index), ]
   events <- (steps$beyond - view$all$beyond[nrow(view$all)]) * steps$size
   steps <- steps[events > 4.5, ]
-  grid <- log_grid(c(min(steps$x, view$quantile(0.5), view$ends[2] / 1.01), view$ends[2]), 600)
+  grid <- log_grid(c(min(steps$x, positive_quantile(view$seen, 0.5), view$ends[2] / 1.01), view$ends[2]), 600)
   survival <- view$survival(grid)
   areas <- diff(log(grid)) * (survival[-1] + survival[-600]) / 2
   curve <- (survival[-600] - survival[600]) / rev(cumsum(rev(areas)))
@@ -198,6 +205,39 @@ hill_panel <- function(view, given) {
   threshold_lines(thresholds(view$fit))
   data_points(steps$x, steps$index)
   model_line(grid[shown], curve[shown])
+}
+
+# The data's hazard over each band is the share of the losses at risk that end in it, over their mean stay there.
+hazard_panel <- function(view, given) {
+  steps <- view$all
+  edges <- histogram_edges(view)
+  if (view$is_step) edges <- edges_of_enough_losses(edges[c(TRUE, FALSE)], exact_losses(view$fit$data))
+  knots <- sort(c(edges, steps$x))
+  beyond <- c(steps$beyond[1] + steps$mass[1], steps$beyond)[findInterval(knots * (1 + 1e-12), steps$x) + 1]
+  # Within a band of grouped losses the hazard is taken as constant.
+  heights <- if (view$is_step) beyond[-length(knots)] else diff(beyond) / diff(log(beyond))
+  stay <- diff(c(0, cumsum(replace(heights, is.nan(heights), 0) * diff(knots)))[match(edges, knots)])
+  mass <- steps$mass * !on_atoms(steps$x, view$fit$atoms$amount)
+  rates <- diff(c(0, cumsum(mass))[findInterval(edges * (1 + 1e-12), steps$x) + 1]) / stay
+  middles <- sqrt(edges[-1]) * sqrt(edges[-length(edges)])
+  curve <- hazard_within_reach(view$seen, view$grid)
+  open_panel(
+    view$ends, c(rates, pmax(curve, min(rates[rates > 0], Inf, na.rm = TRUE) / 10)), given,
+    log = "xy", main = "Hazard", xlab = "Loss", ylab = "Hazard", key = fit_key(view, "data")
+  )
+  threshold_lines(thresholds(view$fit))
+  data_points(middles[rates > 0], rates[rates > 0])
+  model_line(view$grid, curve)
+}
+
+# Fewer losses than this give a hazard that is off by half.
+fewest_per_hazard <- 5
+
+edges_of_enough_losses <- function(edges, losses) {
+  reached <- findInterval(edges, sort(losses))
+  kept <- 1
+  for (i in seq_along(edges)) if (reached[i] - reached[kept[length(kept)]] >= fewest_per_hazard) kept <- c(kept, i)
+  edges[kept]
 }
 
 pp_panel <- function(view, given) {

@@ -35,7 +35,7 @@ working_layer <- function(forecast) {
 counts_panel <- function(forecast, given) {
   table <- as.data.frame(forecast)
   count <- forecast$count
-  # For a picture, the doubt in the rate may pass for one more gamma factor.
+  # For a picture, the uncertainty in the rate may pass for one more gamma factor.
   spread <- (1 + count$doubt) * (1 + forecast$next_year$shock) - 1
   band <- stats::qnbinom(band_ends, size = 1 / spread, mu = forecast$frequency)
   function() {
@@ -98,8 +98,7 @@ years_panel <- function(years, values, is_complete, average, given, ahead, ...) 
 least_drift_shown <- 1.05
 
 forecast_survival_panel <- function(forecast, given) {
-  pooled <- pooled_average(forecast)
-  view <- empirical_view(pooled)
+  view <- empirical_view(pooled_curve(forecast))
   has_drifted <- abs(log(forecast$size_drift$factor)) > log(least_drift_shown)
   steps <- view$steps[view$steps$survival > 0, ]
   curve <- exp(log_survival(forecast, view$grid))
@@ -110,6 +109,8 @@ forecast_survival_panel <- function(forecast, given) {
     key = key_of(data = "Indexed losses", model = "Forecast", cutoff = if (has_drifted) "Without drift")
   )
   data_points(steps$x, steps$survival)
-  if (has_drifted) graphics::lines(view$grid, exp(log_survival(pooled, view$grid)), col = hues[["data"]], lty = 3)
+  if (has_drifted) {
+    graphics::lines(view$grid, exp(log_survival(without_drift(forecast), view$grid)), col = hues[["data"]], lty = 3)
+  }
   model_line(view$grid, curve)
 }

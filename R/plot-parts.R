@@ -135,6 +135,7 @@ key_of <- function(...) {
     lty = c(NA, NA, NA, 1, 2, 3, 1, NA, NA, NA), lwd = c(1, 1, 1, 2, 1, 1, 2, 2, 1, 1)
   )
   looks["bar", ] <- replace(looks["fill", ], "col", hues[["bar"]])
+  looks["posterior", ] <- replace(looks["fill", ], "col", grDevices::adjustcolor(hues[["threshold"]], 0.5))
   if (length(kinds) > 0) c(list(legend = paste0(kinds, "  ")), as.list(looks[names(kinds), ]))
 }
 

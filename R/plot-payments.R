@@ -24,7 +24,6 @@ plot.composite_exposure_curve <- function(x, which = NULL, ...) {
 
 # The amounts just below and at the heaviest atoms, so that a curve falls there in a step.
 around_atoms <- function(dist, ends) {
-  if (!has_engine_pieces(unconditioned(dist))) return(NULL)
   atoms <- engine_atoms(dist)
   heaviest <- atoms$amount[utils::head(order(atoms$probability, decreasing = TRUE), 200)]
   heaviest <- heaviest[heaviest > ends[1] & heaviest <= ends[2]]

@@ -3,16 +3,16 @@
 profile_panels <- function(fit, given) {
   estimated <- fit$model$thresholds[is.na(fit$fixed[fit$model$thresholds])]
   if (!identical(fit$method, "mle") || length(estimated) == 0) {
-    abort("The \"profile\" panel needs a maximum-likelihood fit with an estimated threshold.")
+    abort("The \"profile\" panel needs a maximum-likelihood fit with a threshold among its estimated parameters.")
   }
   lapply(estimated, function(position) {
     estimate <- fit$coefficients[[position]]
     seen <- range(known_amounts(fit$data), estimate)
     ends <- if (is.null(given$xlim)) confint(fit, position, level = 0.9995) else given$xlim
     ends <- pmin(pmax(ends, seen[1]), seen[2])
-    grid <- sort(c(log_grid(ends, if (all(fit$model$joins %in% c("smooth", "mixed"))) 60 else 150), estimate))
+    grid <- sort(c(log_grid(ends, if (any(fit$model$joins %in% known$joins$kinked)) 150 else 60), estimate))
     fall <- -succeed(rust_profile_curve(engine_fit(fit), position, grid, host), fit$model)
-    cutoff <- -stats::qchisq(0.95, 1) / 2
+    cutoff <- -profile_cutoffs(fit, 0.95)[position]
     function() {
       open_panel(
         grid, c(0.5, 1.3 * cutoff, pmax(fall, -12)), given,

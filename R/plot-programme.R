@@ -24,7 +24,7 @@ tower_panel <- function(x, given) {
     log = "y", sides = if (length(edges) > most_labelled_layers) 2, main = "The tower", ylab = "Loss", xaxs = "i",
     key = key_of(
       price = if (has_rates("expected")) "Expected loss", experience = if (has_rates("experience")) "Experience",
-      hollow = if (has_rates("premium")) "Initial premium"
+      hollow = if (has_rates("premium")) "Rate on line"
     )
   )
   if (length(edges) %in% seq_len(most_labelled_layers)) {
@@ -48,12 +48,9 @@ most_labelled_layers <- 12
 # Each over the layer's line.
 tower_rates <- function(x) {
   layers <- x$layers
-  line <- pmin(layers$limit, layers$aggregate_limit)
-  rates <- list(
-    expected = layers$expected / line, lower = layers$lower / line, upper = layers$upper / line,
-    experience = x$experience, premium = loaded_rate_on_line(layers)
-  )
-  lapply(rates, function(own) replace(own, line == Inf | !is.finite(own), NA))
+  amounts <- c(layers[c("expected", "lower", "upper")], list(premium = layers$loaded_premium))
+  rates <- c(lapply(amounts, `/`, tower_lines(x)), list(experience = x$experience))
+  lapply(rates, function(own) replace(own, !is.finite(own + rates$expected), NA))
 }
 
 meets <- function(layers) {
@@ -92,7 +89,7 @@ draw_rates <- function(rates, heights, span) {
   if (length(decades) >= 3) ticks <- decades
   graphics::segments(across(ticks), graphics::grconvertY(0, "npc"), y1 = span[2], col = hues[["grid"]])
   graphics::axis(1, across(ticks), share_cells(ticks), col = NA, col.ticks = "grey50", cex.axis = 0.85)
-  graphics::mtext("Rate on line", 1, line = 2.3, at = (1 + start) / 2, cex = graphics::par("cex"))
+  graphics::mtext("Loss on line", 1, line = 2.3, at = (1 + start) / 2, cex = graphics::par("cex"))
   # The premium stands just above the expected loss, and the experience just below, so that none hides another.
   apart <- (span[2] / span[1])^min(0.025, 0.25 / length(heights))
   graphics::segments(across(rates$lower), heights, across(rates$upper), col = hues[["model"]], lwd = 2)
@@ -111,9 +108,6 @@ net_panel <- function(x, given) {
   at <- function(year, periods) evaluate_annual(year, "r", list(p = 1 / periods), lower_tail = FALSE)
   gross <- at(x$gross, periods)
   net <- at(x$net, periods)
-  if (!all(is.finite(c(gross, net)))) {
-    abort("`x` has years beyond the range of a double. Use which = \"tower\", or cap the losses.")
-  }
   is_wide <- max(gross) > 8 * at(x$gross, 10 / reach) && min(net[-1]) > 0
   open_panel(
     periods, c(if (!is_wide) 0, gross[-1], net[-1]), given,

@@ -1,7 +1,7 @@
 #' @rdname plot.composite_fit
 #' @export
 plot.composite_dist <- function(x, which = 1:2, ...) {
-  which <- pick_panels(which, c("density", "survival", "cdf", "excess"))
+  which <- pick_panels(which, c("density", "survival", "cdf", "excess", "hazard"))
   ends <- range(central_grid(as_dist(x, "x"), 2))
   given <- list(...)
   if (is.numeric(given$xlim)) ends <- pmax(range(given$xlim), min(ends[1], max(given$xlim)) / 100)
@@ -14,7 +14,8 @@ plot.composite_dist <- function(x, which = 1:2, ...) {
       density = list(log_loss_density(x, grid, ends), "x", "Density", "Density of log loss"),
       survival = list(exp(log_survival(x, grid)), "xy", "Survival", "Probability of a larger loss"),
       cdf = list(-expm1(log_survival(x, grid)), "x", "Distribution function", "Probability"),
-      excess = list(excess_within_reach(x, grid), "xy", "Mean excess", "Mean excess")
+      excess = list(excess_within_reach(x, grid), "xy", "Mean excess", "Mean excess"),
+      hazard = list(hazard_within_reach(x, grid), "xy", "Hazard", "Hazard")
     )
     function() {
       open_panel(
@@ -34,6 +35,11 @@ plot.composite_dist <- function(x, which = 1:2, ...) {
 excess_within_reach <- function(dist, grid) {
   is_reached <- log_survival(dist, grid) > -Inf
   replace(grid * NA, is_reached, mean_excess(dist, grid[is_reached]))
+}
+
+hazard_within_reach <- function(dist, grid) {
+  is_reached <- log_survival(dist, grid) > -Inf
+  replace(grid * NA, is_reached, hcomposite(grid[is_reached], dist))
 }
 
 #' @rdname plot.composite_fit

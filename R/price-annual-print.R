@@ -7,48 +7,84 @@ return_periods <- function(p_attach) {
 
 #' @export
 print.annual_loss <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  periods <- return_periods(check_format(x, "x")$figures$p_attach)
+  figures <- as.data.frame(x)
+  periods <- return_periods(figures$p_attach)
   at_periods <- function(what) evaluate_annual(x, what, list(p = 1 - 1 / periods))
-  print_year(x, list(period = periods, fit = at_periods("q"), tvar = at_periods("tvar")), digits)
+  # Where the mean is in question, so are the return periods.
+  by_period <- if (rests_on_best(figures)) {
+    summary(x)$by_period
+  } else {
+    list(period = periods, fit = at_periods("q"), tvar = at_periods("tvar"))
+  }
+  print_year(x, figures, by_period, digits)
   invisible(x)
 }
 
 #' @export
 format.annual_loss <- function(x, ...) {
-  paste0(cover_title(check_format(x, "x")$terms), ": ", big_number(best_expected(x)), " expected")
+  figures <- as.data.frame(x)
+  paste0(
+    cover_title(x$terms), ": ",
+    if (rests_on_best(figures)) {
+      paste(big_number(figures$best_estimate), "as the best estimate")
+    } else {
+      paste(big_number(figures$expected), "expected")
+    }
+  )
 }
 
-print_year <- function(x, by_period, digits) {
+print_year <- function(x, figures, by_period, digits) {
   say(cover_title(x$terms))
   cat("\n")
   print_labelled(term_lines(x, digits))
   cat("\n")
-  print_labelled(figure_lines(x, digits))
+  print_labelled(figure_lines(x, figures, digits))
   cat("\n")
-  labels <- c(fit = "Payment (VaR)", lower = "  95% from", upper = "  95% to", tvar = "Mean beyond (TVaR)")
+  is_best <- rests_on_best(figures)
+  if (is_best) by_period$tvar <- best_tail_values(x, 1 - 1 / by_period$period, by_period$fit)
+  labels <- c(fit = "Payment (VaR)", lower = "  95% from", upper = "  95% to", tvar = marked("TVaR", is_best))
   shown <- Filter(function(name) !all(is.na(by_period[[name]])) || name == "fit", names(labels))
-  if (best_expected(x) < x$figures$expected && x$figures$expected == Inf) shown <- setdiff(shown, "tvar")
   levels <- paste0(100 - 100 / by_period$period, "%")
-  rows <- do.call(rbind, c(list(levels), lapply(by_period[shown], big_number, digits)))
+  rows <- do.call(rbind, c(list(levels), lapply(by_period[shown], amount_cells, digits)))
   dimnames(rows) <- list(c("Level", unname(labels[shown])), paste("1 in", whole_number(by_period$period)))
   print(noquote(rows, right = TRUE))
-  print_notes(c(
-    assumption_note(x),
-    if (best_expected(x) == Inf) "The severity has no mean, so only a cover with a limit has a price.", x$notes
-  ))
+  print_notes(c(if (is_best) best_estimate_note, assumption_note(x), no_mean_note(figures), x$notes))
 }
 
-best_expected <- function(year) if (is.null(year$best_expected)) year$figures$expected else year$best_expected
+amount_cells <- function(amounts, digits) {
+  ifelse(is.na(amounts), "-", ifelse(amounts == Inf, "infinite", big_number(amounts, digits)))
+}
+
+# A star points to best_estimate_note.
+marked <- function(cells, is_best) paste0(cells, ifelse(is_best, "*", ""))
+
+mean_cells <- function(figures, digits) {
+  is_best <- rests_on_best(figures)
+  marked(amount_cells(ifelse(is_best, figures$best_estimate, figures$expected), digits), is_best)
+}
+
+premium_cells <- function(premiums, figures, digits) {
+  marked(amount_cells(premiums, digits), rests_on_best(figures) & premiums < Inf)
+}
+
+interval_cells <- function(ends, digits) {
+  is_open <- ends$upper %in% Inf & ends$lower < Inf
+  paste(amount_cells(ends$lower, digits), ifelse(is_open, "or more", paste("to", amount_cells(ends$upper, digits))))
+}
+
+no_mean_note <- function(figures) {
+  if (figures$best_estimate == Inf) "The severity has no mean, so only a cover with a limit has a price."
+}
 
 assumption_note <- function(year) {
   if (is.na(year$figures$lower)) return("The frequency and the severity curve are taken as known.")
-  doubted <- if (isFALSE(year$is_rate_known)) "the count and the curve" else "the curve"
+  estimated <- if (isFALSE(year$is_rate_known)) "the count and the curve" else "the curve"
   paste(collapse = " ", c(
     if (!isFALSE(year$is_rate_known)) "The frequency is taken as known.",
     if (isTRUE(year$predictive)) {
-      paste0("All figures allow for the doubt in ", doubted, ".")
+      paste0("The figures allow for parameter uncertainty in ", estimated, ".")
     } else {
-      paste("The return periods take", doubted, "as known; predictive = TRUE allows for the doubt in it.")
+      paste("The return periods take", estimated, "as known; predictive = TRUE allows for parameter uncertainty.")
     }
   ))
 }
@@ -70,7 +106,8 @@ summary.annual_loss <- function(object, ...) {
 
 #' @export
 print.summary.annual_loss <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_year(x$year, x$by_period, digits)
+  print_year(x$year, as.data.frame(x$year), x$by_period, digits)
+  if (!is.null(x$year$simulation)) print_notes(setdiff(simulation_note(list(x$year)), x$year$notes))
   invisible(x)
 }
 
@@ -89,10 +126,14 @@ cover_title <- function(terms) {
 
 term_lines <- function(year, digits) {
   terms <- year$terms
-  dispersion <- terms$dispersion + if (isFALSE(year$is_rate_known)) terms$frequency * own_shock(year$dist) else 0
+  dispersion <- year_dispersion(year)
   count <- if (dispersion == 1) "Poisson" else paste("dispersion", big_number(dispersion, digits))
   c(
-    Severity = paste0(year$severity, ", for a ", loss_noun(year$dist), " ", range_words(year$window)),
+    if (is_under_policies(year$dist)) {
+      policy_lines(year$dist)
+    } else {
+      c(Severity = paste0(year$severity, ", for a ", loss_noun(year$dist), " ", range_words(year$window)))
+    },
     `Losses a year` = paste0(
       big_number(terms$frequency, if (isFALSE(year$is_rate_known)) digits else 7), " (", count, ")",
       if (year$reaching < terms$frequency) paste(", of which", big_number(year$reaching, 3), "reach the layer")
@@ -105,23 +146,25 @@ term_lines <- function(year, digits) {
   )
 }
 
-figure_lines <- function(year, digits) {
-  figures <- year$figures
-  best <- best_expected(year)
-  shown <- function(amount) if (isTRUE(amount == Inf) && best < Inf) "unbounded" else big_number(amount, digits)
+figure_lines <- function(year, figures, digits) {
   later <- figures$expected - figures$premium
+  line <- line_of(year$terms)
   c(
     `Expected loss` = paste0(
-      shown(figures$expected), if (figures$expected == Inf && best < Inf) paste("; best estimate", shown(best)),
-      if (!is.na(figures$lower)) paste0(" (95% interval ", shown(figures$lower), " to ", shown(figures$upper), ")")
+      mean_cells(figures, digits),
+      if (!is.na(figures$lower)) paste0(" (95% interval ", interval_cells(figures, digits), ")")
     ),
-    `Standard deviation` = shown(figures$sd),
+    `Standard deviation` = amount_cells(figures$sd, digits),
     `Pure premium` = paste0(
-      shown(figures$premium), if (isTRUE(later > 0)) paste(", and", shown(later), "expected for reinstatements")
+      premium_cells(figures$premium, figures, digits),
+      if (isTRUE(later > 0 && later < Inf)) paste(", and", big_number(later, digits), "expected for reinstatements")
     ),
-    `Rate on line` = if (!is.na(figures$rate_on_line)) paste0(shown(100 * figures$rate_on_line), "%"),
+    `Rate on line` = if (!is.na(figures$rate_on_line)) {
+      is_aggregate <- line != year$terms$limit && isTRUE(all.equal(figures$premium / line, figures$rate_on_line))
+      paste0(share_cells(figures$rate_on_line, digits), if (is_aggregate) " of the aggregate limit")
+    },
     Loading = if (!is.null(year$loading)) loading_words(year$loading),
-    `Loaded premium` = if (!is.null(year$loading)) shown(figures$loaded_premium),
+    `Loaded premium` = if (!is.null(year$loading)) premium_cells(figures$loaded_premium, figures, digits),
     `Chance of a payment` = chance_words(figures$p_attach, year$table$least_tail),
     `Chance of exhaustion` = if (year$terms$aggregate_limit < Inf) {
       chance_words(figures$p_exhaust, year$table$least_tail)

@@ -39,3 +39,12 @@ read_term <- function(x, name, meaning, range, none = NULL) {
   }
   value
 }
+
+# The limit over which a slip states a rate on line, or NA if there is none. A stop loss has its aggregate limit.
+line_of <- function(terms) {
+  widths <- terms$aggregate_limit / terms$limit
+  is_stop_loss <- is.null(terms$reinstatements) && terms$aggregate_deductible > 0 && terms$aggregate_limit < Inf &&
+    (terms$attachment == 0 || !isTRUE(all.equal(widths, round(widths))))
+  line <- if (is_stop_loss) terms$aggregate_limit else min(terms$limit, terms$aggregate_limit)
+  if (line < Inf) line else NA_real_
+}

@@ -26,14 +26,17 @@
 #' logarithms are `NaN`, with a warning.
 #'
 #' @section Uncertainty:
-#' The 95% interval is the spread of the expected loss over the [scenarios][uncertainty] that the data
-#' leave open, each priced under the cover's terms. A `frequency` that is given is taken as known.
+#' The 95% interval measures parameter uncertainty. It is the range of the expected loss over the
+#' [scenarios][uncertainty], each priced under the cover's terms. A `frequency` that is given is taken as known.
 #'
-#' Return periods from the best curve alone are too short where losses are few: an error in the curve
-#' raises the chance of a large loss more than it lowers it. With `predictive = TRUE` the year is the
-#' mixture of the scenarios' years, and every figure belongs to that one distribution. Its figures
-#' are right to about 1e-3, and tail probabilities below about 1e-6 are not resolved. Without a limit its
-#' mean is infinite if any scenario's is. The printout then gives the best estimate.
+#' Where losses are few, the fitted curve alone understates the remote years: an error in it raises the
+#' chance of a large loss more than it lowers it. With `predictive = TRUE` the year is the mixture of the
+#' scenarios' years. Its figures are right to about 1e-3, and tail probabilities below about 1e-6 are not
+#' resolved. The prior favours heavy tails, so for light-tailed losses its remote quantiles can be several
+#' times too high: read their intervals.
+#'
+#' Without a limit the predictive mean is infinite if any scenario's is. The premiums then rest on
+#' `best_estimate`, and the printout marks such figures with a star.
 #'
 #' @section Loading:
 #' `loading` names at most one principle, which gives a loaded cost of the year's payment \eqn{Y}, and may
@@ -49,11 +52,15 @@
 #' principle has no finite value it is `Inf`, and a warning says why. Under `hazard`, years too rare to be
 #' resolved are extrapolated, with a warning if that may matter.
 #'
+#' Where reinstatements are paid, this is not the premium of Sundt (1991) or Mata (2000). They apply the
+#' principle with the random reinstatement premiums included. Here it loads the payment alone, and the
+#' initial and the reinstatement premiums rise in proportion.
+#'
 #' @param dist A distribution, a fit, or a result of [average_composite()], [forecast_composite()],
 #'   [payments()] or [conditional()].
 #' @param frequency The mean number of losses a year from [`conditional(dist)`][conditional],
 #'   whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
-#'   A forecast needs none. One that is given replaces its count, with the count's doubt and yearly shock.
+#'   A forecast needs none. One that is given replaces its count, which is then Poisson and known.
 #' @param dispersion The count's variance over its mean: 1 is Poisson, and more is negative binomial.
 #'   What exceeds 1 is added to a forecast's own.
 #' @param attachment,limit The layer of each loss: `limit` in excess of `attachment`.
@@ -61,8 +68,8 @@
 #' @param reinstatements The price of each reinstatement, as a share of the premium: `c(1, 0.5)` is
 #'   two, at 100% and 50%. `numeric(0)` is none, and `NULL` is unlimited free ones. Or a slip's
 #'   wording: `"2@@100%"`, `"1@@100%, 1@@50%"`, `"1 free"`, `"none"` or `"unlimited"`.
-#' @param predictive Whether the year is averaged over all that the data leave open. The default is
-#'   `TRUE` for a forecast, and otherwise `FALSE`.
+#' @param predictive Whether the year's distribution allows for parameter uncertainty. The default is
+#'   `TRUE` for a forecast or a [blend()], and otherwise `FALSE`.
 #' @param loading A named vector such as `c(sd = 0.2, expenses = 0.1)`. See the section on loading.
 #' @param x,object A result of `annual_loss()`.
 #' @param probs,names As for [`quantile()`][risk].
@@ -70,9 +77,11 @@
 #'   and `upper`: the range of the true quantile, at this level.
 #' @param row.names,optional As for [as.data.frame()].
 #' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. Otherwise not used.
-#' @return An `annual_loss`. `mean()`, `quantile()`, [tvar()], [pcomposite()], [qcomposite()] and
-#'   [rcomposite()] describe the year's payment, as do actuar's `VaR()` and `CTE()`. `plot()` shows
-#'   the chance of exceeding each amount, with return periods. `as.data.frame()` gives one row:
+#' @return An `annual_loss`. `mean()`, `median()`, `quantile()`, [tvar()], [moment()], [limited_mean()],
+#'   [pcomposite()], [qcomposite()] and [rcomposite()] describe the year's payment, as do actuar's `VaR()`
+#'   and `CTE()`. `frequency()` gives its mean number of losses, and [`simulate()`][simulate-years] a table
+#'   of years or of losses. `plot()` shows the chance of exceeding each amount, with return periods.
+#'   `as.data.frame()` gives one row:
 #'
 #'   | Column | Holds |
 #'   |---|---|
@@ -80,10 +89,14 @@
 #'   | `lower`, `upper` | Its 95% interval, or `NA` for a distribution without data |
 #'   | `sd` | The payment's standard deviation |
 #'   | `premium` | The initial pure premium, net of expected reinstatement premiums |
-#'   | `rate_on_line` | `premium` over `limit`, or over a smaller `aggregate_limit`; `NA` with neither |
+#'   | `rate_on_line` | `premium` over `limit`, or over a smaller or a stop loss's `aggregate_limit`; else `NA` |
 #'   | `p_attach` | The chance that the cover pays anything |
 #'   | `p_exhaust` | The chance that it pays its whole aggregate limit |
 #'   | `loaded_premium` | The initial premium under the `loading`, or `premium` without one |
+#'   | `best_estimate` | The expected payment without parameter uncertainty, as with `predictive = FALSE` |
+#'
+#'   A stop loss here has an aggregate deductible and limit and no `reinstatements`, and either attaches at 0 or
+#'   has an aggregate limit that is no multiple of `limit`.
 #' @seealso [layer_table()] for the cost per loss.
 #' @examples
 #' set.seed(1)
@@ -104,6 +117,7 @@
 #' @export
 annual_loss <- function(dist, frequency, dispersion = 1, attachment = 0, limit = Inf, aggregate_deductible = 0,
                         aggregate_limit = Inf, reinstatements = NULL, predictive = NULL, loading = NULL) {
+  warn_of_absent_columns()
   basis <- read_basis(dist, if (!missing(frequency)) frequency, predictive)
   terms <- read_cover(
     basis$frequency, dispersion, attachment, limit, aggregate_deductible, aggregate_limit, reinstatements
@@ -112,66 +126,56 @@ annual_loss <- function(dist, frequency, dispersion = 1, attachment = 0, limit =
   with_loading(price_year(basis, terms), loading)
 }
 
-# What a year is priced from: the severity, the count, and the doubt in them.
+# What a year is priced from: the severity, the count, and the uncertainty in them.
 read_basis <- function(dist, frequency, predictive) {
   dist <- ground_up(conditional(dist))
   is_rate_known <- !is.null(frequency)
   if (!is_rate_known) frequency <- own_frequency(dist)
   if (is.null(frequency)) abort("`frequency` is missing. Give the mean number of losses in a year.")
-  doubt <- year_doubt(dist, is_rate_known)
-  predictive <- if (is.null(predictive)) is_forecast(beneath_policies(dist)) else check_flag(predictive, "predictive")
+  uncertainty <- year_uncertainty(dist, is_rate_known)
+  beneath <- beneath_policies(dist)
+  if (is.null(predictive)) predictive <- is_forecast(beneath) || is_blend(beneath)
+  predictive <- check_flag(predictive, "predictive")
   list(
-    dist = dist, frequency = frequency, is_rate_known = is_rate_known, doubt = doubt,
-    predictive = predictive && !is.null(doubt)
+    dist = dist, frequency = frequency, is_rate_known = is_rate_known, uncertainty = uncertainty,
+    predictive = predictive && !is.null(uncertainty)
   )
 }
 
-year_doubt <- function(dist, is_rate_known) {
+year_uncertainty <- function(dist, is_rate_known) {
   # In a programme's ceded or net part, what is known is the rate of the losses beneath.
   is_part <- !is.null(unconditioned(dist)[["party"]])
-  if (is_rate_known && !is_part) at_known_rate(engine_doubt(dist)) else engine_doubt(dist)
+  if (is_rate_known && !is_part) at_known_rate(engine_uncertainty(dist)) else engine_uncertainty(dist)
 }
 
 price_year <- function(basis, terms) {
   dist <- basis$dist
-  run <- function(doubt) succeed(rust_annual(engine_dist(dist), doubt, terms, basis$predictive, host))
-  found <- run(basis$doubt)
-  if (is.na(found$expected)) {
-    abort(
-      "The expected loss cannot be computed, as the tail of `dist` could not be integrated. ",
-      "Give a `limit`, or use a built-in family."
-    )
-  }
+  found <- succeed(rust_annual(engine_dist(dist), basis$uncertainty, terms, basis$predictive, host))
   shortfalls <- accuracy_notes(found)
   for (note in shortfalls) warn(note)
-  figures <- year_figures(found, terms)
-  is_unbounded <- basis$predictive && !(found$expected <= found$upper && found$expected < Inf)
-  best <- if (is_unbounded) run(NULL)$expected else found$expected
-  notes <- c(
-    shortfalls, warn_of_unrecorded(dist, terms$attachment),
-    if (is_unbounded) unbounded_mean_note(found, best) else open_interval_note(best, figures$upper),
-    basis_notes(dist)
-  )
-  structure(
+  year <- structure(
     list(
-      format = format_version, terms = terms, figures = figures, table = found$table,
-      severity = dist_label(dist), window = dist$window,
-      reaching = terms$frequency * exp(log_survival(dist, terms$attachment)), notes = notes,
-      dist = dist, is_rate_known = basis$is_rate_known, predictive = basis$predictive, best_expected = best,
-      in_scenarios = found$in_scenarios
+      format = format_version, terms = terms, table = found$table, severity = dist_label(dist), window = dist$window,
+      reaching = terms$frequency * exp(log_survival(dist, terms$attachment)), dist = dist,
+      is_rate_known = basis$is_rate_known, predictive = basis$predictive, in_scenarios = found$in_scenarios
     ),
     class = "annual_loss"
   )
+  best <- if (basis$predictive) mean(at_best_estimate(year)) else found$expected
+  year$figures <- year_figures(found, terms, best)
+  year$notes <- c(
+    shortfalls, warn_of_unrecorded(dist, terms$attachment), mean_note(year, found), basis_notes(dist)
+  )
+  year
 }
 
-year_figures <- function(found, terms) {
-  premium <- found$expected / (1 + found$reinstated)
-  line <- min(terms$limit, terms$aggregate_limit)
+year_figures <- function(found, terms, best = found$expected) {
+  premium <- (if (found$expected == Inf) best else found$expected) / (1 + found$reinstated)
   ends <- c(min(found$lower, found$expected), min(max(found$upper, found$expected), terms$aggregate_limit))
   ends[is.na(ends)] <- NA
   c(
     list(expected = found$expected, lower = ends[1], upper = ends[2], sd = found$sd, premium = premium),
-    list(rate_on_line = if (line < Inf) premium / line else NA_real_), found[c("p_attach", "p_exhaust")],
-    list(loaded_premium = premium)
+    list(rate_on_line = premium / line_of(terms)), found[c("p_attach", "p_exhaust")],
+    list(loaded_premium = premium, best_estimate = best)
   )
 }

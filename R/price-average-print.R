@@ -11,7 +11,9 @@ print.composite_average <- function(x, digits = max(3L, getOption("digits") - 3L
   cat("\n")
   seen <- conditional(x)
   print_risk(risk_figures(seen), paste("Loss", if (is_truncated(x$data)) range_words(seen$window)), digits)
-  print_notes(c(tail_index_note(x$tail_index), if (x$ceiling == Inf) c(infinite_mean_note(x), remote_mean_note(x))))
+  print_notes(c(
+    price_notes(x), tail_index_note(x$tail_index), if (x$ceiling == Inf) c(infinite_mean_note(x), remote_mean_note(x))
+  ))
   invisible(x)
 }
 

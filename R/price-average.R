@@ -1,31 +1,34 @@
 #' A severity curve for pricing
 #'
-#' One call, with no model to choose, that gives a distribution fit for pricing layers. A model's
-#' likelihood is won among the small losses, so on real claims its tail bends to serve them. Here
-#' the small losses have no say in the tail.
+#' Estimates a severity distribution for pricing layers, with no model to choose. The many small losses dominate a
+#' single model's likelihood, and so distort its tail. Here the tail is fitted to the large losses alone.
 #'
 #' @section Method:
-#' The result is a weighted average of composites. Each follows the losses themselves up to its
-#' threshold, and a fitted tail beyond. Every choice is a weight, so prices are continuous in the losses.
+#' The curve is the empirical distribution up to a threshold, and a fitted tail above it. Several thresholds are
+#' tried, and their curves are averaged:
+#' \deqn{S(x) = \sum_j w_j \hat S(\min(x, u_j)) G_j(x).}{S(x) = sum of w[j] S0(min(x, u[j])) G[j](x).}
+#' Here \eqn{\hat S}{S0} is the smoothed empirical survival function, and \eqn{G_j}{G[j]} is that of the tail above
+#' the threshold \eqn{u_j}{u[j]}, which is 1 below it. The weights \eqn{w_j}{w[j]} are continuous in the losses, so a
+#' small change in a loss makes a small change in a price.
 #'
-#' * **Thresholds** leave 5, 10, 20, 40, ... losses beyond them. Of \eqn{n} losses, the weight lies evenly
-#'   on the five octaves from \eqn{\min(n/4, 12\sqrt{n})}{min(n / 4, 12 sqrt(n))} losses upwards; in a
-#'   small sample, from up to half of it to reach 40. The threshold at 5 has a weight of its own only
-#'   below 20 losses. Grouped losses share a threshold between the edges on each side.
-#' * **Credibility.** Each range of ranks beyond a threshold compares its losses with the number that
-#'   the tail expects. As the worst binomial misfit rises from 4 to 8 in log-likelihood, the tail's
-#'   weight passes to the next three thresholds. So the curve follows large losses that stand apart.
-#' * **Atoms.** A tied amount that stands out, as for `atoms = "auto"` in [fit_composite()], gets its
-#'   own probability: none of the tie at 80% of that bar, and all of it at 120%.
-#' * **Body.** Narrow bands between fixed ranks have the probability and the mean of the product-limit
-#'   estimate, and within each the density is a power of the loss. Where fewer than 30 losses are at
-#'   risk and more enter later, a fitted lognormal makes up the number, and adds at most about 4
-#'   losses. Grouped losses are spread within their intervals as that lognormal is.
-#' * **Tail.** A generalised Pareto, or a Weibull where that would have an end. It stands at the
-#'   posterior mean of its shape, bent to remove the upward bias which that leaves in prices.
-#' * **Uncertainty.** Each [scenario][uncertainty] takes a threshold by its weight, a tail from its
-#'   posterior, and a gamma error in each band's hazard and each atom. It also bends the curve where
-#'   many losses lie but none is seen: within a closed band, and beyond the highest band or limit.
+#' * **Thresholds** stand at the 5th, 10th, 20th, 40th, ... largest loss. Of \eqn{n} losses, the lowest has about
+#'   \eqn{\min(n/4, 12\sqrt{n})}{min(n / 4, 12 sqrt(n))} above it; in a small sample it has 40, or half of them
+#'   if that is fewer. It and the next four share the weight equally. The 5th largest loss has weight from the
+#'   start only in samples of under 20. For grouped losses, the two nearest band edges share a threshold's weight.
+#' * **Goodness of fit.** In each range above a threshold, the number of losses is compared with the number that
+#'   the tail expects. As the worst binomial deviance rises from 8 to 16, the tail's weight passes to the next
+#'   three thresholds up. So the curve follows a group of large losses that stands apart.
+#' * **Point masses.** An amount at which many losses tie gets its own probability, by the rule of
+#'   `atoms = "auto"` in [fit_composite()]. That is phased in from 80% to 120% of the count that the rule needs.
+#' * **Body.** The losses under a threshold are grouped in narrow bands. Each has the probability and the mean of
+#'   the Kaplan-Meier estimate, and a density that is a power of the loss. Where deductibles leave fewer than 30
+#'   losses at risk, a fitted lognormal fills in, with the weight of at most about 4 losses. It also spreads
+#'   grouped losses within their intervals.
+#' * **Tail.** A generalised Pareto, or a Weibull where that would have an upper end. Its shape is the posterior
+#'   mean, lowered slightly because errors in the shape bias prices upwards.
+#' * **Parameter uncertainty.** Each [scenario][uncertainty] draws a threshold by its weight, a tail from its
+#'   posterior, and a gamma error for each band and point mass. It also varies the shape of the curve where the
+#'   data do not show it: within a band of grouped losses, and above the highest band or policy limit.
 #'
 #' @section Prior:
 #' The generalised Pareto's shape is Student's t with 5 degrees of freedom, centre 0.56 and scale 0.22;
@@ -34,8 +37,9 @@
 #' It matters little within the range of the data, and more for a layer beyond it.
 #'
 #' With `tail_index` every tail is simply Pareto. A range is a gamma prior on its index, which the losses
-#' update. The tail of up to 7 losses holds them all, from the truncation point or else the smallest
-#' loss, and that threshold fades out by 16 losses. `summary()` sets the prior's index beside the result's.
+#' update. Up to 7 losses are all taken to lie in the tail, which starts at the truncation point or else at the
+#' smallest loss; that is phased out by 16 losses. This suits large losses only, so a few dozen or fewer draw a
+#' warning unless they look Pareto from `truncated_below`. `summary()` sets the prior's index beside the result's.
 #'
 #' The result is deterministic, leaves `.Random.seed` alone, and does not depend on the unit or the
 #' order of the losses. It needs at least 10 uncensored losses, or 3 with `tail_index`.
@@ -46,7 +50,7 @@
 #' @param object A result of `average_composite()`.
 #' @param ... Not used.
 #' @return A `composite_average`: the distribution of the losses above the lowest truncation point.
-#'   It serves wherever a `dist` does, has a [plot][plot.composite_fit], and [pieces()] lists its parts.
+#'   It can be used as any `dist` argument, has a [plot][plot.composite_fit], and [pieces()] lists its parts.
 #' @seealso [layer_table()] for prices with intervals.
 #' @examples
 #' set.seed(1)
@@ -61,7 +65,11 @@
 #' @export
 average_composite <- function(x, weights = NULL, truncated_below = NULL, truncated_above = NULL,
                               censored = NULL, tail_index = NULL) {
-  new_average(read_claims(x, weights, truncated_below, truncated_above, censored), read_tail_index(tail_index))
+  warn_of_absent_columns()
+  claims <- read_claims(x, weights, truncated_below, truncated_above, censored)
+  average <- new_average(claims, read_tail_index(tail_index))
+  for (note in wide_tail_note(average, "`truncated_below`")) warn(note)
+  average
 }
 
 new_average <- function(claims, tail_index = NULL) {

@@ -8,7 +8,7 @@
 #' @param dist A distribution or a fit.
 #' @param above,below The loss is at least `above` and at most `below`. An atom on either end is
 #'   included. For a fit, they default to the widest range in which losses were recorded.
-#' @return A distribution, which serves wherever a `dist` does.
+#' @return A distribution, which can be used as any `dist` argument.
 #' @seealso [layer_table()], [risk]
 #' @examples
 #' set.seed(1)
@@ -19,7 +19,7 @@
 #' @export
 conditional <- function(dist, above = NULL, below = NULL) {
   source <- unconditioned(as_dist(dist))
-  own <- if (is_conditional(dist)) dist$window else c(0, Inf)
+  own <- dist_window(dist)
   usual <- if (is_conditional(dist) || is.null(source$data)) own else recorded_range(source$data)
   window <- c(read_end(above, "above", usual[1]), read_end(below, "below", usual[2]))
   window <- c(max(window[1], own[1]), min(window[2], own[2]))
@@ -83,7 +83,7 @@ is_ground_up_determined <- function(fit) {
     slope <- from(moved(1))
     c(if (is.na(slope)) from(moved(-1)) else slope, (moved(1) - fit$coefficients[[i]]) / step[i])
   }
-  free <- which(is.na(fit$fixed) & !fit$fates %in% c("jumps", "confined"))
+  free <- which(is.na(fit$fixed) & !fit$fates %in% c("jumps", "confined", "ends", "pole"))
   slopes <- vapply(free, change, c(0, 0))
   has_error <- !is.na(scaled$error[free])
   slope <- slopes[1, has_error]
@@ -93,7 +93,8 @@ is_ground_up_determined <- function(fit) {
 }
 
 log_recorded_share <- function(dist, window) {
-  beyond <- log_survival(dist, window * c(1 - 1e-15, 1))
+  # A window from zero holds the nil claims too.
+  beyond <- log_survival(dist, c(if (window[1] > 0) window[1] * (1 - 1e-15) else -1, window[2]))
   beyond[[1]] + log(-expm1(beyond[[2]] - beyond[[1]]))
 }
 
@@ -102,7 +103,7 @@ ground_up <- function(dist, name = "dist") {
   source <- unconditioned(as_dist(dist, name))
   if (!is_truncated(source$data)) return(dist)
   recorded <- recorded_range(source$data)
-  window <- if (is_conditional(dist)) dist$window else c(0, Inf)
+  window <- dist_window(dist)
   is_beyond <- c(below = window[1] < recorded[1], above = window[2] > recorded[2])
   if (is_average(source) && is_beyond[["above"]]) {
     warn(
@@ -110,7 +111,8 @@ ground_up <- function(dist, name = "dist") {
       "little of their number. For a figure per recorded loss, use conditional() or layer_table()."
     )
   }
-  if (is_fit(source) && any(is_beyond) && !is_ground_up_determined(source)) {
+  fit <- if (is_posterior(source)) source$fit else source
+  if (is_fit(fit) && any(is_beyond) && !is_ground_up_determined(fit)) {
     warn(
       "This figure is per ground-up loss, but the data do not determine how many losses lie outside ",
       "the truncation points. For a figure per recorded loss, use conditional(fit) or layer_table(fit)."

@@ -4,7 +4,7 @@
 #' are per loss in [`conditional(dist)`][conditional]: for a fit, per loss that would have been
 #' recorded under the lowest deductible.
 #'
-#' The interval is the spread of the cost over the [scenarios][uncertainty] that the data leave open.
+#' The interval is the spread of the cost over the [scenarios][uncertainty] of parameter uncertainty.
 #' For a fit it assumes that the model is right. A note names each layer whose experience, from five
 #' or more losses, lies outside its interval. A layer that attaches below the lowest recorded amount
 #' warns, as it would also pay for losses that were never recorded.
@@ -61,7 +61,7 @@ read_layers <- function(attachment, limit) {
 # From about the median to beyond the largest loss, in at most eight steps.
 round_layers <- function(dist) {
   claims <- dist$source$data
-  ends <- evaluate_dist(dist, "q", list(p = c(0.5, 0.9999)))
+  ends <- positive_quantile(dist, c(0.5, 0.9999))
   largest <- if (!is.null(claims$left)) largest_known(claims)
   if (isTRUE(largest > ends[1])) ends[2] <- largest
   ends <- pmin(pmax(c(ends[1], min(ends[2], dist$window[2])), 1e-290), 1e290)
@@ -77,26 +77,33 @@ round_layers <- function(dist) {
   }
   # An indexed threshold is no round amount.
   if (is_forecast(dist$source) && edges[1] < dist$window[1]) edges <- edges[edges >= dist$window[1]]
+  # Some views of a blend may have losses below those that others record.
+  if (is_blend(dist$source) && sum(edges >= recorded_start(dist)) > 1) edges <- edges[edges >= recorded_start(dist)]
   edges <- unique(pmin(pmax(edges, dist$window[1]), dist$window[2]))
   list(attachment = edges[-length(edges)], limit = signif(diff(edges), 12))
 }
 
 cost_ends <- function(dist, layers, cost, level) {
-  doubt <- engine_doubt(dist)
-  if (is.null(doubt)) return(list(lower = cost * NA, upper = cost * NA))
-  ends <- succeed(rust_layer_ends(doubt, layers$attachment, layers$limit, level, host))
+  uncertainty <- engine_uncertainty(dist)
+  if (is.null(uncertainty)) return(list(lower = cost * NA, upper = cost * NA))
+  ends <- succeed(rust_layer_ends(uncertainty, layers$attachment, layers$limit, level, host))
   list(lower = pmin(ends$lower, cost), upper = pmax(ends$upper, cost))
+}
+
+# Whether the distribution has losses in the window that its data could not have recorded.
+is_unrecorded <- function(source, window) {
+  recorded <- recorded_range(source$data)
+  least <- if (is.null(source$model)) recorded[1] else max(window[1], model_support(source$model)[1])
+  least < recorded[1] || window[2] > recorded[2]
 }
 
 experience_of <- function(dist, layers) {
   claims <- dist$source$data
   if (is.null(claims$left)) return(list(experience = layers$limit * NA, losses = layers$limit * NA))
-  recorded <- recorded_range(claims)
   found <- succeed(rust_experience(claims, dist$window, layers$attachment, layers$limit))
-  is_unseen <- dist$window[2] > recorded[2] || (dist$window[1] < recorded[1] && is_fit(dist$source))
   counts <- count_beyond(claims, c(pmax(layers$attachment, dist$window[1] * (1 - 1e-15)), dist$window[2]))
   list(
-    experience = replace(found, is.nan(found) | is_unseen, NA),
+    experience = replace(found, is.nan(found) | is_unrecorded(dist$source, dist$window), NA),
     losses = pmax(utils::head(counts, -1) - counts[length(counts)], 0)
   )
 }

@@ -52,8 +52,9 @@ loading_words <- function(loading) {
 
 with_loading <- function(year, loading) {
   if (is.null(loading)) return(year)
-  figures <- year$figures
-  loaded <- loaded_cost(year, loading)
+  priced <- if (rests_on_best(year$figures)) at_best_estimate(year) else year
+  figures <- priced$figures
+  loaded <- loaded_cost(priced, loading)
   # A cover that never pays, or has no mean, has no reinstatement premiums to allow for.
   initial <- if (figures$expected %in% c(0, Inf)) 1 else figures$premium / figures$expected
   year$figures$loaded_premium <- loaded$cost * initial / (1 - sum(loading[names(loading) == "expenses"]))
@@ -84,14 +85,13 @@ loaded_cost <- function(year, loading) {
 }
 
 hazard_cost <- function(year, index) {
-  doubt <- if (year$predictive) year_doubt(year$dist, year$is_rate_known)
-  found <- succeed(rust_hazard_cost(year$table, engine_dist(year$dist), doubt, year$terms, index, host))
-  if (found$cost == Inf) {
+  found <- survival_integrals(year, Inf, 1, index)
+  if (found$value == Inf) {
     lack <- paste("a Pareto index of no more than the `hazard` of", number(index))
     return(infinite_cost(year, lack, "lower `hazard`"))
   }
-  share <- found$extrapolated / found$cost
-  list(cost = found$cost, note = if (isTRUE(share > most_extrapolated)) {
+  share <- found$extrapolated / found$value
+  list(cost = found$value, note = if (isTRUE(share > most_extrapolated)) {
     paste0(
       "The loaded premium is rough: ", percent(share), " of it comes from years too rare to be resolved, whose ",
       "chances are extrapolated. Give an `aggregate_limit`, or lower `hazard`."
@@ -102,7 +102,7 @@ hazard_cost <- function(year, index) {
 infinite_cost <- function(year, lack, other_mend = NULL) {
   list(cost = Inf, note = paste0(
     "The loaded premium is infinite, as the year's payment has ", lack,
-    if (year$predictive) " in some of the scenarios that the data leave open", ". ",
+    if (year$predictive) " once parameter uncertainty is allowed for", ". ",
     "Give the cover a `limit`", if (!is.null(other_mend)) paste(", or", other_mend), "."
   ))
 }

@@ -27,6 +27,7 @@
 #' @export
 mean_excess <- function(x, threshold, weights = NULL, truncated_below = NULL, truncated_above = NULL,
                         censored = NULL) {
+  warn_of_absent_columns()
   threshold <- if (!missing(threshold)) as.vector(check_within(threshold, "threshold", 0))
   is_dist <- has_class(x, "composite_dist")
   if (is_dist) {

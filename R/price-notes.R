@@ -1,20 +1,60 @@
 # What a price rests on, and where it falls short.
 
 # The amount below which losses went unrecorded, or zero.
-recorded_start <- function(dist) {
-  source <- unconditioned(dist)
-  if (is_payments(source)) return(recorded_payment(source))
-  if (is.null(source$data$below)) return(0)
-  start <- recorded_range(source$data)[1]
-  # A fit's own losses go on below the recorded ones.
-  if (is_fit(source)) min(start, if (is_conditional(dist)) dist$window[1] else 0) else start
+recorded_start <- function(dist) UseMethod("recorded_start", unconditioned(dist))
+
+#' @export
+recorded_start.default <- function(dist) {
+  claims <- unconditioned(dist)$data
+  if (is.null(claims$below)) 0 else recorded_range(claims)[1]
 }
 
-# What holds for every price from this distribution.
-basis_notes <- function(dist) {
+# A model's own losses go on below the recorded ones.
+#' @export
+recorded_start.composite_fit <- function(dist) min(recorded_start.default(dist), dist_window(dist)[1])
+
+#' @export
+recorded_start.composite_posterior <- recorded_start.composite_fit
+
+#' @export
+recorded_start.composite_payments <- function(dist) {
   source <- unconditioned(dist)
-  if (is_payments(source)) payments_notes(source) else c(lifted_limits_note(source$data), price_notes(source))
+  ramps <- source$ramps
+  max(pmin(ramps$slope * recorded_start(source$ground) - ramps$offset, ramps$top) * (ramps$weight > 0), 0)
 }
+
+#' @export
+recorded_start.composite_blend <- function(dist) max(vapply(unconditioned(dist)$views, recorded_start, 0))
+
+# What holds for every price from this distribution.
+basis_notes <- function(dist) c(lifted_limits_note(unconditioned(dist)[["data"]]), price_notes(unconditioned(dist)))
+
+# The part of that which the distribution's own printout has too.
+price_notes <- function(dist) UseMethod("price_notes")
+
+#' @export
+price_notes.default <- function(dist) NULL
+
+#' @export
+price_notes.composite_fit <- function(dist) {
+  shape <- if (is_mixture(dist$model)) mixture_notes(dist) else stuck_note(dist)
+  c(claims_total_note(dist$data), disagreement_note(dist), shape)
+}
+
+#' @export
+price_notes.composite_average <- function(dist) c(claims_total_note(dist$data), average_notes(dist))
+
+#' @export
+price_notes.composite_posterior <- function(dist) c(claims_total_note(dist$data), dist$notes, disagreement_note(dist))
+
+#' @export
+price_notes.composite_forecast <- function(dist) dist$notes
+
+#' @export
+price_notes.composite_payments <- function(dist) payments_notes(dist)
+
+#' @export
+price_notes.composite_blend <- function(dist) blend_price_notes(dist)
 
 lifted_limits_note <- function(claims) {
   if (!is_censored(claims) || is_grouped(claims)) return(NULL)
@@ -55,7 +95,7 @@ experience_note <- function(table, is_ahead) {
     if (is_ahead) {
       "The experience pools all the years, while the price follows any drift."
     } else {
-      "Either the curve misses those losses, or a few under the lowest deductible sway the experience."
+      "Either the curve fits those losses poorly, or the experience rests on a few with the lowest deductible."
     },
     " Look at the curve's plot before you use the price."
   )
@@ -66,23 +106,8 @@ capping_advice <- "Cap the losses: give a `limit`, such as the largest policy li
 open_interval_note <- function(cost, upper) {
   if (!any(upper == Inf & cost < Inf, na.rm = TRUE)) return(NULL)
   paste(
-    "An interval has no upper end, as the data leave open a tail so heavy that it has no mean. The best estimate is",
+    "An interval has no upper end, as the data cannot rule out a tail with an infinite mean. The best estimate is",
     "finite.", capping_advice
-  )
-}
-
-unbounded_mean_note <- function(found, best) {
-  if (best == Inf) return(NULL)
-  paste0(
-    if (found$expected == Inf) {
-      paste0(
-        "The mean and TVaR are infinite by doubt alone: in ", percent(found$infinite), " of the scenarios the tail ",
-        "has no mean."
-      )
-    } else {
-      "The mean and TVaR rest on a few scenarios in which the tail barely has a mean."
-    },
-    " The best estimate of the expected loss is ", big_number(best), ", and the quantiles are sound. ", capping_advice
   )
 }
 

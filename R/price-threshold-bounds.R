@@ -31,13 +31,15 @@
 #' @export
 threshold_bounds <- function(dist, theta, what, at, levels = c(0, 0.25, 0.5, 0.75, 1)) {
   model <- unconditioned(as_dist(dist))$model
-  if (has_engine_pieces(unconditioned(dist))) {
+  if (is.null(model) || is_posterior(unconditioned(dist))) {
     abort("`dist` is not a composite, but ", dist_label(dist), ", so it has no threshold to vary. Use layer_table().")
   }
-  if (is.null(model)) abort("`dist` is an average over thresholds, so it has none to vary. Use layer_table().")
   if (is_mixture(model)) abort("`dist` is a mixture, so it has no one threshold to vary. Use layer_table().")
   if (length(model$families) != 2) {
     abort("`dist` has ", counted(length(model$families), "piece"), ", but a band needs exactly 2.")
+  }
+  if (length(model$thresholds) == 0) {
+    abort("The threshold of `dist` is a mode, which cannot vary alone. Use join = \"smooth\", or layer_table().")
   }
   what <- check_choice(if (!missing(what)) what, names(band_measures), "what")
   cuts <- threshold_cuts(theta, levels)

@@ -1,17 +1,21 @@
 #' How intervals and predictive years are made
 #'
-#' What the data leave open is held as 256 equally likely scenarios, each a severity curve with a
+#' Parameter uncertainty is held as 256 equally likely scenarios, each a severity curve with a
 #' frequency. Any figure's interval is its spread over them, and a predictive year is the mixture of
 #' their years. All losses of a year share one scenario.
 #'
 #' | Distribution | Its scenarios come from |
 #' |---|---|
-#' | [fit_composite()] | The covariance of the estimates. The model is taken as right |
+#' | [fit_composite()] | Its [optima], weighted by likelihood, and their covariances. The model is taken as right |
 #' | [average_composite()] | The posterior of the body, the threshold and the tail |
-#' | [forecast_composite()] | Those of its average, each with a rate and a drift in size |
+#' | [forecast_composite()] | Those of its average or its `model`, each with a rate and a drift in size |
+#' | [posterior_composite()] | Its draws, chosen by strata |
+#' | [blend()] | Those of its views, in proportion to their weights |
 #' | [composite_dist()] | Nothing: its intervals are `NA` |
 #'
-#' The scenarios stand at fixed, evenly spread points. Results are therefore deterministic, leave
+#' Where a fit has searched for the threshold of a jump, its errors are taken 1.2 times as large.
+#'
+#' The scenarios come from a fixed quasi-random sequence. Results are therefore deterministic, leave
 #' `.Random.seed` alone, and do not depend on the threads. An end of a 95% interval is good to a few
 #' percent of its distance from the estimate. An interval at a level above 99.6% is extrapolated.
 #'

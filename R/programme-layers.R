@@ -5,7 +5,7 @@ layer_columns <- c("name", "attachment", "limit", "aggregate_deductible", "aggre
 # A priced programme's table may come back as `layers`.
 result_columns <- c(
   "expected", "lower", "upper", "sd", "premium", "rate_on_line", "p_attach", "p_exhaust", "loaded_premium",
-  "burning_cost", "rate"
+  "burning_cost", "rate", "best_estimate"
 )
 # Edges and totals of shares that differ by less than this share differ by rounding.
 tower_rounding <- 1e-12
@@ -21,6 +21,9 @@ read_tower <- function(layers, whole) {
   check_overlaps(tower)
   tower
 }
+
+# The same, from a priced programme.
+saved_tower <- function(cover) read_tower(cover$layers[layer_columns], cover$gross$terms)
 
 # Says where its errors and warnings arose.
 in_context <- function(context, code) {
@@ -42,7 +45,7 @@ check_layer_columns <- function(layers) {
   if (length(unknown) > 0) {
     abort(
       "`layers` has ", ticked(unknown), ", which would be ignored. Its columns may be ", ticked(layer_columns),
-      ", once each. Mend the spelling, or leave the rest out."
+      ", once each. Correct the spelling, or leave the rest out."
     )
   }
   absent <- setdiff(c("attachment", "limit"), names(layers))

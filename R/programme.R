@@ -25,10 +25,24 @@
 #' With aggregate terms, which include a limited number of reinstatements, their means stay exact and the
 #' rest is simulated, for up to 100,000 losses a year. A year's largest losses are drawn one by one, and the
 #' smaller ones as counts and sums in strata. Bad years are drawn more often, and weighted down. Years are
-#' added until the standard error of each 99.5% point is about 0.1%. The printout states it, and there is a
+#' added until the standard error of each 99.5% point is about 0.1%. `summary()` states it, and there is a
 #' warning if it stays above 0.25%. Other quantiles from the median to 1 in 1,000 are right to about 1.5%, and
-#' rarer ones to a few percent. Chances below 5e-6 are not resolved. The result is deterministic, leaves
-#' `.Random.seed` alone, and does not depend on the threads.
+#' rarer ones to a few percent. Chances below 5e-6 are not resolved, and no quantile exceeds the gross's. The
+#' ends of their intervals are right to about 3%. The result is deterministic, leaves `.Random.seed` alone, and
+#' does not depend on the threads.
+#'
+#' @section From burning cost to expected loss:
+#' `summary(cover)$walk` has a row for each layer, in which four steps take `burning_cost` to `expected`.
+#'
+#' | Step | The change on moving to |
+#' |---|---|
+#' | `curve` | The fitted severity and count, with `drift = FALSE` and `predictive = FALSE` |
+#' | `count_drift` | The forecast's count, or the count that you gave |
+#' | `size_drift` | The forecast's severity, which gives `best_estimate` |
+#' | `uncertainty` | The predictive year |
+#'
+#' A forecast's curve is already the mean of its scenarios, so the last step is small unless aggregate terms matter or
+#' the layer has no limit. Without a listing, `burning_cost` and `curve` are `NA`.
 #'
 #' @inheritSection annual_loss Loading
 #' @inheritParams annual_loss
@@ -37,16 +51,16 @@
 #' @param layers A data frame of layers, as below.
 #' @param subject_premium The premium of the business that is protected, for each layer's `rate`.
 #' @param x,object A result of `programme()`.
-#' @param which The panels: `"tower"`, for each layer's rate on line beside its experience, and `"net"`,
-#'   for the gross and the net by return period.
+#' @param which The panels: `"tower"`, for each layer's loss on line beside its experience and its rate on
+#'   line, and `"net"`, for the gross and the net by return period.
 #' @param ... For `plot()`, graphical parameters such as `main`. Otherwise not used.
 #' @return A `composite_programme`. Its elements `gross`, `ceded` and `net` are the year's losses before any
-#'   premium, and have the verbs of an [annual_loss()]. `summary()` adds the intervals of their return periods.
+#'   premium, each an [annual_loss()]. `summary()` adds the intervals of their return periods and the walk.
+#'   [`simulate()`][simulate-years] gives a table of years or of losses.
 #'
 #'   `as.data.frame()` gives a row for each layer, at 100%: the seven columns above, those of
-#'   [annual_loss()]'s row, `burning_cost` and `rate`. `burning_cost` is the yearly [burning_cost()] of a
-#'   forecast's listing at the exposure of the year priced, and otherwise `NA`. Under [payments()] the listed
-#'   losses bear the deductible and the largest limit; it is `NA` if deductibles or sums insured differ. `rate` is
+#'   [annual_loss()]'s row, and `burning_cost` and `rate` before its `best_estimate`. `burning_cost` is the
+#'   total of [burning_cost()], at the exposure of the year priced, or `NA` where there is none. `rate` is
 #'   `loaded_premium` over `subject_premium`. So that a spreadsheet keeps a name as text, one that looks like a
 #'   formula gets an apostrophe before it, and one that looks like a number or a date gets "Layer".
 #' @seealso [payments()] for the policies beneath the tower.
@@ -67,6 +81,7 @@
 #' @export
 programme <- function(dist, layers, frequency, dispersion = 1, predictive = NULL, loading = NULL,
                       subject_premium = NULL) {
+  warn_of_absent_columns()
   basis <- read_basis(dist, if (!missing(frequency)) frequency, predictive)
   whole <- read_cover(basis$frequency, dispersion, 0, Inf, 0, Inf, NULL)
   tower <- read_tower(if (!missing(layers)) layers, whole)
@@ -83,8 +98,7 @@ programme <- function(dist, layers, frequency, dispersion = 1, predictive = NULL
     c(
       list(format = format_version, layers = priced_layers(tower, years, experience, subject_premium)), shared,
       list(
-        loading = loading, subject_premium = subject_premium, best_expected = vapply(years, best_expected, 0),
-        experience = tower_column(experience, "on_line"),
+        loading = loading, subject_premium = subject_premium, experience = tower_column(experience, "on_line"),
         notes = c(gap_note(tower), programme_notes(tower, years, experience, shared))
       )
     ),
@@ -100,13 +114,13 @@ priced_layers <- function(tower, years, experience, subject_premium) {
     columns_of(lapply(years, `[[`, "figures"), names(years[[1]]$figures)), columns_of(experience, "burning_cost")
   )
   columns$rate <- columns$loaded_premium / c(subject_premium, NA)[1]
-  new_table(NULL, columns)
+  new_table(NULL, columns[c(setdiff(names(columns), "best_estimate"), "best_estimate")])
 }
 
 programme_notes <- function(tower, years, experience, shared) {
   common <- basis_notes(shared$gross$dist)
   owners <- c(paste("Layer", vapply(tower, function(terms) quoted(terms$name), "")), capitalised(names(shared)))
-  # The page has no interval for the gross, and the other parties' unbounded means follow from its own.
+  # The page has no interval for the gross, and the other parties' means follow from its own.
   gross_notes <- setdiff(shared$gross$notes, with_policy_advice(open_interval_note(0, Inf)))
   party_notes <- function(year) {
     if (is.null(year$simulation)) Filter(function(note) !endsWith(note, policy_advice), year$notes)
@@ -123,10 +137,22 @@ programme_notes <- function(tower, years, experience, shared) {
 #' @rdname programme
 #' @export
 as.data.frame.composite_programme <- function(x, row.names = NULL, optional = FALSE, ...) {
-  table <- check_format(x, "x")$layers
+  table <- programme_layers(check_format(x, "x"))
   table$name <- as_spreadsheet_text(table$name)
   as.data.frame(table, row.names = row.names, optional = optional)
 }
+
+# A programme saved in format 3 has no best estimates.
+programme_layers <- function(cover) {
+  if (!is.null(cover$layers$best_estimate)) return(cover$layers)
+  best <- function(terms) mean(at_best_estimate(replace(cover$gross, "terms", list(terms))))
+  layers <- cover$layers
+  layers$best_estimate <- if (cover$gross$predictive) vapply(saved_tower(cover), best, 0) else layers$expected
+  layers
+}
+
+#' @export
+frequency.composite_programme <- function(x, ...) frequency(check_format(x, "x")$gross, ...)
 
 as_spreadsheet_text <- function(names) {
   month <- paste0("(", paste(c(month.name, month.abb), collapse = "|"), ")")

@@ -4,10 +4,16 @@
 #'
 #' With one fit, `anova()` adds its terms in order, those of `shapes` last. With several it tests each against
 #' the one before, which is valid only if one of the two contains the other. `drop1()` and `add1()` change one term of
-#' the formula at a time, and keep `shapes`. `anova()` and `drop1()` use the rows that the fit kept. `add1()` seeks
+#' the formula at a time, and keep `shapes`. `anova()` and `drop1()` use the rows that the fit kept. `add1()` reads
 #' `data` again, and stops if a new term would change the rows.
 #'
-#' @param object,fit A fit from [regress_composite()].
+#' `car::Anova()` tests each term after all the others, except (for type II) the interactions that contain it.
+#' `car::vif()` gives the variance inflation factors of the formula's terms.
+#'
+#' @param object,fit,mod A fit from [regress_composite()].
+#' @param type `"II"` or `"III"`.
+#' @param test.statistic `"LR"`, or `"Wald"` (also `"Chisq"`).
+#' @param vcov. For Wald tests, another covariance matrix or a function that gives one, such as `sandwich::sandwich`.
 #' @param ... For `anova()`, more fits of the same losses.
 #' @param scope The terms to drop or add, as labels or as a formula.
 #' @param test `"Chisq"`, or its synonym `"LRT"`, or `"none"`.
@@ -64,15 +70,30 @@ with_terms <- function(fit, design, kept) {
 
 term_labels <- function(fit) lapply(fit$predictors, function(own) attr(own$terms, "term.labels"))
 
+# A function of a predictor and some of its terms, which gives the `k` and `nll` of the fit without them.
+refitted_without <- function(fit) {
+  design <- design_of(fit)
+  all_terms <- lapply(term_labels(fit), seq_along)
+  function(predictor, terms) {
+    with_terms(fit, design, replace(all_terms, predictor, list(setdiff(all_terms[[predictor]], terms))))
+  }
+}
+
+# The terms of all the predictors, with a shape's name before its own.
+prefixed_terms <- function(fit) {
+  labels <- term_labels(fit)
+  prefixes <- vapply(fit$predictors, function(own) if (nzchar(own$shape)) paste0(own$shape, ":") else "", "")
+  paste0(rep(prefixes, lengths(labels)), unlist(labels))
+}
+
 sequence_of_terms <- function(fit) {
   labels <- term_labels(fit)
   before <- cumsum(lengths(labels)) - lengths(labels)
   design <- design_of(fit)
   first <- function(count) with_terms(fit, design, lapply(pmax(count - before, 0), seq_len))
   found <- do.call(rbind, stepwise(0:sum(lengths(labels)), first))
-  prefixes <- vapply(fit$predictors, function(own) if (nzchar(own$shape)) paste0(own$shape, ":") else "", "")
   list(
-    k = found[, "k"], nll = found[, "nll"], rows = c("NULL", paste0(rep(prefixes, lengths(labels)), unlist(labels))),
+    k = found[, "k"], nll = found[, "nll"], rows = c("NULL", prefixed_terms(fit)),
     heading = paste0("Model: ", fit_label(fit), "\nTerms added in order, first to last\n")
   )
 }
@@ -149,11 +170,9 @@ drop1.composite_regression <- function(object, scope, test = c("none", "Chisq", 
   if (!is.character(scope)) scope <- attr(stats::terms(stats::update.formula(object$terms, scope)), "term.labels")
   unknown <- setdiff(scope, labels[[1]])
   if (length(unknown) > 0) abort("`scope` has ", ticked(unknown), ", which is not a term of the formula.")
-  design <- design_of(object)
-  without <- function(term) {
-    with_terms(object, design, replace(lapply(labels, seq_along), 1, list(which(labels[[1]] != term))))
-  }
-  single_term_table(object, scope, without, test, k, "Single term deletions")
+  without <- refitted_without(object)
+  dropped <- function(term) without(1, match(term, labels[[1]]))
+  single_term_table(object, scope, dropped, test, k, "Single term deletions")
 }
 
 #' @rdname anova.composite_regression

@@ -26,6 +26,7 @@ check_levels <- function(frame, terms) {
   for (name in if (length(factors) > 0) names(frame)[which(rowSums(factors) > 0)]) {
     if (!is.factor(frame[[name]]) && !is.character(frame[[name]])) next
     count <- nlevels(as.factor(frame[[name]]))
+    warn_of_numbers_as_text(frame, name)
     if (count < 2) {
       abort("`", name, "` has only one level in the rows that are fitted, so it has no effect. Leave it out.")
     }
@@ -36,6 +37,21 @@ check_levels <- function(frame, terms) {
       )
     }
   }
+}
+
+# Codes are often numbers too, but seldom so many.
+fewest_numbers_in_text <- 10
+
+# One cell such as "n/a" makes a file's column text, and each of its numbers a level.
+warn_of_numbers_as_text <- function(frame, name) {
+  if (!is.character(frame[[name]])) return(invisible())
+  is_number <- grepl("^ *-?[0-9.]+ *$", unique(frame[[name]]), useBytes = TRUE)
+  fault <- if (sum(is_number) >= fewest_numbers_in_text && mean(is_number) > 0.8) non_number_words(frame[[name]])
+  if (is.null(fault)) return(invisible())
+  warn(
+    "`", name, "` is text, so each of its values is taken as a level. ", in_frame_words(fault, frame),
+    " Then convert it with as.numeric(), or with factor() if levels are meant."
+  )
 }
 
 check_finite <- function(x, names, frame) {

@@ -15,9 +15,9 @@
 #'
 #' @section Columns that cannot be estimated:
 #' An aliased column gets the coefficient `NA`, as in [lm()]. A level whose losses are all censored has no
-#' finite estimate, and is an error. So are more columns than the rows allow, and more than 1,000. A
-#' coefficient that the data leave open, as when a deductible hides all but a Pareto tail, gets a warning
-#' and no standard error. One that they bound on one side only gets a warning too.
+#' finite estimate, and is an error. So are more columns than the rows allow, and more than 1,000. A coefficient that
+#' the data do not determine, as when a deductible hides all but a Pareto tail, gets a warning and no standard error.
+#' One that they bound on one side only gets a warning too.
 #'
 #' @section Joins:
 #' Smooth and continuous joins are fitted. At a free join the density jumps, so the likelihood jumps
@@ -30,7 +30,7 @@
 #'
 #' @section Saved fits:
 #' A fit keeps its model frame, and copies of the constants and functions that its formula names. It does
-#' not keep the environment in which it was made. [update()], [add1()] and [step()] therefore seek `data`
+#' not keep the environment in which it was made. [update()], [add1()] and [step()] therefore look for `data`
 #' where they are called. A refit sees the present value of a constant, as for [lm()], if it is made where that
 #' constant can still be seen; elsewhere it uses the copy.
 #'
@@ -40,10 +40,11 @@
 #' terms are found by trying them on a few rows. New dates, time differences and factors are converted to the class,
 #' unit and levels of the fit, and 64-bit integers are read as numbers.
 #'
-#' @section A threshold that creeps:
+#' @section Indexed listings:
 #' Losses that were listed from a fixed amount, and then indexed, start higher in the older years. With one
-#' truncation point for all, a fit takes that for a trend. Printing a fit says so if the smallest losses end in a sharp
-#' edge that lies above `truncated_below` and follows a numeric column. Give each row its own indexed truncation point.
+#' truncation point for all, a fit takes that for a trend. Printing a fit says so if the smallest losses start abruptly
+#' above `truncated_below`, at an amount that varies with a numeric column. Give each row its own indexed truncation
+#' point.
 #'
 #' @param formula A formula as for [lm()], with an intercept. Its left side is the ground-up loss, or a
 #'   `survival::Surv()` object with right, left or interval censoring, or with entry points as deductibles.
@@ -91,7 +92,9 @@ regress_composite <- function(formula, data, model = "lnormpareto", shapes = NUL
   given <- row_values(call, data, environment(terms), parent.frame())
   na_action <- if (missing(na.action)) getOption("na.action", stats::na.fail) else na.action
   read <- read_frame(joint, data, given, na_action)
-  fit <- new_regression(read, c(list(terms), shapes), with_support(model, read$claims), fixed, contrasts)
+  fit <- with_checked_pieces(with_support(model, read$claims), function(model) {
+    new_regression(read, c(list(terms), shapes), model, fixed, contrasts)
+  })
   fit$call <- kept_call(call)
   fit
 }
@@ -131,7 +134,7 @@ new_regression <- function(read, terms, model, fixed, contrasts) {
   fit <- structure(with_estimate(fit, found), class = "composite_regression")
   refuse_far_origin(fit)
   fit$lopsided <- lopsided_coefficients(fit, design)
-  warn_of_doubts(fit, found$shortfall)
+  warn_of_unsound_errors(fit, found$shortfall)
   fit
 }
 
@@ -155,9 +158,10 @@ check_estimable <- function(fit, design) {
       ". Rename the variable, or wrap it in I()."
     )
   }
-  if (column_count(fit$predictors) > 0 && any(model$joins == "free")) {
+  if (column_count(fit$predictors) > 0 && any(model$joins %in% known$joins$jumping)) {
     abort(
-      "A free join cannot take rating factors. Its density jumps at the threshold, so the likelihood jumps whenever a ",
+      "A ", intersect(model$joins, known$joins$jumping)[1], " join cannot take rating factors. ",
+      "Its density jumps at the threshold, so the likelihood jumps whenever a ",
       "coefficient moves a loss across it, and the best fit would rest on a few losses and have no standard errors. ",
       "Use join = \"continuous\" or \"smooth\"."
     )

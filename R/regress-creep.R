@@ -9,8 +9,8 @@ creep_limits <- list(
   # than `near`, over which the density has no room to rise. Under `fewest` cannot show its shape.
   share = 0.2, near = 150, fewest = 20,
   # Those lie on average halfway up their range if the edge is sharp. If they thin out they lie above `height`, less
-  # `doubt` over the root of their count. On clean simulated losses that leaves about 1% of false alarms.
-  height = 0.62, doubt = 0.75
+  # `margin` over the root of their count. On clean simulated losses that leaves about 1% of false alarms.
+  height = 0.62, margin = 0.75
 )
 
 creep_note <- function(fit) {
@@ -33,9 +33,9 @@ creep_note <- function(fit) {
     paste(big_number(exp(edge$floor[i]), 3), "times it where that is", format(columns[[name]][rows[i]], digits = 4))
   }
   paste0(
-    "The smallest losses lie above the truncation point, at an edge that follows `", name, "`: they start at ",
+    "The smallest losses lie above the truncation point, by an amount that varies with `", name, "`: they start at ",
     at(which.max(edge$floor)), ", and at ", at(which.min(edge$floor)), ". About ", big_number(edge$lacking, 2),
-    " losses are lacking in between. An indexed listing does this, and the fit then takes the creep for an effect of `",
+    " losses are lacking in between. An indexed listing does this, and the fit then mistakes it for an effect of `",
     name, "`. Give each row its own indexed threshold in `truncated_below`, or keep only the losses above the highest."
   )
 }
@@ -54,7 +54,7 @@ creeping_edge <- function(x, heights) {
   if (!isTRUE(count >= creep_limits$fewest)) return(NULL)
   over <- sort((heights - lowest - gaps)[is_open])
   is_sharp <- function(count) {
-    mean(over[seq_len(count)]) < over[count + 1] * (creep_limits$height - creep_limits$doubt / sqrt(count))
+    mean(over[seq_len(count)]) < over[count + 1] * (creep_limits$height - creep_limits$margin / sqrt(count))
   }
   lacking <- sum(gaps) * creep_limits$share / over[count + 1]
   if (lacking > creep_limits$lacking && (is_sharp(count) || is_sharp(min(count, creep_limits$near)))) {

@@ -12,29 +12,16 @@ home_of <- function(name, env) {
 
 # Copies of what the user has defined under these `names`. A function takes along only what it names in turn.
 # The attribute `homes` has the address of each original's environment, which identifies it without holding it.
-kept_environment <- function(names, env, copied = new.env()) {
+kept_environment <- function(names, env) {
+  copied <- new.env()
   kept <- new.env(parent = if (isNamespace(topenv(env))) topenv(env) else globalenv())
   for (name in setdiff(names, "...")) {
     home <- home_of(name, env)
     if (is.null(home)) next
-    key <- paste(format.default(home), name)
-    if (!exists(key, copied)) copy_into(copied, key, tryCatch(home[[name]], error = function(e) NULL))
-    assign(name, copied[[key]], kept)
+    assign(name, kept_copy(tryCatch(home[[name]], error = function(e) NULL), copied), kept)
     attr(kept, "homes")[name] <- format.default(home)
   }
   kept
-}
-
-copy_into <- function(copied, key, value) {
-  if (!identical(typeof(value), "closure") || isNamespace(environment(value))) return(assign(key, value, copied))
-  home <- environment(value)
-  value <- utils::removeSource(value)
-  # Functions may call each other, so this one is listed before its environment is filled.
-  environment(value) <- new.env(parent = topenv(home))
-  assign(key, value, copied)
-  named <- c(all.names(body(value)), unlist(lapply(formals(value), all.names)))
-  found <- kept_environment(setdiff(named, names(formals(value))), home, copied)
-  list2env(as.list(found, all.names = TRUE), environment(value))
 }
 
 # Turns ns(age) into splines::ns(age), so that a fresh R need not attach the package.

@@ -8,16 +8,24 @@ column_count <- function(facts) sum(lengths(lapply(facts, estimated_columns)))
 
 # The engine's result or failure. With `start` the search is shorter and gives no covariance.
 estimate_regression <- function(fit, design, facts = fit$predictors, start = numeric()) {
-  # Only a refit from `start` keeps the parts of a mixture in their places.
-  is_plain <- column_count(facts) == 0 && !(is_mixture(fit$model) && length(start) > 0)
-  if (is_plain) return(estimate_without_columns(fit, design$offset))
+  if (column_count(facts) == 0) return(estimate_without_columns(fit, design$offset))
+  rust_regress(engine_regression(fit, design, facts), unname(start), host)
+}
+
+engine_regression <- function(fit, design, facts = fit$predictors) {
   predictor <- function(x, own) list(x = x, columns = as.double(estimated_columns(own)))
   shapes <- vapply(fit$predictors[-1], `[[`, "", "shape")
-  problem <- list(
+  list(
     model = engine_model(fit$model), data = fit$data, offset = design$offset, fixed = fit$fixed,
     predictors = unname(Map(predictor, design$matrices, facts)), shapes = as.double(match(shapes, fit$model$parameters))
   )
-  rust_regress(problem, unname(start), host)
+}
+
+# Weighted log-likelihoods, less a constant, with a column for each column of coefficients in `sets` and a row for each
+# row of the data, or else one for their sum. The first set is the estimate, or lies near it.
+row_log_likelihoods <- function(fit, design, sets, is_summed = FALSE) {
+  found <- rust_row_terms(engine_regression(fit, design), as.vector(sets[is_estimable(fit), ]), is_summed, host)
+  matrix(-succeed(found, fit$model), ncol = ncol(sets))
 }
 
 # The same claims with `convert` applied to every amount.

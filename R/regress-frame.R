@@ -13,9 +13,10 @@ blaming <- function(subject, code) {
 row_values <- function(call, data, env, caller) {
   value <- function(name) {
     is_found <- function(variable) variable %in% names(data) || (!startsWith(variable, "..") && exists(variable, env))
-    blaming(
-      ticked(name), eval(call[[name]], data, if (all(vapply(all.vars(call[[name]]), is_found, NA))) env else caller)
-    )
+    code <- call[[name]]
+    found <- blaming(ticked(name), eval(code, data, if (all(vapply(all.vars(code), is_found, NA))) env else caller))
+    if (is.null(found) && picks_column(code)) warn_of_absent_column(name, code, caller)
+    found
   }
   Filter(Negate(is.null), sapply(c(row_arguments, "subset"), value, simplify = FALSE))
 }

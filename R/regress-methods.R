@@ -10,12 +10,14 @@
 #' truncation points and with no censoring. `nobs()` sums the weights.
 #'
 #' [update()], [AIC()], [step()], [compare_fits()] and [bootstrap_composite()] work, as do lmtest's `coeftest()`,
-#' `lrtest()` and `waldtest()`, and sandwich's `sandwich()` and `vcovCL()`. As for [glm()], sandwich treats a row with
-#' a weight as one observation. It leaves out the coefficients that have no standard error.
+#' `lrtest()` and `waldtest()`, [car's tests][anova.composite_regression], and sandwich's `sandwich()`, `vcovHC()` and
+#' `vcovCL()`. As for [glm()], sandwich treats a row with a weight as one observation. It leaves out the coefficients
+#' that have no standard error.
 #'
 #' @param object,x,formula A fit from [regress_composite()].
 #' @inheritParams composite_fit-methods
 #' @inheritParams confint.composite_fit
+#' @param type The kind of residual; or for `vcovHC()`, `"HC0"` or `"HC1"`.
 #' @param conf.int,conf.level Whether to add the intervals of `confint()`, and their level.
 #' @param exponentiate Whether to give relativities in place of the coefficients that act on a log scale. Their
 #'   standard errors stay on that scale.

@@ -2,11 +2,11 @@
 #'
 #' | `which` | Panels |
 #' |---|---|
-#' | `"density"`, `"survival"`, `"qq"` | The losses, brought to the average row, against the model there |
+#' | `"density"`, `"survival"`, `"qq"` | The losses, rescaled to the average row, against the model there |
 #' | `"relativities"` | \eqn{\exp(\beta)}{exp(beta)} with intervals; a curve for a term such as a spline |
 #' | `"residuals"` | The quantile residuals against each variable of the terms |
 #'
-#' A loss is brought to the average row by its scale or, where shapes vary, by matching probabilities. Its truncation
+#' A loss is rescaled to the average row by its scale or, where shapes vary, by matching probabilities. Its truncation
 #' points move with it, and the panels are then those of [a fit without columns][plot.composite_fit].
 #' They start where a twentieth of the deductibles have been passed, as the estimate is unsteady below that.
 #'

@@ -10,8 +10,8 @@
 #' The parameters of a [piece()] in such a distribution are those before scaling.
 #'
 #' Intervals are for the figure, not for a future loss. They come from the delta method: on the log of a
-#' scale or a quantile, and on the logit of the share of a limit. That of an unlimited cost is
-#' stretched upwards as far as its error comes from the shape of the tail. A distribution carries no uncertainty.
+#' scale or a quantile, and on the logit of the share of a limit. That of an unlimited cost is skewed upwards, the more
+#' so as its error comes from the shape of the tail. A distribution carries no uncertainty.
 #'
 #' @param object A fit from [regress_composite()].
 #' @param newdata A data frame of the formula's variables. Without it, the fitted rows are used. A row with
@@ -167,7 +167,9 @@ warn_of_rows <- function(fit, design, rows, names) {
 is_share_determined <- function(fit) {
   window <- recorded_range(fit$data)
   log_share <- function(values) {
-    row_log_probability(row_distributions(fit, average_row(fit), values), window[1], window[2])
+    rows <- row_distributions(fit, average_row(fit), values)
+    onward <- evaluate_rows(rows, "p", list(q = window / rows$scale), FALSE, TRUE)
+    onward[1] + log(-expm1(min(onward[2] - onward[1], 0)))
   }
   centre <- log_share(fit$coefficients)
   # A head that lies under the deductibles is held at a limit, and adds nothing to the error.

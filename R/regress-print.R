@@ -80,7 +80,9 @@ regression_notes <- function(fit) {
   aliased <- names(fit$coefficients)[!is_estimable(fit)]
   open <- names(fit$coefficients)[is_estimable(fit) & is.na(diag(fit$vcov))]
   rows <- row_distributions(fit, design_of(fit))
+  totals <- claims_total_note(fit$data)
   c(
+    if (!is.null(totals)) in_frame_words(totals, fit$frame),
     if (length(aliased) > 0) paste0("Aliased with other columns, and so not estimated: ", some_names(aliased), "."),
     if (fit$boundary || length(open) > 0) {
       paste0(
@@ -115,9 +117,11 @@ far_origin_note <- function(fit) {
 
 # How many losses lie beyond their own row's last threshold, or NA if the model has no one tail.
 count_in_row_tails <- function(fit, rows = row_distributions(fit, design_of(fit))) {
-  if (length(fit$model$thresholds) == 0 || is_mixture(fit$model)) return(NA_real_)
-  cuts <- rows$scale * rows$values[[utils::tail(fit$model$thresholds, 1)]]
-  sum(claim_weights(fit$data) * (fit$data$left > cuts))
+  if (length(fit$model$joins) == 0 || is_mixture(fit$model)) return(NA_real_)
+  last <- utils::tail(join_thresholds(fit$model), 1)
+  if (is.na(last) && any(lengths(rows$values) > 1)) return(NA_real_)
+  cut <- if (is.na(last)) max(thresholds(new_dist(fit$model, unlist(rows$values)))) else rows$values[[last]]
+  sum(claim_weights(fit$data) * (fit$data$left > rows$scale * cut))
 }
 
 row_tail_notes <- function(fit, rows) {

@@ -18,10 +18,11 @@ coefficient_changes <- function(fit) {
 #' @exportS3Method sandwich::estfun
 estfun.composite_regression <- function(x, ...) { # nolint: object_name.
   changes <- coefficient_changes(check_format(x, "x"))
-  design <- design_of(x)
-  terms <- function(values) row_log_likelihoods(row_distributions(x, design, values), x$data)
-  along <- vapply(curved_errors(x), error_change, numeric(nrow(x$frame)), x, terms)
-  if (!is.null(x$data$weights)) along <- replace(along, x$data$weights == 0, 0) * x$data$weights
+  errors <- curved_errors(x)
+  found <- x$deviations
+  terms <- row_log_likelihoods(x, design_of(x), cbind(found$up[, errors], found$down[, errors]))
+  ups <- seq_along(errors)
+  along <- sweep(terms[, ups, drop = FALSE] - terms[, -ups, drop = FALSE], 2, found$scale[errors], "*")
   sizes <- sqrt(rowSums(changes^2))
   parts <- svd(changes / sizes)
   # Coefficients that a limit ties together have fewer errors than their number. The sandwich squares this ratio.
@@ -35,4 +36,12 @@ estfun.composite_regression <- function(x, ...) { # nolint: object_name.
 #' @exportS3Method sandwich::bread
 bread.composite_regression <- function(x, ...) { # nolint: object_name.
   nrow(x$frame) * tcrossprod(coefficient_changes(check_format(x, "x")))
+}
+
+# sandwich's default needs one score for each column of the model matrix, and its other types need hat values.
+#' @rdname composite_regression-methods
+#' @exportS3Method sandwich::vcovHC
+vcovHC.composite_regression <- function(x, type = "HC0", ...) { # nolint: object_name.
+  check_no_dots(...)
+  sandwich::sandwich(x, adjust = check_choice(type, c("HC0", "HC1", "HC"), "type") == "HC1")
 }

@@ -21,11 +21,15 @@ largest_exact_integer <- 2^53
 
 # Whether a variable must change its class before a model frame can hold it, or arithmetic be trusted on it.
 is_disguised <- function(x) {
-  has_class(x, "POSIXlt") || (is_integer64(x) && !any(abs(from_integer64(x)) > largest_exact_integer, na.rm = TRUE))
+  has_class(x, "POSIXlt") || any(is_coded_missing(x)) ||
+    (is_integer64(x) && !any(abs(from_integer64(x)) > largest_exact_integer, na.rm = TRUE))
 }
 
 undisguised <- function(x) {
-  if (has_class(x, "POSIXlt")) as.POSIXct(x) else if (is_integer64(x)) as_numbers(x, "data") else x
+  if (has_class(x, "POSIXlt")) return(as.POSIXct(x))
+  if (is_integer64(x)) return(as_numbers(x, "data"))
+  is_coded <- is_coded_missing(x)
+  if (any(is_coded)) replace(if (is.factor(x)) x else as.vector(unclass(x)), is_coded, NA) else x
 }
 
 # `data` with these `values` in place of any of the same name.
@@ -40,7 +44,7 @@ with_variables <- function(data, values) {
 # A term such as year$mon needs the fields of a POSIXlt, so only one that is a term itself is converted.
 with_plain_variables <- function(data, variables, terms) {
   is_term <- names(variables) %in% Filter(is.name, as.list(attr(terms, "variables")))
-  chosen <- variables[is_term | vapply(variables, is_integer64, NA)]
+  chosen <- variables[is_term | !vapply(variables, has_class, NA, "POSIXlt")]
   with_variables(data, lapply(Filter(is_disguised, chosen), undisguised))
 }
 

@@ -46,7 +46,7 @@ annual_loss(
 
 \item{frequency}{The mean number of losses a year from \code{\link[=conditional]{conditional(dist)}},
 whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
-A forecast needs none. One that is given replaces its count, with the count's doubt and yearly shock.}
+A forecast needs none. One that is given replaces its count, which is then Poisson and known.}
 
 \item{dispersion}{The count's variance over its mean: 1 is Poisson, and more is negative binomial.
 What exceeds 1 is added to a forecast's own.}
@@ -59,8 +59,8 @@ What exceeds 1 is added to a forecast's own.}
 two, at 100\% and 50\%. \code{numeric(0)} is none, and \code{NULL} is unlimited free ones. Or a slip's
 wording: \code{"2@100\%"}, \code{"1@100\%, 1@50\%"}, \code{"1 free"}, \code{"none"} or \code{"unlimited"}.}
 
-\item{predictive}{Whether the year is averaged over all that the data leave open. The default is
-\code{TRUE} for a forecast, and otherwise \code{FALSE}.}
+\item{predictive}{Whether the year's distribution allows for parameter uncertainty. The default is
+\code{TRUE} for a forecast or a \code{\link[=blend]{blend()}}, and otherwise \code{FALSE}.}
 
 \item{loading}{A named vector such as \code{c(sd = 0.2, expenses = 0.1)}. See the section on loading.}
 
@@ -76,19 +76,26 @@ and \code{upper}: the range of the true quantile, at this level.}
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
-An \code{annual_loss}. \code{mean()}, \code{quantile()}, \code{\link[=tvar]{tvar()}}, \code{\link[=pcomposite]{pcomposite()}}, \code{\link[=qcomposite]{qcomposite()}} and
-\code{\link[=rcomposite]{rcomposite()}} describe the year's payment, as do actuar's \code{VaR()} and \code{CTE()}. \code{plot()} shows
-the chance of exceeding each amount, with return periods. \code{as.data.frame()} gives one row:\tabular{ll}{
+An \code{annual_loss}. \code{mean()}, \code{median()}, \code{quantile()}, \code{\link[=tvar]{tvar()}}, \code{\link[=moment]{moment()}}, \code{\link[=limited_mean]{limited_mean()}},
+\code{\link[=pcomposite]{pcomposite()}}, \code{\link[=qcomposite]{qcomposite()}} and \code{\link[=rcomposite]{rcomposite()}} describe the year's payment, as do actuar's \code{VaR()}
+and \code{CTE()}. \code{frequency()} gives its mean number of losses, and \code{\link[=simulate-years]{simulate()}} a table
+of years or of losses. \code{plot()} shows the chance of exceeding each amount, with return periods.
+\code{as.data.frame()} gives one row:\tabular{ll}{
    Column \tab Holds \cr
    \code{expected} \tab The expected payment \cr
    \code{lower}, \code{upper} \tab Its 95\% interval, or \code{NA} for a distribution without data \cr
    \code{sd} \tab The payment's standard deviation \cr
    \code{premium} \tab The initial pure premium, net of expected reinstatement premiums \cr
-   \code{rate_on_line} \tab \code{premium} over \code{limit}, or over a smaller \code{aggregate_limit}; \code{NA} with neither \cr
+   \code{rate_on_line} \tab \code{premium} over \code{limit}, or over a smaller or a stop loss's \code{aggregate_limit}; else \code{NA} \cr
    \code{p_attach} \tab The chance that the cover pays anything \cr
    \code{p_exhaust} \tab The chance that it pays its whole aggregate limit \cr
    \code{loaded_premium} \tab The initial premium under the \code{loading}, or \code{premium} without one \cr
+   \code{best_estimate} \tab The expected payment without parameter uncertainty, as with \code{predictive = FALSE} \cr
 }
+
+
+A stop loss here has an aggregate deductible and limit and no \code{reinstatements}, and either attaches at 0 or
+has an aggregate limit that is no multiple of \code{limit}.
 }
 \description{
 The distribution of a year's payment under an excess-of-loss treaty, a stop loss, or no terms at
@@ -122,14 +129,17 @@ logarithms are \code{NaN}, with a warning.
 
 \section{Uncertainty}{
 
-The 95\% interval is the spread of the expected loss over the \link[=uncertainty]{scenarios} that the data
-leave open, each priced under the cover's terms. A \code{frequency} that is given is taken as known.
+The 95\% interval measures parameter uncertainty. It is the range of the expected loss over the
+\link[=uncertainty]{scenarios}, each priced under the cover's terms. A \code{frequency} that is given is taken as known.
 
-Return periods from the best curve alone are too short where losses are few: an error in the curve
-raises the chance of a large loss more than it lowers it. With \code{predictive = TRUE} the year is the
-mixture of the scenarios' years, and every figure belongs to that one distribution. Its figures
-are right to about 1e-3, and tail probabilities below about 1e-6 are not resolved. Without a limit its
-mean is infinite if any scenario's is. The printout then gives the best estimate.
+Where losses are few, the fitted curve alone understates the remote years: an error in it raises the
+chance of a large loss more than it lowers it. With \code{predictive = TRUE} the year is the mixture of the
+scenarios' years. Its figures are right to about 1e-3, and tail probabilities below about 1e-6 are not
+resolved. The prior favours heavy tails, so for light-tailed losses its remote quantiles can be several
+times too high: read their intervals.
+
+Without a limit the predictive mean is infinite if any scenario's is. The premiums then rest on
+\code{best_estimate}, and the printout marks such figures with a star.
 }
 
 \section{Loading}{
@@ -146,6 +156,10 @@ name \code{expenses}, a share of the premium.\tabular{lll}{
 \code{loaded_premium} is \code{premium} times the loaded cost over \code{expected}, and over 1 less \code{expenses}. Where a
 principle has no finite value it is \code{Inf}, and a warning says why. Under \code{hazard}, years too rare to be
 resolved are extrapolated, with a warning if that may matter.
+
+Where reinstatements are paid, this is not the premium of Sundt (1991) or Mata (2000). They apply the
+principle with the random reinstatement premiums included. Here it loads the payment alone, and the
+initial and the reinstatement premiums rise in proportion.
 }
 
 \examples{

@@ -38,36 +38,39 @@ recorded, such as a deductible: one value, or one for each loss.}
 }
 \value{
 A \code{composite_average}: the distribution of the losses above the lowest truncation point.
-It serves wherever a \code{dist} does, has a \link[=plot.composite_fit]{plot}, and \code{\link[=pieces]{pieces()}} lists its parts.
+It can be used as any \code{dist} argument, has a \link[=plot.composite_fit]{plot}, and \code{\link[=pieces]{pieces()}} lists its parts.
 }
 \description{
-One call, with no model to choose, that gives a distribution fit for pricing layers. A model's
-likelihood is won among the small losses, so on real claims its tail bends to serve them. Here
-the small losses have no say in the tail.
+Estimates a severity distribution for pricing layers, with no model to choose. The many small losses dominate a
+single model's likelihood, and so distort its tail. Here the tail is fitted to the large losses alone.
 }
 \section{Method}{
 
-The result is a weighted average of composites. Each follows the losses themselves up to its
-threshold, and a fitted tail beyond. Every choice is a weight, so prices are continuous in the losses.
+The curve is the empirical distribution up to a threshold, and a fitted tail above it. Several thresholds are
+tried, and their curves are averaged:
+\deqn{S(x) = \sum_j w_j \hat S(\min(x, u_j)) G_j(x).}{S(x) = sum of w[j] S0(min(x, u[j])) G[j](x).}
+Here \eqn{\hat S}{S0} is the smoothed empirical survival function, and \eqn{G_j}{G[j]} is that of the tail above
+the threshold \eqn{u_j}{u[j]}, which is 1 below it. The weights \eqn{w_j}{w[j]} are continuous in the losses, so a
+small change in a loss makes a small change in a price.
 \itemize{
-\item \strong{Thresholds} leave 5, 10, 20, 40, ... losses beyond them. Of \eqn{n} losses, the weight lies evenly
-on the five octaves from \eqn{\min(n/4, 12\sqrt{n})}{min(n / 4, 12 sqrt(n))} losses upwards; in a
-small sample, from up to half of it to reach 40. The threshold at 5 has a weight of its own only
-below 20 losses. Grouped losses share a threshold between the edges on each side.
-\item \strong{Credibility.} Each range of ranks beyond a threshold compares its losses with the number that
-the tail expects. As the worst binomial misfit rises from 4 to 8 in log-likelihood, the tail's
-weight passes to the next three thresholds. So the curve follows large losses that stand apart.
-\item \strong{Atoms.} A tied amount that stands out, as for \code{atoms = "auto"} in \code{\link[=fit_composite]{fit_composite()}}, gets its
-own probability: none of the tie at 80\% of that bar, and all of it at 120\%.
-\item \strong{Body.} Narrow bands between fixed ranks have the probability and the mean of the product-limit
-estimate, and within each the density is a power of the loss. Where fewer than 30 losses are at
-risk and more enter later, a fitted lognormal makes up the number, and adds at most about 4
-losses. Grouped losses are spread within their intervals as that lognormal is.
-\item \strong{Tail.} A generalised Pareto, or a Weibull where that would have an end. It stands at the
-posterior mean of its shape, bent to remove the upward bias which that leaves in prices.
-\item \strong{Uncertainty.} Each \link[=uncertainty]{scenario} takes a threshold by its weight, a tail from its
-posterior, and a gamma error in each band's hazard and each atom. It also bends the curve where
-many losses lie but none is seen: within a closed band, and beyond the highest band or limit.
+\item \strong{Thresholds} stand at the 5th, 10th, 20th, 40th, ... largest loss. Of \eqn{n} losses, the lowest has about
+\eqn{\min(n/4, 12\sqrt{n})}{min(n / 4, 12 sqrt(n))} above it; in a small sample it has 40, or half of them
+if that is fewer. It and the next four share the weight equally. The 5th largest loss has weight from the
+start only in samples of under 20. For grouped losses, the two nearest band edges share a threshold's weight.
+\item \strong{Goodness of fit.} In each range above a threshold, the number of losses is compared with the number that
+the tail expects. As the worst binomial deviance rises from 8 to 16, the tail's weight passes to the next
+three thresholds up. So the curve follows a group of large losses that stands apart.
+\item \strong{Point masses.} An amount at which many losses tie gets its own probability, by the rule of
+\code{atoms = "auto"} in \code{\link[=fit_composite]{fit_composite()}}. That is phased in from 80\% to 120\% of the count that the rule needs.
+\item \strong{Body.} The losses under a threshold are grouped in narrow bands. Each has the probability and the mean of
+the Kaplan-Meier estimate, and a density that is a power of the loss. Where deductibles leave fewer than 30
+losses at risk, a fitted lognormal fills in, with the weight of at most about 4 losses. It also spreads
+grouped losses within their intervals.
+\item \strong{Tail.} A generalised Pareto, or a Weibull where that would have an upper end. Its shape is the posterior
+mean, lowered slightly because errors in the shape bias prices upwards.
+\item \strong{Parameter uncertainty.} Each \link[=uncertainty]{scenario} draws a threshold by its weight, a tail from its
+posterior, and a gamma error for each band and point mass. It also varies the shape of the curve where the
+data do not show it: within a band of grouped losses, and above the highest band or policy limit.
 }
 }
 
@@ -79,8 +82,9 @@ the Pareto index at the threshold is gamma with shape 2 and rate 1. The prior su
 It matters little within the range of the data, and more for a layer beyond it.
 
 With \code{tail_index} every tail is simply Pareto. A range is a gamma prior on its index, which the losses
-update. The tail of up to 7 losses holds them all, from the truncation point or else the smallest
-loss, and that threshold fades out by 16 losses. \code{summary()} sets the prior's index beside the result's.
+update. Up to 7 losses are all taken to lie in the tail, which starts at the truncation point or else at the
+smallest loss; that is phased out by 16 losses. This suits large losses only, so a few dozen or fewer draw a
+warning unless they look Pareto from \code{truncated_below}. \code{summary()} sets the prior's index beside the result's.
 
 The result is deterministic, leaves \code{.Random.seed} alone, and does not depend on the unit or the
 order of the losses. It needs at least 10 uncensored losses, or 3 with \code{tail_index}.

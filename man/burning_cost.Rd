@@ -17,7 +17,7 @@ burning_cost(
 \method{plot}{burning_cost}(x, ...)
 }
 \arguments{
-\item{forecast}{A result of \code{\link[=forecast_composite]{forecast_composite()}}.}
+\item{forecast}{A result of \code{\link[=forecast_composite]{forecast_composite()}}, or \code{\link[=payments]{payments()}} of one.}
 
 \item{attachment, limit}{The layer of each loss: \code{limit} in excess of \code{attachment}.}
 
@@ -36,7 +36,7 @@ A data frame with a row for each year of the history:\tabular{ll}{
    Column \tab Holds \cr
    \code{year}, \code{exposure} \tab As given. Without exposures, each year has 1 \cr
    \code{losses} \tab How many reach the layer \cr
-   \code{cost} \tab What the cover would have paid, over \code{reported}; \code{NA} where that is zero \cr
+   \code{cost} \tab What the cover would have paid, scaled back to that year's exposure; \code{NA} where \code{reported} is zero \cr
    \code{rate} \tab \code{cost} over \code{exposure} \cr
    \code{complete} \tab \code{FALSE} where the indexed threshold, at the middle of that year, lies above the attachment \cr
 }
@@ -46,9 +46,16 @@ The experience of a forecast's listing under a cover, at the prices of the year 
 so it is the figure to set beside \code{\link[=annual_loss]{annual_loss()}}.
 }
 \details{
-The aggregate terms apply to the losses that are listed, and the payment is then divided by the share \code{reported}.
-Reinstatements set the aggregate limit, and their premiums are not taken off. A censored loss counts at its listed
-amount. The printed total is the sum of \code{cost} over the sum of \code{exposure}.
+A year's total in the layer is divided by its share \code{reported} and scaled to the exposure of \code{to}. The aggregate
+terms apply to that amount, so no year pays more than the aggregate limit at that exposure. Reinstatements set the
+aggregate limit, and their premiums are not taken off. A censored loss counts at its listed amount.
+
+The printed total is the sum of \code{cost} over the sum of \code{exposure}, in which a year that is at least 75\% reported
+counts in full. One that is 50\% reported or less counts by that share, as in the Cape Cod method, and between the
+two the weight is linear.
+
+Under \code{\link[=payments]{payments()}} each listed loss bears the policies' deductible, their largest limit and their \code{share}. A listing
+does not say on which policy a loss fell, so deductibles, sums insured or shares that differ are refused.
 }
 \examples{
 set.seed(1)

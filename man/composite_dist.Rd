@@ -3,6 +3,7 @@
 \name{composite_dist}
 \alias{composite_dist}
 \alias{dcomposite}
+\alias{hcomposite}
 \alias{pcomposite}
 \alias{qcomposite}
 \alias{rcomposite}
@@ -12,6 +13,8 @@
 composite_dist(model, ...)
 
 dcomposite(x, dist, log = FALSE)
+
+hcomposite(x, dist, log = FALSE)
 
 pcomposite(q, dist, lower.tail = TRUE, log.p = FALSE)
 
@@ -50,7 +53,8 @@ of the family, derived ones too, ready for \code{do.call()} on the functions of 
 evd. An atom is a row of the family \code{"atom"}. In an average, pieces overlap. So they do in a
 \code{\link[=mixture]{mixture()}}, which adds the column \code{part}.
 
-The others give numeric vectors. \code{dcomposite()} is the density apart from any atoms.
+The others give numeric vectors. \code{dcomposite()} is the density apart from any atoms. \code{hcomposite()} is the
+hazard \eqn{f(x) / P(X > x)}, which keeps its digits where both underflow, and is \code{NaN} beyond the largest loss.
 }
 \description{
 \code{composite_dist()} gives values to a model's free parameters. The other functions take the

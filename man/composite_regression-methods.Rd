@@ -20,6 +20,7 @@
 \alias{summary.composite_regression}
 \alias{estfun.composite_regression}
 \alias{bread.composite_regression}
+\alias{vcovHC.composite_regression}
 \title{Methods for a fit with rating factors}
 \usage{
 \method{coef}{composite_regression}(object, ...)
@@ -61,6 +62,8 @@ glance.composite_regression(x, ...)
 estfun.composite_regression(x, ...)
 
 bread.composite_regression(x, ...)
+
+vcovHC.composite_regression(x, type = "HC0", ...)
 }
 \arguments{
 \item{object, x, formula}{A fit from \code{\link[=regress_composite]{regress_composite()}}.}
@@ -71,7 +74,7 @@ bread.composite_regression(x, ...)
 
 \item{level}{The confidence level.}
 
-\item{type}{The kind of residual.}
+\item{type}{The kind of residual; or for \code{vcovHC()}, \code{"HC0"} or \code{"HC1"}.}
 
 \item{nsim}{The number of samples.}
 
@@ -98,8 +101,9 @@ and truncation points. \code{fitted()} gives the ground-up means. \code{simulate
 truncation points and with no censoring. \code{nobs()} sums the weights.
 
 \code{\link[=update]{update()}}, \code{\link[=AIC]{AIC()}}, \code{\link[=step]{step()}}, \code{\link[=compare_fits]{compare_fits()}} and \code{\link[=bootstrap_composite]{bootstrap_composite()}} work, as do lmtest's \code{coeftest()},
-\code{lrtest()} and \code{waldtest()}, and sandwich's \code{sandwich()} and \code{vcovCL()}. As for \code{\link[=glm]{glm()}}, sandwich treats a row with
-a weight as one observation. It leaves out the coefficients that have no standard error.
+\code{lrtest()} and \code{waldtest()}, \link[=anova.composite_regression]{car's tests}, and sandwich's \code{sandwich()}, \code{vcovHC()} and
+\code{vcovCL()}. As for \code{\link[=glm]{glm()}}, sandwich treats a row with a weight as one observation. It leaves out the coefficients
+that have no standard error.
 }
 \examples{
 set.seed(1)

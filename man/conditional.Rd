@@ -13,7 +13,7 @@ conditional(dist, above = NULL, below = NULL)
 included. For a fit, they default to the widest range in which losses were recorded.}
 }
 \value{
-A distribution, which serves wherever a \code{dist} does.
+A distribution, which can be used as any \code{dist} argument.
 }
 \description{
 A fit to losses above a deductible describes the ground-up loss, most of which may never have

@@ -40,8 +40,10 @@ from, and both kinds of interval are too short. By default every parameter then 
 higher cut-off of a change point, \eqn{-\log(1 - \sqrt{level})}{-log(1 - sqrt(level))}. A profile that ends with
 its piece down to the 5 distinct values that it must hold has no bound there.
 
-In simulations the Wald interval of a threshold is a little too short, while profile and
-bootstrap intervals hold their level. For a robust fit's threshold, prefer the bootstrap.
+A smooth join's threshold is far from normal. Its Wald interval can cover as little as 70\%, so a fit does not
+print that standard error, though \code{vcov()} keeps it. Its profile is too short as well when a piece beside it holds
+\eqn{m < 150} losses. The default then multiplies the cut-off by \eqn{1 + 25 (1/m - 1/150)}, up to that of a change
+point, while \code{method = "profile"} keeps the plain one. For a robust fit's threshold, use the bootstrap.
 }
 \examples{
 set.seed(1)

@@ -76,7 +76,7 @@ Density and slope agree at \eqn{\theta}, which fixes the lognormal's \code{meanl
 \code{spec = "foo"} means the \code{dfoo}, \code{pfoo} and \code{qfoo} that the caller sees. Compiled code stands in
 for the families of \code{\link[=composite]{composite()}} and for \code{"frechet"}, when the visible functions are those of
 stats, actuar or evd (\code{"frechet"} and \code{"gpd"}), or when none is visible. Any other family is
-called through R. It needs no \code{log}, \code{lower.tail} or \code{log.p}, and \code{qfoo} may be missing. Where
+translated or called through R, and checked beyond \code{theta}, as a \code{\link[=piece]{piece()}} is. Only \code{dfoo} is needed. Where
 \code{pfoo} loses its digits in a far tail, the density is integrated instead.
 
 Numeric arguments recycle, as in base R. An invalid parameter gives \code{NaN} with a warning.

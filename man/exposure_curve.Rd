@@ -18,7 +18,7 @@ Lloyd's industrial curve is 5.}
 \item{b, g}{The parameters themselves, in place of \code{c}: \code{b} of 0 or more, and \code{g} of 1 or more.}
 }
 \value{
-A distribution on 0 to 1, which serves wherever a \code{dist} does. \code{coef()} gives \code{b} and \code{g}.
+A distribution on 0 to 1, which can be used as any \code{dist} argument. \code{coef()} gives \code{b} and \code{g}.
 \code{plot()} shows the exposure curve and the survival function, or the panels of
 \link[=plot.composite_fit]{any distribution} that \code{which} names.
 }

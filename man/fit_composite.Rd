@@ -47,10 +47,11 @@ recorded, such as a deductible: one value, or one for each loss.}
 
 \item{start}{Named values of all the other parameters. With these the search is local.}
 
-\item{atoms}{Amounts that get a probability of their own, such as a fixed settlement, or \code{"auto"}.}
+\item{atoms}{Amounts that get a probability of their own, such as a fixed settlement or 0 for nil claims,
+or \code{"auto"}.}
 }
 \value{
-A \code{composite_fit}, which also serves as a \link[=composite_dist]{distribution}. See
+A \code{composite_fit}, which can also be used as a \link[=composite_dist]{distribution}. See
 \link[=composite_fit-methods]{its methods}. \code{fit$boundary} tells whether it lies at a limit.
 }
 \description{
@@ -72,13 +73,24 @@ The likelihood may be highest where a parameter runs to zero or infinity, for ex
 lognormal head flattens into a power law. The fit is then a point very near that limit, with
 \code{boundary} set to \code{TRUE}, and printing it says what has happened. Parameters that run away have
 the standard error \code{NA}.
+
+The fit is still a valid distribution, and its likelihood compares with others. What to do next:
+\itemize{
+\item If a head has become a power law, fit \code{"power"} in its place, and if a tail has, \code{"pareto1"}. That is the
+same curve with fewer parameters, and with standard errors.
+\item If a piece holds no losses, drop it, or test it with \link[=anova.composite_fit]{anova()} against the other family alone.
+\item If shapes run away, the family has turned into a simpler one, such as a Burr into a Weibull. In
+\code{\link[=select_composite]{select_composite()}}, \code{same_as} points from such a row to the simpler model.
+\item To keep the model, report \link[=confint.composite_fit]{confint()}, whose profiles give the one bound that the data set.
+\code{\link[=optima]{optima()}} lists any interior optimum, which is what a paper's local search will have found.
+}
 }
 
 \section{Checks}{
 
-Printing a fit holds it against the losses. It says when the cost of a layer among the largest 5\% is
+Printing a fit compares it with the losses. It says when the cost of a layer among the largest 5\% is
 further from theirs than chance allows, when the mean is infinite, when the tail rests on fewer than
-10 losses, and when a threshold or a piece has stuck to tied amounts. Under truncation it gives the
+10 losses, and when a threshold or a piece is drawn to tied amounts. Under truncation it gives the
 share of losses that it puts below the truncation point; see \code{\link[=conditional]{conditional()}}.
 }
 
@@ -89,6 +101,9 @@ from the product-limit estimate, and the model describes the other losses. Amoun
 a million count as tied. \code{"auto"} takes each amount with at least 5 losses, 0.5\% of them all, and four
 times as many as its typical neighbour. \code{fit$atoms} lists them, with probabilities per recorded loss.
 Each adds one to the number of parameters. \code{\link[=gof]{gof()}} tests the model on the other losses.
+
+Nil claims are an atom at 0, which \code{"auto"} takes however few they are. They then count as losses in every figure
+and frequency, so a frequency must count them too. A loss with a deductible cannot be nil.
 }
 
 \section{Joins that are not smooth}{
@@ -104,9 +119,8 @@ grouped. The threshold of a free join has no standard error; use \link[=confint.
 \code{method = "mdpde"} minimises the density power divergence with tuning constant \eqn{a},
 \deqn{\int f^{1 + a} - (1 + 1/a) \frac{1}{n} \sum_i f(x_i)^a,}{
   integral of f^(1 + a) - (1 + 1/a) mean(f(x)^a),}
-where \eqn{f} is the density within each loss's truncation points. A larger \eqn{a} gives
-improbable losses less say, and \eqn{a = 0} is maximum likelihood. Standard errors come from the
-sandwich formula.
+where \eqn{f} is the density within each loss's truncation points. A larger \eqn{a} gives improbable losses less
+weight, and \eqn{a = 0} is maximum likelihood. Standard errors come from the sandwich formula.
 
 A loss at a policy limit is spread over the larger losses by the product-limit estimate. Where too
 few losses are known exactly, as within a band or beyond a common limit, the range counts as one

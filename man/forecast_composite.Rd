@@ -19,7 +19,8 @@ forecast_composite(
   censored = NULL,
   weights = NULL,
   tail_index = NULL,
-  drift = TRUE
+  drift = TRUE,
+  model = NULL
 )
 
 \method{frequency}{composite_forecast}(x, ...)
@@ -58,6 +59,10 @@ its last, so give it if the first or last year had no loss.}
 
 \item{drift}{With \code{FALSE}, the rate per unit of exposure, and the severity after inflation, are held steady.}
 
+\item{model}{A model to fit, as for \code{\link[=fit_composite]{fit_composite()}}, in place of the forecast's own curve. That curve leans towards
+a heavy tail, and overstates the remote years of light-tailed losses. A model is taken as right, so the intervals
+allow only for its parameters.}
+
 \item{...}{For \code{plot()}, graphical parameters for every panel. Otherwise not used.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
@@ -70,12 +75,12 @@ its last, so give it if the first or last year had no loss.}
 losses reach, or that about five a year reach in a large listing.}
 }
 \value{
-A \code{composite_forecast}: the distribution of a loss in \code{to}, which serves wherever a \code{dist} does.
+A \code{composite_forecast}: the distribution of a loss in \code{to}, which can be used as any \code{dist} argument.
 \code{frequency()} gives the expected number of those losses, so \code{\link[=annual_loss]{annual_loss()}} needs none. Of a \code{\link[=conditional]{conditional()}}
 forecast it gives the number in that range.
 
 \code{plot()} shows the yearly counts and a layer's yearly cost as if in \code{to}, each with next year's 90\% band, and the
-survival curve against the indexed losses. Where sizes have drifted, the curve of all the years pooled is dotted.
+survival curve against the indexed losses. Where sizes have drifted, the forecast with \code{drift = FALSE} is dotted.
 \code{summary()} prints, and \code{as.data.frame()} gives, a row for each year:\tabular{ll}{
    Column \tab Holds \cr
    \code{year}, \code{exposure}, \code{reported}, \code{threshold} \tab As given \cr
@@ -86,8 +91,8 @@ survival curve against the indexed losses. Where sizes have drifted, the curve o
 }
 }
 \description{
-One severity and one frequency for the year \code{to}, with the doubt in both. It indexes the losses and their
-thresholds, counts the years without a loss, and allows for drift and for years that differ by more than Poisson.
+One severity and one frequency for the year \code{to}, with their parameter uncertainty. It indexes the losses and their
+thresholds, counts the years without a loss, and allows for drift and for counts that vary more than Poisson.
 }
 \section{The table of years}{
 
@@ -97,40 +102,48 @@ thresholds, counts the years without a loss, and allows for drift and for years 
    \code{exposure} \tab What the number of losses is proportional to, such as vehicles or on-level premium \cr
    \code{index} \tab A price index, in place of \code{inflation}. All of a year's losses get the same factor \cr
    \code{threshold} \tab In place of the argument \cr
-   \code{reported} \tab The share of that year's losses that are in the listing so far. It also serves for part of a year \cr
+   \code{reported} \tab The share of that year's losses that are known so far, at any size. Use it also for part of a year \cr
    \code{development} \tab The factor that takes that year's amounts, and so its threshold, to ultimate \cr
 }
 
 
-\code{reported} and \code{development} are taken as known.
+\code{reported} and \code{development} are taken as known. \code{development} already allows for known losses that will grow
+through the threshold, so beside it \code{reported} is for late reports alone (pure IBNR). A triangle of the counts over
+the threshold holds both effects. Use its shares only without \code{development}, or that growth is counted twice.
 }
 
 \section{Dates}{
 
 Text may be ISO (\code{1997-07-01}, with or without a time), day or month first with \code{/}, \code{.} or \code{-}, with an English
-month's name (\verb{1 July 1997}, \verb{Jul 1, 1997}, \code{01-Jul-97}), or \code{19970701}. \verb{July 1997} is the 15th. The order of the
-fields is the one that fits every row of that spelling, and it is an error if two orders do. A year of two digits
-lies in the century that ends 20 years after \code{to}. A date-time has the date of its own time zone. A spreadsheet's day
-numbers are refused.
+month's name (\verb{1 July 1997}, \verb{Jul 1, 1997}, \code{01-Jul-97}), or digits alone (\code{19970701}, \code{1071997}). A month or a
+quarter (\verb{July 1997}, \code{07/1997}, \code{1997-07}, \code{Jul-97}, \verb{1997 Q3}, or zoo's \code{yearmon}) is taken at its middle. The
+order of the fields is the one that fits every row of that spelling, and it is an error if two orders do. A year of
+two digits lies in the century that ends 20 years after \code{to}. A date-time has the date of its own time zone. Day
+numbers are refused, as R and spreadsheets count from different days.
 }
 
 \section{Method}{
 
 \itemize{
-\item \strong{Severity.} The indexed losses of all years give one \code{\link[=average_composite]{average_composite()}}, in which each is truncated at its own
-indexed threshold. The forecast is of the losses above the lowest of these.
+\item \strong{Severity.} The indexed losses of all years give one \code{\link[=average_composite]{average_composite()}}, or one fit of \code{model}. Each is
+truncated at its own indexed threshold, and the forecast is of the losses above the lowest of these.
 \item \strong{Count.} A year's count is Poisson. Its mean is a rate, times the exposure, the share reported, and the share of
-the curve above that year's threshold. The log of the rate is a level with a trend, of which 85\% lasts into the
-next year, and a random walk, plus a shock of that year alone. A gamma-Poisson filter follows it through the years,
-for each point of a grid of the three standard deviations, and the points are weighted by prior and likelihood.
-The shock makes next year's count negative binomial.
+the curve above that year's threshold. The log of the rate has a trend, of which 85\% lasts into the next year, a
+random walk, and a shock of that year alone. A gamma-Poisson filter follows it through the years, for each point of
+a grid of the three standard deviations, and the points are weighted by prior and likelihood. The shock makes next
+year's count negative binomial.
 \item \strong{Drift in size.} Large and small losses move differently. The same filter follows a yearly factor on the curve's
 hazard, from the latest years' threshold up to where 5\% of those losses are left, or about 10 losses of a small
-listing. Next year's factor is taken relative to the past years' mean. Beyond, the pooled tail index holds.
-This factor's own shock keeps an odd year from passing for drift, and is not added to next year.
-\item \strong{Doubt.} Each scenario of the average gets a rate and a factor from these two. Intervals are the spread over the
-scenarios. The forecast's own curve is their mixture, weighted by their rates, down to a survival of 0.01 over the
-number of losses. Beyond, it has their median index.
+listing. Next year's factor is taken relative to the past years' mean. Above that range the tail index is
+unchanged. This factor's own shock keeps one unusual year from being read as drift, and is not added to next year.
+\item \strong{Parameter uncertainty.} Each \link[=uncertainty]{scenario} of the severity gets a rate and a factor from these two.
+The forecast's curve is their mean, weighted by their rates, down to a survival of 0.01 over the number of losses.
+Beyond that it has their median index.
+\item \strong{Rounded amounts.} If the losses are multiples of a unit of at least 2\% of their median, the curve is fitted to
+them spread over their rounding intervals. The threshold moves to the edge of the lowest interval if the counts
+show that it was applied after rounding. \code{\link[=burning_cost]{burning_cost()}} keeps the amounts as listed.
+\item \strong{Many losses on one day}, far more than on the listing's other days, count towards the curve and the average
+count, but not towards drift or the shock.
 }
 
 With \code{drift = FALSE} there is no trend, walk or drift in size. The expected count is then the number of losses over
@@ -138,7 +151,7 @@ the sum of exposure times the two shares, at the exposure of \code{to}.
 
 The result is deterministic, and does not depend on the order of the rows, or on the unit of money, of exposure or of
 the index. Above a threshold a Pareto's inflation looks like a growing count, so inflation that is left out is
-largely found as drift. The forecast is surer if it is given.
+largely found as drift. The forecast is more precise if it is given.
 }
 
 \section{Prior}{
@@ -155,11 +168,16 @@ scale, are independent, with the chances in brackets. The shocks have theirs in 
 
 \section{Checks}{
 
-The printout has a note, which changes no figure, where a year's smallest losses lie well above its threshold; where
-the latest years are far thinner than those before and no \code{reported} is given; and where losses are indexed without a
-\code{threshold} though they plainly start at one. It also has one where years are empty that should not be, where the
-dates fill only part of the first or last year, and where \code{index} does not look like a level of prices. Prices made
-from the forecast repeat these notes.
+A note changes no figure, and prices made from the forecast repeat it. The printout has one where:
+\itemize{
+\item some years' smallest losses lie well above the threshold, or above the other years' smallest;
+\item losses are indexed without a \code{threshold}, though they plainly start at one;
+\item the largest losses tie, as at a policy limit, and are not \code{censored};
+\item the latest years have far fewer losses than those before, and no \code{reported} is given;
+\item years are empty that should not be, the dates fill only part of the first or last year, or one day has many losses;
+\item \code{index} does not look like a level of prices;
+\item the counts suggest that \code{reported} and \code{development} both allow for growth through the threshold. This also warns.
+}
 }
 
 \examples{

@@ -16,7 +16,7 @@ gof(fit, times = 199, breaks = NULL)
 \item{times}{The number of bootstrap replicates, at most one million. With 0, the first three
 p-values are \code{NA}.}
 
-\item{breaks}{Increasing amounts that part the chi-square's cells. Each cell includes its upper
+\item{breaks}{Increasing amounts that separate the chi-square's cells. Each cell includes its upper
 end, and the outer cells reach to 0 and \code{Inf}.}
 }
 \value{
@@ -51,7 +51,7 @@ Simulated losses are censored and grouped as the data are. Where policy limits d
 from their product-limit estimate. That takes a limit to be independent of the loss, given the deductible.
 
 The chi-square's p-value also comes from the bootstrap if a loss had to be shared among cells, or if
-the fit is robust. With \code{times = 0} it comes from the usual law, and sharing then makes it too large.
+the fit is robust. With \code{times = 0} it comes from the chi-square distribution, and sharing then makes it too large.
 }
 
 \examples{

@@ -35,7 +35,7 @@ are per loss in \code{\link[=conditional]{conditional(dist)}}: for a fit, per lo
 recorded under the lowest deductible.
 }
 \details{
-The interval is the spread of the cost over the \link[=uncertainty]{scenarios} that the data leave open.
+The interval is the spread of the cost over the \link[=uncertainty]{scenarios} of parameter uncertainty.
 For a fit it assumes that the model is right. A note names each layer whose experience, from five
 or more losses, lies outside its interval. A layer that attaches below the lowest recorded amount
 warns, as it would also pay for losses that were never recorded.

@@ -14,7 +14,7 @@ A \code{composite_model}.
 }
 \description{
 In a mixture each loss comes from one of several parts, whatever its size. That suits claims with several humps,
-where a \code{\link[=composite]{composite()}} suits a change of shape at a threshold. It is a model wherever one is asked for.
+where a \code{\link[=composite]{composite()}} suits a change of shape at a threshold. It can be used as any \code{model} argument.
 }
 \details{
 The density is \eqn{\sum_j w_j f_j(x)}{the sum of w[j] fj(x)}. The parameters are named \code{part1.weight},

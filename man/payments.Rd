@@ -2,7 +2,6 @@
 % Please edit documentation in R/dist-payments.R
 \name{payments}
 \alias{payments}
-\alias{frequency.composite_payments}
 \alias{as.data.frame.composite_payments}
 \title{What a mix of policies pays}
 \usage{
@@ -12,10 +11,9 @@ payments(
   limit = Inf,
   sum_insured = 1,
   weights = NULL,
-  expected = NULL
+  expected = NULL,
+  share = 1
 )
-
-\method{frequency}{composite_payments}(x, ...)
 
 \method{as.data.frame}{composite_payments}(x, ...)
 }
@@ -23,7 +21,8 @@ payments(
 \item{dist}{A distribution, a fit, an average, a forecast or an \code{\link[=exposure_curve]{exposure_curve()}}.}
 
 \item{deductible, limit, sum_insured}{One value, or one for each policy or band. The limit applies to
-the payment, after the deductible. Give \code{sum_insured} where \code{dist} is a loss over the sum insured.}
+the payment, after the deductible, whereas \code{actuar::coverage()} applies its limit to the loss, before it.
+Give \code{sum_insured} where \code{dist} is a loss over the sum insured.}
 
 \item{weights}{Each policy's share of the losses \eqn{X}, whether or not they pass its deductible.
 They are equal by default.}
@@ -31,14 +30,17 @@ They are equal by default.}
 \item{expected}{In place of \code{weights}, each policy's expected payments in a year, such as its premium
 times the loss ratio.}
 
+\item{share}{The part of each payment that is kept, as after a quota share: one value, or one for each policy,
+as under a surplus treaty. The other arguments, \code{expected} too, are at 100\%.}
+
 \item{x}{A result of \code{payments()}.}
 
 \item{...}{Not used.}
 }
 \value{
-A distribution, which serves wherever a \code{dist} does. \code{\link[=pieces]{pieces()}} lists its atoms.
+A distribution, which can be used as any \code{dist} argument. \code{\link[=pieces]{pieces()}} lists its atoms.
 \code{as.data.frame()} gives a row for each policy: its terms, its \code{weight}, the chance \code{p_payment} that
-a loss under it is paid, and the expected \code{cost} of such a loss, paid or not.
+a loss under it is paid, the expected \code{cost} that is kept of such a loss, paid or not, and its \code{share}.
 }
 \description{
 A severity describes a loss with no limit, but a treaty responds to what the policies beneath it
@@ -47,8 +49,8 @@ sum insured \eqn{s}, the deductible \eqn{d} and the limit \eqn{u} of a policy, g
 positive. \eqn{X} comes from \code{\link[=conditional]{conditional(dist)}}, and does not depend on the policy.
 }
 \details{
-Each limit is an atom. The doubt in \code{dist} carries through to intervals and predictive years. A
-profile may have up to a million policies; beyond a few hundred, the density and the moments
+Each limit is an atom. Parameter uncertainty in \code{dist} carries through to intervals and predictive years.
+A profile may have up to a million policies; beyond a few hundred, the density and the moments
 other than the mean are right to about 1e-6, and a lower tail to an absolute 1e-10.
 }
 \section{The number of payments}{

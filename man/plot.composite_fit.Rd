@@ -19,7 +19,7 @@
 \item{x}{A fit, an average or a distribution; or a result of \code{\link[=select_composite]{select_composite()}}.}
 
 \item{which}{Names or positions of panels. A distribution has \code{"density"}, \code{"survival"},
-\code{"cdf"} and \code{"excess"}.}
+\code{"cdf"}, \code{"excess"} and \code{"hazard"}.}
 
 \item{...}{Graphical parameters for every panel, such as \code{main}, \code{xlab} or \code{xlim}.}
 
@@ -42,6 +42,7 @@ Panels that suit heavy tails, with the thresholds marked.
    \code{"profile"} \tab The profile likelihood of each estimated threshold, with its 95\% cut-off \cr
    \code{"tuning"} \tab The curve from which \code{tuning = "auto"} chose \cr
    \code{"hill"} \tab Hill's estimate of the Pareto index beyond each threshold, with the fit's own \cr
+   \code{"hazard"} \tab The \link[=hcomposite]{hazard}, and the data's own between some of their quantiles \cr
 }
 
 

@@ -29,13 +29,13 @@
 \description{
 \tabular{ll}{
    \code{which} \tab Panels \cr
-   \code{"density"}, \code{"survival"}, \code{"qq"} \tab The losses, brought to the average row, against the model there \cr
+   \code{"density"}, \code{"survival"}, \code{"qq"} \tab The losses, rescaled to the average row, against the model there \cr
    \code{"relativities"} \tab \eqn{\exp(\beta)}{exp(beta)} with intervals; a curve for a term such as a spline \cr
    \code{"residuals"} \tab The quantile residuals against each variable of the terms \cr
 }
 }
 \details{
-A loss is brought to the average row by its scale or, where shapes vary, by matching probabilities. Its truncation
+A loss is rescaled to the average row by its scale or, where shapes vary, by matching probabilities. Its truncation
 points move with it, and the panels are then those of \link[=plot.composite_fit]{a fit without columns}.
 They start where a twentieth of the deductibles have been passed, as the estimate is unsteady below that.
 

@@ -52,8 +52,8 @@ there is a warning. For a figure per recorded loss, take the \code{"distribution
 The parameters of a \code{\link[=piece]{piece()}} in such a distribution are those before scaling.
 
 Intervals are for the figure, not for a future loss. They come from the delta method: on the log of a
-scale or a quantile, and on the logit of the share of a limit. That of an unlimited cost is
-stretched upwards as far as its error comes from the shape of the tail. A distribution carries no uncertainty.
+scale or a quantile, and on the logit of the share of a limit. That of an unlimited cost is skewed upwards, the more
+so as its error comes from the shape of the tail. A distribution carries no uncertainty.
 }
 \examples{
 set.seed(1)

@@ -32,13 +32,13 @@ programme(
 
 \item{frequency}{The mean number of losses a year from \code{\link[=conditional]{conditional(dist)}},
 whether or not they reach the layer. For a fit, these are the losses that would have been recorded.
-A forecast needs none. One that is given replaces its count, with the count's doubt and yearly shock.}
+A forecast needs none. One that is given replaces its count, which is then Poisson and known.}
 
 \item{dispersion}{The count's variance over its mean: 1 is Poisson, and more is negative binomial.
 What exceeds 1 is added to a forecast's own.}
 
-\item{predictive}{Whether the year is averaged over all that the data leave open. The default is
-\code{TRUE} for a forecast, and otherwise \code{FALSE}.}
+\item{predictive}{Whether the year's distribution allows for parameter uncertainty. The default is
+\code{TRUE} for a forecast or a \code{\link[=blend]{blend()}}, and otherwise \code{FALSE}.}
 
 \item{loading}{A named vector such as \code{c(sd = 0.2, expenses = 0.1)}. See the section on loading.}
 
@@ -46,8 +46,8 @@ What exceeds 1 is added to a forecast's own.}
 
 \item{x, object}{A result of \code{programme()}.}
 
-\item{which}{The panels: \code{"tower"}, for each layer's rate on line beside its experience, and \code{"net"},
-for the gross and the net by return period.}
+\item{which}{The panels: \code{"tower"}, for each layer's loss on line beside its experience and its rate on
+line, and \code{"net"}, for the gross and the net by return period.}
 
 \item{...}{For \code{plot()}, graphical parameters such as \code{main}. Otherwise not used.}
 
@@ -55,12 +55,12 @@ for the gross and the net by return period.}
 }
 \value{
 A \code{composite_programme}. Its elements \code{gross}, \code{ceded} and \code{net} are the year's losses before any
-premium, and have the verbs of an \code{\link[=annual_loss]{annual_loss()}}. \code{summary()} adds the intervals of their return periods.
+premium, each an \code{\link[=annual_loss]{annual_loss()}}. \code{summary()} adds the intervals of their return periods and the walk.
+\code{\link[=simulate-years]{simulate()}} gives a table of years or of losses.
 
 \code{as.data.frame()} gives a row for each layer, at 100\%: the seven columns above, those of
-\code{\link[=annual_loss]{annual_loss()}}'s row, \code{burning_cost} and \code{rate}. \code{burning_cost} is the yearly \code{\link[=burning_cost]{burning_cost()}} of a
-forecast's listing at the exposure of the year priced, and otherwise \code{NA}. Under \code{\link[=payments]{payments()}} the listed
-losses bear the deductible and the largest limit; it is \code{NA} if deductibles or sums insured differ. \code{rate} is
+\code{\link[=annual_loss]{annual_loss()}}'s row, and \code{burning_cost} and \code{rate} before its \code{best_estimate}. \code{burning_cost} is the
+total of \code{\link[=burning_cost]{burning_cost()}}, at the exposure of the year priced, or \code{NA} where there is none. \code{rate} is
 \code{loaded_premium} over \code{subject_premium}. So that a spreadsheet keeps a name as text, one that looks like a
 formula gets an apostrophe before it, and one that looks like a number or a date gets "Layer".
 }
@@ -93,10 +93,26 @@ and the net are each a function of one loss, and are as exact.
 With aggregate terms, which include a limited number of reinstatements, their means stay exact and the
 rest is simulated, for up to 100,000 losses a year. A year's largest losses are drawn one by one, and the
 smaller ones as counts and sums in strata. Bad years are drawn more often, and weighted down. Years are
-added until the standard error of each 99.5\% point is about 0.1\%. The printout states it, and there is a
+added until the standard error of each 99.5\% point is about 0.1\%. \code{summary()} states it, and there is a
 warning if it stays above 0.25\%. Other quantiles from the median to 1 in 1,000 are right to about 1.5\%, and
-rarer ones to a few percent. Chances below 5e-6 are not resolved. The result is deterministic, leaves
-\code{.Random.seed} alone, and does not depend on the threads.
+rarer ones to a few percent. Chances below 5e-6 are not resolved, and no quantile exceeds the gross's. The
+ends of their intervals are right to about 3\%. The result is deterministic, leaves \code{.Random.seed} alone, and
+does not depend on the threads.
+}
+
+\section{From burning cost to expected loss}{
+
+\code{summary(cover)$walk} has a row for each layer, in which four steps take \code{burning_cost} to \code{expected}.\tabular{ll}{
+   Step \tab The change on moving to \cr
+   \code{curve} \tab The fitted severity and count, with \code{drift = FALSE} and \code{predictive = FALSE} \cr
+   \code{count_drift} \tab The forecast's count, or the count that you gave \cr
+   \code{size_drift} \tab The forecast's severity, which gives \code{best_estimate} \cr
+   \code{uncertainty} \tab The predictive year \cr
+}
+
+
+A forecast's curve is already the mean of its scenarios, so the last step is small unless aggregate terms matter or
+the layer has no limit. Without a listing, \code{burning_cost} and \code{curve} are \code{NA}.
 }
 
 \section{Loading}{
@@ -113,6 +129,10 @@ name \code{expenses}, a share of the premium.\tabular{lll}{
 \code{loaded_premium} is \code{premium} times the loaded cost over \code{expected}, and over 1 less \code{expenses}. Where a
 principle has no finite value it is \code{Inf}, and a warning says why. Under \code{hazard}, years too rare to be
 resolved are extrapolated, with a warning if that may matter.
+
+Where reinstatements are paid, this is not the premium of Sundt (1991) or Mata (2000). They apply the
+principle with the random reinstatement premiums included. Here it loads the payment alone, and the
+initial and the reinstatement premiums rise in proportion.
 }
 
 \examples{

@@ -59,9 +59,9 @@ that from the best until nothing is gained. It is deterministic, and cannot prov
 \section{Columns that cannot be estimated}{
 
 An aliased column gets the coefficient \code{NA}, as in \code{\link[=lm]{lm()}}. A level whose losses are all censored has no
-finite estimate, and is an error. So are more columns than the rows allow, and more than 1,000. A
-coefficient that the data leave open, as when a deductible hides all but a Pareto tail, gets a warning
-and no standard error. One that they bound on one side only gets a warning too.
+finite estimate, and is an error. So are more columns than the rows allow, and more than 1,000. A coefficient that
+the data do not determine, as when a deductible hides all but a Pareto tail, gets a warning and no standard error.
+One that they bound on one side only gets a warning too.
 }
 
 \section{Joins}{
@@ -80,7 +80,7 @@ collapses onto a few losses, which the coefficients could line up, is not taken 
 \section{Saved fits}{
 
 A fit keeps its model frame, and copies of the constants and functions that its formula names. It does
-not keep the environment in which it was made. \code{\link[=update]{update()}}, \code{\link[=add1]{add1()}} and \code{\link[=step]{step()}} therefore seek \code{data}
+not keep the environment in which it was made. \code{\link[=update]{update()}}, \code{\link[=add1]{add1()}} and \code{\link[=step]{step()}} therefore look for \code{data}
 where they are called. A refit sees the present value of a constant, as for \code{\link[=lm]{lm()}}, if it is made where that
 constant can still be seen; elsewhere it uses the copy.
 }
@@ -93,11 +93,12 @@ terms are found by trying them on a few rows. New dates, time differences and fa
 unit and levels of the fit, and 64-bit integers are read as numbers.
 }
 
-\section{A threshold that creeps}{
+\section{Indexed listings}{
 
 Losses that were listed from a fixed amount, and then indexed, start higher in the older years. With one
-truncation point for all, a fit takes that for a trend. Printing a fit says so if the smallest losses end in a sharp
-edge that lies above \code{truncated_below} and follows a numeric column. Give each row its own indexed truncation point.
+truncation point for all, a fit takes that for a trend. Printing a fit says so if the smallest losses start abruptly
+above \code{truncated_below}, at an amount that varies with a numeric column. Give each row its own indexed truncation
+point.
 }
 
 \examples{

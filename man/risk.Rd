@@ -16,13 +16,20 @@ Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012). \emph{Loss Models: From
 Decisions}. Wiley.
 }
 \usage{
-\method{quantile}{composite_dist}(x, probs = seq(0, 1, 0.25), names = TRUE, ...)
+\method{quantile}{composite_dist}(
+  x,
+  probs = seq(0, 1, 0.25),
+  names = TRUE,
+  ...,
+  interval = FALSE,
+  level = 0.95
+)
 
 \method{mean}{composite_dist}(x, ...)
 
 moment(dist, order)
 
-tvar(dist, p)
+tvar(dist, p, interval = FALSE, level = 0.95)
 
 limited_mean(dist, limit, order = 1)
 
@@ -47,6 +54,10 @@ CTE.composite_dist(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...)
 
 \item{...}{Not used.}
 
+\item{interval, level}{Whether to add an interval for parameter uncertainty, and its level. It is the figure's
+spread over the \link[=uncertainty]{scenarios}, so for a fit it takes the model as right. Its upper end is \code{Inf} for a
+TVaR if the data do not rule out an infinite mean.}
+
 \item{order}{The order \eqn{k} of the moment: any real number.}
 
 \item{limit}{The limit, or the width of the layer. It may be \code{Inf}.}
@@ -56,7 +67,8 @@ CTE.composite_dist(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...)
 \item{smooth}{Accepted for actuar's sake. It changes nothing, as there is no grid to smooth.}
 }
 \value{
-A numeric vector.
+A numeric vector. With \code{interval}, a data frame of \code{prob}, \code{fit}, \code{lower} and \code{upper}, and of \code{experience}
+where there are data: the same figure of their product-limit estimate, or \code{NA} where they cannot tell.
 }
 \description{
 Measures of the ground-up loss \eqn{X} under a distribution or a fit. All are vectorised.
@@ -80,7 +92,9 @@ with a warning.
 For a fit these are per ground-up loss, with a warning where truncated data do not determine that.
 For figures per recorded loss, or per loss above a deductible, pass \code{\link[=conditional]{conditional()}} of the fit.
 
-actuar's \code{VaR()}, \code{CTE()} and \code{TVaR()} also take a distribution or a fit.
+actuar's \code{VaR()} and \code{CTE()} also take a distribution, a fit or a year. \code{CTE()}, which actuar also calls \code{TVaR()},
+is \eqn{E[X | X > VaR]}. It exceeds \code{tvar()} where the value at risk is an atom, as zero is for a layer that
+seldom pays. Where nothing exceeds the value at risk, it is that value.
 }
 \examples{
 dist <- composite_dist("lnormpareto", sigma = 0.2, alpha = 1.3, theta = 1.2)
@@ -88,6 +102,9 @@ quantile(dist, c(0.99, 0.995))
 tvar(dist, 0.99)
 moment(dist, 1:2)
 layer_cost(dist, attachment = c(10, 50), limit = c(40, 50))
+
+set.seed(1)
+tvar(fit_composite(rcomposite(400, dist)), c(0.9, 0.95), interval = TRUE)
 }
 \seealso{
 \code{\link[=layer_table]{layer_table()}} for prices with intervals, \code{\link[=annual_loss]{annual_loss()}} for a year's total, and \code{\link[=mean_excess]{mean_excess()}}.

@@ -36,7 +36,8 @@ holds results of \code{\link[=piece]{piece()}}.}
 \code{truncated_above}, \code{censored}, \code{fixed}, \code{method} and a numeric \code{tuning}. For \code{compare_fits()}:
 fits, which may be named, or one list of them.}
 
-\item{atoms}{Amounts that get a probability of their own, such as a fixed settlement, or \code{"auto"}.}
+\item{atoms}{Amounts that get a probability of their own, such as a fixed settlement or 0 for nil claims,
+or \code{"auto"}.}
 
 \item{plain}{Whether to rank each family alone too, with \code{tail} as \code{NA}.}
 }
@@ -47,8 +48,8 @@ starts with \code{head} and \code{tail}, and adds \code{reason}: a model that co
 last row with \code{NA} criteria, a \code{NULL} fit and its reason there.
 
 Both end with \code{delta}, the criterion less the best; \code{theta}, the last threshold; \code{in_tail}, the number of
-losses beyond it; and \code{same_as}, the better row that is the same distribution, or \code{NA}. Printing folds
-such rows, and says when a single family does as well as the winner.
+losses beyond it; \code{same_as}, the better row that is the same distribution, or \code{NA}; \code{weight}; and \code{vuong}.
+Printing folds rows that are the same, and says when a single family does as well as the winner.
 }
 \description{
 \code{select_composite()} fits every pair of a head and a tail, in parallel, and ranks them.
@@ -59,6 +60,13 @@ all losses, and the winner's prices can be far off; see \code{\link[=average_com
 With \eqn{k} estimated parameters, \eqn{n} losses and negative log-likelihood \eqn{L}:
 AIC is \eqn{2L + 2k}, AICc is \eqn{2L + 2kn/(n - k - 1)}, BIC is \eqn{2L + k \log n}, and CAIC is
 \eqn{2L + k(1 + \log n)}. Lower is better. AICc is \code{Inf} unless \eqn{n > k + 1}.
+
+A row's \code{weight} is proportional to \eqn{\exp(-\Delta/2)}{exp(-delta / 2)}, and is 0 if it repeats a better row
+or has no fit. With BIC the weights approximate the models' posterior probabilities.
+
+\code{vuong} is Vuong's \eqn{z} of the best row against this one: the sum of the losses' log-likelihood ratios over its
+standard error, with no correction for \eqn{k}. Above 1.96, the best row is closer to the truth at the 5\% level.
+That does not hold if one model contains the other, and ignores that the best row was picked from many.
 }
 \examples{
 set.seed(1)
@@ -67,4 +75,7 @@ ranking <- select_composite(losses, c("lnorm", "weibull"), c("pareto1", "burr", 
 ranking
 plot(ranking)
 compare_fits(best = ranking$fit[[1]], plain = fit_composite(losses, "lnorm"))
+}
+\seealso{
+\link[=anova.composite_fit]{anova()} for a calibrated test of two fits.
 }

@@ -4,21 +4,25 @@
 \alias{uncertainty}
 \title{How intervals and predictive years are made}
 \description{
-What the data leave open is held as 256 equally likely scenarios, each a severity curve with a
+Parameter uncertainty is held as 256 equally likely scenarios, each a severity curve with a
 frequency. Any figure's interval is its spread over them, and a predictive year is the mixture of
 their years. All losses of a year share one scenario.
 }
 \details{
 \tabular{ll}{
    Distribution \tab Its scenarios come from \cr
-   \code{\link[=fit_composite]{fit_composite()}} \tab The covariance of the estimates. The model is taken as right \cr
+   \code{\link[=fit_composite]{fit_composite()}} \tab Its \link{optima}, weighted by likelihood, and their covariances. The model is taken as right \cr
    \code{\link[=average_composite]{average_composite()}} \tab The posterior of the body, the threshold and the tail \cr
-   \code{\link[=forecast_composite]{forecast_composite()}} \tab Those of its average, each with a rate and a drift in size \cr
+   \code{\link[=forecast_composite]{forecast_composite()}} \tab Those of its average or its \code{model}, each with a rate and a drift in size \cr
+   \code{\link[=posterior_composite]{posterior_composite()}} \tab Its draws, chosen by strata \cr
+   \code{\link[=blend]{blend()}} \tab Those of its views, in proportion to their weights \cr
    \code{\link[=composite_dist]{composite_dist()}} \tab Nothing: its intervals are \code{NA} \cr
 }
 
 
-The scenarios stand at fixed, evenly spread points. Results are therefore deterministic, leave
+Where a fit has searched for the threshold of a jump, its errors are taken 1.2 times as large.
+
+The scenarios come from a fixed quasi-random sequence. Results are therefore deterministic, leave
 \code{.Random.seed} alone, and do not depend on the threads. An end of a 95\% interval is good to a few
 percent of its distance from the estimate. An interval at a level above 99.6\% is extrapolated.
 }

@@ -9,7 +9,7 @@ knit_in <- function(folder, source) {
     setwd(.(folder))
     options(width = 90)
     knitr::opts_chunk$set(
-      collapse = TRUE, comment = "#>", error = FALSE, fig.width = 7.5, fig.height = 4, dpi = 110,
+      collapse = TRUE, comment = "#>", error = FALSE, fig.width = 7.5, fig.height = 4, dpi = 80,
       fig.path = .(paste0("figures/", sub("\\.Rmd$", "-", basename(source)))), fig.cap = ""
     )
     invisible(knitr::knit(.(source), .(basename(source)), quiet = TRUE))

@@ -62,6 +62,7 @@ example_dists <- function() {
     list(
       composite("power", "burr"), composite("power", "gpd", join = "continuous"),
       composite("weibull", "lnorm", "pareto1"),
+      composite("weibull", "burr", join = "mode"), composite("gamma", "gpd", join = "bulk"),
       composite("exp", "lnorm", "pareto1", join = c("continuous", "smooth")),
       composite("gamma", "lnorm", "weibull", "gpd", join = c("smooth", "free", "continuous"))
     )

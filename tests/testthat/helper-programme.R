@@ -27,3 +27,15 @@ expect_quantiles_of <- function(year, simulated, probs) {
   is_close <- at_most(amounts + 1e-6) >= probs - slack & at_most(amounts - 1e-6) <= probs + slack
   testthat::expect_true(all(is_close), label = paste("levels", toString(signif(at_most(amounts), 5))))
 }
+
+three_layers <- tower_of(
+  c(3, 6, 15), c(3, 9, 35),
+  aggregate_deductible = c(3, 0, 0), reinstatements = c("unlimited", "1@100%, 1@50%", "none"), share = c(0.8, 1, 0.5)
+)
+
+listed_book <- function(...) {
+  withr::local_seed(4)
+  years <- rep(2011:2020, c(8, 25, 12, 30, 9, 22, 35, 10, 28, 14))
+  history <- data.frame(year = 2011:2021, exposure = c(rep(100, 10), 120))
+  forecast_composite(stats::runif(length(years))^(-1 / 1.6), years, to = 2021, threshold = 1, years = history, ...)
+}

@@ -26,11 +26,11 @@ test_that("joins are as continuous and as smooth as they claim", {
   for (name in names(dists)) {
     parts <- oracle(dists[[name]])$parts
     joins <- dists[[name]]$model$joins
-    for (j in which(joins != "free")) {
+    for (j in which(!joins %in% c("free", "bulk"))) {
       at <- thresholds(dists[[name]])[[j]]
       expect_relative(parts[[j]]$d(at), parts[[j + 1]]$d(at * (1 + 1e-13)), 1e-9, name)
       slope <- function(part, h) sum(c(-3, 4, -1) * log(part$d(at * (1 + 1:3 * h)))) / (2 * h)
-      if (joins[j] == "smooth") {
+      if (joins[j] %in% c("smooth", "mode")) {
         expect_within(slope(parts[[j]], -1e-7), slope(parts[[j + 1]], 1e-7), 1e-4, info = name)
       }
     }

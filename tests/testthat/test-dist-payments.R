@@ -97,7 +97,7 @@ test_that("`expected` gives the count, and exposure rating its usual formula", {
   expect_relative(mean(annual_loss(payments(book, deductible = 2e6, limit = 8e6))), mean(year), 1e-8)
 })
 
-test_that("the severity's doubt carries through", {
+test_that("the severity's parameter uncertainty carries through", {
   severity <- average_composite(losses())
   ends <- function(table) unlist(table[c("cost", "lower", "upper")])
   mixed <- payments(severity, limit = c(5, 50), weights = c(0.8, 0.2))
@@ -139,4 +139,24 @@ test_that("payments print, plot and refuse bad policies", {
     frequency(payments(lognormal_losses))
   })
   expect_warning(payments(exposure_curve(3), limit = 1e6), "sum_insured")
+})
+
+test_that("a share scales each payment, and leaves their number alone", {
+  terms <- list(lognormal_losses, deductible = c(0.5, 1), limit = c(4, 9), expected = c(30, 50))
+  whole <- do.call(payments, terms)
+  kept <- do.call(payments, c(terms, share = 0.4))
+  expect_relative(quantile(kept, c(0.1, 0.9, 1)), 0.4 * quantile(whole, c(0.1, 0.9, 1)), 1e-9)
+  expect_equal(frequency(kept), frequency(whole))
+  surplus <- do.call(payments, c(terms, list(share = c(1, 0.25))))
+  expect_relative(mean(annual_loss(surplus)), 30 + 0.25 * 50, 1e-6)
+  policies <- data.frame(deductible = c(0.5, 1), limit = c(4, 9), share = c(1, 0.25))
+  expect_equal(as.data.frame(surplus)[names(policies)], policies)
+  expect_match(printed(surplus), "Share kept +25 to 100%")
+  expect_error(payments(lognormal_losses, share = 60), "Write 60% as 0.6")
+  expect_error(payments(lognormal_losses, share = 0), "`share` has 1 zero")
+})
+
+test_that("a summary has the payments' standard deviation", {
+  expect_relative(summary(payments(gamma_losses(4), share = 0.5))$sd, 1, 1e-6)
+  expect_identical(summary(payments(pareto_losses(0.9)))$sd, Inf)
 })

@@ -1,4 +1,7 @@
-work <- function(seed) {
+# Two workers of one thread each keep within CRAN's two cores.
+work <- function(seed, threads = 1) {
+  before <- options(complnorm.threads = threads)
+  on.exit(options(before))
   set.seed(seed)
   fit <- complnorm::fit_composite(complnorm::rcooray(400, 1.5, 2), complnorm::composite("gamma", "burr"))
   list(fit, complnorm::bootstrap_composite(fit, 5)$estimates)
@@ -24,8 +27,10 @@ skip_without_interrupts <- function() {
 
 test_that("forked workers agree, after the parent has used its threads", {
   skip_on_os("windows")
-  expected <- withr::with_preserve_seed(lapply(1:2, work))
+  expected <- withr::with_preserve_seed(lapply(1:2, work, threads = 2))
   expect_identical(parallel::mclapply(1:2, work, mc.cores = 2), expected)
+  # A child must start threads of its own, as its parent's are not there.
+  expect_identical(unname(parallel::mccollect(parallel::mcparallel(work(1, threads = 2)))), expected[1])
 })
 
 test_that("socket workers agree, and take fits both ways", {
@@ -51,7 +56,7 @@ test_that("an interrupt stops long work and leaves the package usable", {
 
 test_that("an interrupt within a user's family stays an interrupt", {
   skip_without_interrupts()
-  fit <- fit_composite(losses(100), composite("lnorm", piece("exp", c(rate = 1), lower = 0)))
+  fit <- fit_composite(losses(100), composite("lnorm", piece_in_r(stats::dexp, stats::pexp, c(rate = 1))))
   for (attempt in 1:8) {
     outcome <- tryCatch(interrupt = function(i) "stopped", {
       system(paste("(sleep 0.2; kill -INT", Sys.getpid(), ")"), wait = FALSE)
@@ -63,7 +68,7 @@ test_that("an interrupt within a user's family stays an interrupt", {
 })
 
 test_that("a time limit within a user's family stays an error, and does not blame the family", {
-  fit <- fit_composite(losses(100), composite("lnorm", piece("exp", c(rate = 1), lower = 0)))
+  fit <- fit_composite(losses(100), composite("lnorm", piece_in_r(stats::dexp, stats::pexp, c(rate = 1))))
   for (limit in seq(0.02, 0.1, length.out = 20)) {
     outcome <- tryCatch(within_seconds(limit, bootstrap_composite(fit, 1e5)), condition = identity)
     expect_s3_class(outcome, "error")
@@ -162,7 +167,7 @@ test_that("requests far beyond use meet a stated limit", {
 
 test_that("the entry points survive gctorture", {
   x <- losses(40)
-  own <- composite_dist(composite("lnorm", piece("exp", c(rate = 1), lower = 0)), 1, 1, 1)
+  own <- composite_dist(composite("lnorm", piece_in_r(stats::dexp, stats::pexp, c(rate = 1))), 1, 1, 1)
   run <- function() {
     set.seed(1)
     fit <- fit_composite(x, "cooray")

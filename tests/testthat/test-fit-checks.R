@@ -20,7 +20,7 @@ test_that("the fits that misprice real claims say so", {
 test_that("a ranking folds duplicates and holds the winner against single families", {
   x <- qlnorm(ppoints(400))
   ranking <- select_composite(x, c("lnorm", "burr"), c("lnorm", "exp", "gamma"), plain = TRUE)
-  expect_identical(tail(names(ranking), 4), c("delta", "theta", "in_tail", "same_as"))
+  expect_identical(tail(names(ranking), 6), c("delta", "theta", "in_tail", "same_as", "weight", "vuong"))
   expect_identical(c(ranking$head[1], ranking$tail[1]), c("lnorm", NA))
   expect_equal(ranking$delta, ranking$BIC - ranking$BIC[1])
   paired <- !is.na(ranking$tail)

@@ -74,6 +74,8 @@ test_that("bootdist() gives the same on socket workers", {
   x <- losses(200)
   # The workers find their packages through this variable.
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+  # Two workers of one thread each keep within CRAN's two cores.
+  withr::local_envvar(R_PROFILE_USER = withr::local_tempfile(lines = "options(complnorm.threads = 1)"))
   for (fit in list(fit_composite(x), fit_composite(x, composite("gamma", "llogis"), fixed = c(theta = 2)))) {
     ours <- as_fitdist(fit)
     boot <- function(...) withr::with_seed(1, fitdistrplus::bootdist(ours, niter = 10, ...))$estim

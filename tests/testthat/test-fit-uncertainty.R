@@ -120,3 +120,14 @@ test_that("intervals at a searched join allow for the search, and say where the 
   one_family <- fit_composite(withr::with_seed(1, rlnorm(100)), composite("lnorm", "lnorm", join = "continuous"))
   expect_identical(unname(confint(one_family, "theta")[1, ]), c(0, Inf))
 })
+
+test_that("a threshold beside few losses gets a higher cut-off, and no printed standard error", {
+  x <- losses(120)
+  fit <- fit_composite(x)
+  fewest <- 120 * min(pieces(fit)$weight)
+  fall <- function(ends) vapply(ends, function(end) update(fit, fixed = c(theta = end))$nll - fit$nll, 0)
+  plain <- qchisq(0.95, 1) / 2
+  expect_within(fall(confint(fit, "theta")), plain * (1 + 25 * (1 / fewest - 1 / 150)), 1e-4)
+  expect_within(fall(confint(fit, "theta", method = "profile")), plain, 1e-4)
+  expect_match(printed(fit), "theta +[0-9.]+ see confint")
+})

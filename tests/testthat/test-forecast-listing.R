@@ -84,7 +84,7 @@ test_that("years that the listing cannot have covered are named, and so is a str
   ended <- forecast_of(book, x = book$arguments$x[kept], date = book$arguments$date[kept])
   expect_match(ended$notes, "no loss in 2025 and 2026")
   expect_error(
-    forecast_of(book, date = replace(book$arguments$date, 3, 219), years = NULL), "years from 219 to 2026. Check `date`"
+    forecast_of(book, date = replace(book$arguments$date, 3, 219), years = NULL), "without a century in row 3"
   )
   dates <- as.Date("2017-01-01") + 100 * (0:29)
   expect_error(forecast_composite(rep(100, 30), dates, 2027, 100, 0.04), "so close to their thresholds")
@@ -118,7 +118,9 @@ test_that("sound listings seldom get a note", {
     c(
       raised = length(raised_threshold_note(listing)), thin = length(thin_years_note(listing)),
       missing = length(missing_threshold_note(listing)), empty = length(empty_years_note(listing)),
-      part = length(part_year_notes(listing))
+      part = length(part_year_notes(listing)), moved = length(moved_threshold_note(listing)),
+      capped = length(capped_losses_note(listing$claims, listing$listed)), rounded = length(listing$rounding),
+      crowded = length(crowded_days(listing, with(listing$history, exposure * share)))
     )
   }
   withr::local_seed(3)

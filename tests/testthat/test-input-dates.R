@@ -11,6 +11,7 @@ test_that("every spelling of a date gives the day that base R gives", {
   )
   spellings <- c(lapply(formats, format, x = dates), list(
     dates, dates + 0.75, factor(format(dates)), as.numeric(format(dates, "%Y%m%d")),
+    as.integer(format(dates, "%d%m%Y")), as.integer(format(dates, "%m%d%Y")),
     paste(parts$mday, month(month.name), parts$year + 1900),
     paste0("\u00a0", format(dates, "%m/%d/%Y"), "\u00a01:05\u202fPM"),
     paste0(parts$mday, "/", parts$mon + 1, "/", parts$year + 1900),
@@ -32,7 +33,23 @@ test_that("years may be numbers, text or a factor", {
   expect_identical(days_read(1:3, to = 4)$year, c(1, 2, 3))
 })
 
-test_that("a month's name without a day is the middle of that month", {
+test_that("a month or a quarter without a day is taken at its middle", {
+  skip_if_not_installed("zoo")
+  dates <- seq(as.Date("1980-01-15"), by = "month", length.out = 500)
+  parts <- as.POSIXlt(dates)
+  name <- month.abb[parts$mon + 1]
+  spellings <- c(lapply(c("%m/%Y", "%m-%Y", "%m.%Y", "%Y-%m", "%Y/%m", "%YM%m", "%Y%m"), format, x = dates), list(
+    paste0(name, format(dates, "-%y")), paste(name, format(dates, "'%y")), paste(parts$year + 1900, name),
+    paste0(parts$mon + 1, "/", parts$year + 1900), as.integer(format(dates, "%Y%m")), zoo::as.yearmon(dates)
+  ))
+  for (spelt in spellings) expect_identical(days_read(spelt)$day, as.double(dates))
+  middles <- dates[parts$mon %% 3 == 1]
+  quarters <- zoo::as.yearqtr(middles)
+  for (spelt in list(quarters, format(quarters), format(quarters, "Q%q-%Y"))) {
+    expect_identical(days_read(spelt)$day, as.double(middles))
+  }
+  expect_error(days_read(c("2001/02", "2002/03")), "cannot be read")
+  expect_error(days_read(c("200112", "150312")), "cannot be read")
   expect_identical(days_read(c("July 1997", "Feb-2001"))$day, as.double(as.Date(c("1997-07-15", "2001-02-15"))))
   expect_error(days_read("Spring 1997"), "cannot be read")
 })
@@ -42,6 +59,32 @@ test_that("a date-time has the date of its own time zone", {
   expect_identical(days_read(as.POSIXct("1997-12-31 23:30", tz = "America/New_York"))$year, 1997)
   expect_identical(days_read(as.POSIXct("1998-01-01 00:30", tz = "Asia/Tokyo"))$year, 1998)
   expect_identical(days_read(as.POSIXlt("1998-01-01 00:30", tz = "Asia/Tokyo"))$day, as.double(as.Date("1998-01-01")))
+})
+
+test_that("a POSIXlt whose fields have run past their ranges has the date that as.Date() gives", {
+  for (field in c("mon", "mday")) {
+    moved <- as.POSIXlt(as.Date("1980-01-03") + 0:40 * 9)
+    if (field == "mon") moved$mon <- moved$mon + -20:20 else moved$mday <- moved$mday + 30L * -20:20
+    expect_identical(days_read(moved)$day, as.double(as.Date(moved)))
+    expect_identical(days_read(moved)$year, as.double(format(as.Date(moved), "%Y")))
+  }
+})
+
+test_that("years that have lost their century are refused, in any class", {
+  early <- as.Date(c("0015-03-21", "0001-12-20", "0000-01-01"))
+  for (date in list(early, as.POSIXct(early), c("0015-03-21", "0001-12-20"), 95:126, c(1997, 198))) {
+    expect_error(days_read(date), "without a century")
+  }
+  expect_identical(days_read(early[1:2], to = 20)$year, c(15, 1))
+  expect_identical(days_read(1:1500, to = 1501)$year, as.double(1:1500))
+})
+
+test_that("day numbers get advice that names both origins", {
+  for (start in c("1960-01-03", "1980-01-03", "1996-01-03", "2015-01-03")) {
+    dates <- as.Date(start) + 0:30 * 50
+    expect_error(days_read(ifelse(dates > 0, dates, dates)), paste0(start, ".*1970-01-01.*1899-12-30"))
+  }
+  expect_error(days_read(as.double(as.POSIXct("2015-01-03", tz = "UTC")) + 0:3), "seconds")
 })
 
 test_that("one row decides the order of its own spelling, and of no other", {

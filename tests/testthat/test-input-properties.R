@@ -15,7 +15,7 @@ random_rows <- function(kind, n = 150) {
 # The figures of everything that takes weights. Those of `rows` are in `unit`, and the results are not.
 figures <- function(rows, unit = 1, model = "lnormpareto") {
   take <- function(f, ...) {
-    f(rows[c("left", "right")] * unit, ..., weights = rows$weights, truncated_below = rows$below * unit)
+    f(rows[c("left", "right")] * unit, ..., weights = c(rows$weights), truncated_below = rows$below * unit)
   }
   of_fit <- function(fit) {
     seen <- conditional(fit)
@@ -56,7 +56,7 @@ test_that("the same holds of each row's residual, of simulation and of what is p
   withr::local_seed(2)
   for (kind in c("exact", "limited")) {
     rows <- random_rows(kind)
-    fit <- function(rows) fit_composite(rows[1:2], weights = rows$weights, truncated_below = rows$below)
+    fit <- function(rows) fit_composite(rows[1:2], weights = c(rows$weights), truncated_below = rows$below)
     weighted <- fit(rows)
     repeated <- fit(written_out(rows))
     expect_within(rep(residuals(weighted), rows$weights), as.vector(residuals(repeated)), 1e-5)
@@ -74,7 +74,7 @@ test_that("the same holds of the fit of every family under every join", {
   for (model in models) {
     rows <- random_rows("limited", 80)
     fit <- function(rows, unit = 1) {
-      fit_composite(rows[1:2] * unit, model, weights = rows$weights, truncated_below = rows$below * unit)
+      fit_composite(rows[1:2] * unit, model, weights = c(rows$weights), truncated_below = rows$below * unit)
     }
     first <- fit(rows)
     expect_within(fit(written_out(rows))$nll, first$nll, 1e-6, info = model_label(model))

@@ -40,6 +40,9 @@ test_that("a moment of a user's family is right, or NaN with a warning", {
     expect_relative(qcomposite(c(0.1, 0.9), dist), actuar::qlgamma(c(0.1, 0.9), shape, 3), 1e-10)
   }
   expect_relative(mean(composite_dist(model, 1, 1.01)), 101, 1e-8)
+  expect_relative(mean(composite_dist(model, 20, 1.02)), 51^20, 1e-8)
+  dlgamma <- untranslated(actuar::dlgamma)
+  model <- composite(piece("lgamma", c(shapelog = 2, ratelog = 2), lower = 0))
   for (values in list(c(3, 1.01), c(0.9, 1), c(20, 1.02))) {
     expect_warning(found <- mean(composite_dist(model, values[1], values[2])), "could not be integrated")
     expect_identical(found, NaN)

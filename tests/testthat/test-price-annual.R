@@ -16,7 +16,7 @@ test_that("treaties with reinstatements have the prices of Panjer's recursion", 
   expect_within(found, c(115.3334, 56.647, 292), c(5e-5, 5e-4, 0.05))
   paid <- as.data.frame(annual_loss(dist, 200, 3, 10, 40, 50, reinstatements = c(1, 1, 1)))
   columns <- c("expected", "lower", "upper", "sd", "premium", "rate_on_line", "p_attach", "p_exhaust")
-  expect_named(paid, c(columns, "loaded_premium"))
+  expect_named(paid, c(columns, "loaded_premium", "best_estimate"))
   expect_within(c(paid$expected, paid$premium, 40 * paid$rate_on_line), c(65.1750, 25.8347, 25.8347), 5e-5)
   expect_identical(c(paid$lower, paid$upper), c(NA_real_, NA_real_))
 })
@@ -103,7 +103,17 @@ test_that("actuar's recursion agrees", {
   expect_relative(mean(year), sum(diff(total) * pmin(pmax(knots(total) - 15, 0), 60)), 1e-6)
   levels <- c(0.5, 0.7, 0.9, 0.99)
   expect_within(actuar::VaR(year, levels), pmin(pmax(actuar::VaR(total, levels) - 15, 0), 60), step)
-  expect_equal(actuar::CTE(year, 0.9, names = FALSE), tvar(year, 0.9))
+})
+
+test_that("actuar's CTE is the mean beyond the value at risk, also where that is an atom", {
+  skip_if_not_installed("actuar")
+  truth <- gamma_year(2, 5)
+  remote <- annual_loss(gamma_losses(2), 5, aggregate_deductible = 30)
+  expect_relative(actuar::CTE(remote, c(0.5, 0.95)), rep(truth$excess(30) / truth$survival(30), 2), 1e-4)
+  expect_relative(actuar::CTE(remote, 0.9999), tvar(remote, 0.9999), 1e-6)
+  expect_identical(actuar::CTE(annual_loss(gamma_losses(2), 5, aggregate_limit = 8), 0.9, names = FALSE), 8)
+  # Half of the policies stop at 2, and the others' losses beyond it are Pareto with mean 3.
+  expect_relative(actuar::CTE(payments(pareto_losses(3), limit = c(2, Inf)), 0.9), 3, 1e-9)
 })
 
 test_that("every kind of distribution agrees with simulation", {

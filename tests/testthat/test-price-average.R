@@ -84,7 +84,8 @@ test_that("a tail index of the user's own prices a handful of losses", {
   expect_relative(layer_cost(fixed, 4, 5), 2 * (4^-0.5 - 9^-0.5), 1e-9)
   large <- average_composite(losses(), tail_index = 2.2)
   expect_relative(diff(pcomposite(c(1e4, 1e5), large, FALSE, TRUE)), -2.2 * log(10), 1e-9)
-  index <- summary(average_composite(c(5, 9, 40, 300), truncated_below = 1, tail_index = c(1.2, 2.5)))$index
+  expect_warning(heavy <- average_composite(c(5, 9, 40, 300), truncated_below = 1, tail_index = c(1.2, 2.5)), "too low")
+  index <- summary(heavy)$index
   expect_identical(unlist(index["Prior", -1], use.names = FALSE), c(1.2, 2.5))
   expect_lt(index["Result", "index"], index["Prior", "index"])
   for (bad in list(c(2, 1), 0, NA, 1:3, Inf, TRUE)) {

@@ -4,7 +4,7 @@ test_that("each principle loads the initial premium as stated", {
   with_terms <- function(...) annual_loss(pareto_losses(1.5), 4, attachment = 2, limit = 8, reinstatements = 1, ...)
   row <- as.data.frame(with_terms())
   ratio <- function(...) as.data.frame(with_terms(loading = c(...)))$loaded_premium / row$premium
-  expect_identical(row[length(row)], data.frame(loaded_premium = row$premium))
+  expect_identical(row$loaded_premium, row$premium)
   expect_equal(ratio(expenses = 0.2), 1.25)
   expect_equal(ratio(sd = 0.3, expenses = 0.2), 1.25 * (1 + 0.3 * row$sd / row$expected))
   expect_equal(ratio(capital = 0.1), 0.9 + 0.1 * tvar(with_terms(), 0.995) / row$expected)

@@ -62,7 +62,7 @@ test_that("a predictive year is deterministic, whatever the threads, and one dis
   expect_identical(quantile(annual_loss(known, 3), 0.9, interval = TRUE)$lower, NA_real_)
 })
 
-test_that("doubt in the tail is not a scaled frequency", {
+test_that("uncertainty in the tail is not a scaled frequency", {
   skip_if_not_installed("fitdistrplus")
   utils::data("danishuni", package = "fitdistrplus", envir = environment())
   severity <- average_composite(danishuni$Loss, truncated_below = 1)
@@ -70,11 +70,11 @@ test_that("doubt in the tail is not a scaled frequency", {
   expect_true(row$lower < 0.5 && row$upper > 10 && row$upper < 40)
 })
 
-test_that("a mean that is infinite by doubt alone is explained", {
+test_that("a mean that is infinite only with parameter uncertainty is explained", {
   severity <- average_composite(pareto_sample(), truncated_below = 1)
   year <- annual_loss(severity, 4, predictive = TRUE)
   expect_identical(mean(year), Inf)
-  expect_match(printed(year), paste0("best estimate ", signif(4 * mean(severity), 4), ".*by doubt alone.*Cap the"))
+  expect_match(printed(year), paste0(signif(4 * mean(severity), 4), "[*].*95% from.*[*] Best estimate"))
   expect_no_match(printed(year), "Inf")
   expect_match(printed(layer_table(severity, 10, Inf)), "no upper end.*Cap the")
 })

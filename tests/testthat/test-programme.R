@@ -1,8 +1,3 @@
-three_layers <- tower_of(
-  c(3, 6, 15), c(3, 9, 35),
-  aggregate_deductible = c(3, 0, 0), reinstatements = c("unlimited", "1@100%, 1@50%", "none"), share = c(0.8, 1, 0.5)
-)
-
 test_that("each layer's row is that of annual_loss(), and the parts add up", {
   severity <- average_composite(losses())
   for (predictive in c(FALSE, TRUE)) {
@@ -91,13 +86,20 @@ test_that("a predictive net and its intervals are the same by either method", {
   }
 })
 
+test_that("a simulated net that is the sum of many small losses has the exact one's narrow intervals", {
+  severity <- average_composite(withr::with_seed(1, stats::rgamma(5000, 2)))
+  layers <- tower_of(c(3, 5), c(2, 20))
+  ends <- function(layers) quantile(programme(severity, layers, 300)$net, c(0.5, 0.995, 0.999), interval = TRUE)[3:4]
+  expect_relative(unlist(ends(cbind(layers, aggregate_limit = 1e5))), unlist(ends(layers)), 0.01)
+})
+
 test_that("the result does not depend on the seed or the threads, and leaves the seed alone", {
   withr::local_seed(1)
   before <- .Random.seed
   with_threads <- function(count) {
     withr::with_options(list(complnorm.threads = count), programme(pareto_losses(1.4), three_layers, 14, 2))
   }
-  expect_identical(with_threads(1), with_threads(3))
+  expect_identical(with_threads(1), with_threads(2))
   expect_identical(.Random.seed, before)
 })
 
@@ -132,7 +134,9 @@ test_that("a programme prints its page", {
   cover <- programme(pareto_losses(2.5), layers, 40, loading = c(sd = 0.2, expenses = 0.1), subject_premium = 100)
   expect_snapshot(print(cover, digits = 3))
   expect_identical(nrow(summary(cover)$by_period), 18L)
-  expect_match(printed(programme(pareto_losses(1.4), three_layers, 14)), "standard\\s+error\\s+at\\s+1\\s+in\\s+200")
+  simulated <- programme(pareto_losses(1.4), three_layers, 14)
+  expect_match(printed(summary(simulated)), "standard\\s+error\\s+at\\s+1\\s+in\\s+200")
+  expect_false(grepl("standard", paste(printed(simulated), printed(simulated$net))))
 })
 
 test_that("bad layers are refused by name", {
@@ -149,13 +153,6 @@ test_that("bad layers are refused by name", {
     price(tower_of(1, 2, aggregate_limit = 4), 1e6)
   })
 })
-
-listed_book <- function() {
-  withr::local_seed(4)
-  years <- rep(2011:2020, c(8, 25, 12, 30, 9, 22, 35, 10, 28, 14))
-  history <- data.frame(year = 2011:2021, exposure = c(rep(100, 10), 120))
-  forecast_composite(stats::runif(length(years))^(-1 / 1.6), years, to = 2021, threshold = 1, years = history)
-}
 
 test_that("a forecast brings its count, its shock and its burning cost to a programme", {
   book <- listed_book()
@@ -206,7 +203,7 @@ test_that("a mixture of heavy tails has its remote return periods, and its page 
   for (party in c("ceded", "net")) {
     expect_relative(quantile(drawn[[party]], probs), quantile(exact[[party]], probs), 0.01)
   }
-  expect_match(printed(drawn), "Mean +unbounded.*best estimate +[0-9.]+ +[0-9.]+ +[0-9.]+.*payments\\(\\)")
+  expect_match(printed(drawn), "Mean( +[0-9.]+[*]){3}.*95% interval.*[*] Best estimate")
 })
 
 test_that("layers with the same terms get names of their own", {
@@ -216,7 +213,7 @@ test_that("layers with the same terms get names of their own", {
 
 test_that("programmes, payments, curves and loaded years of format 3 give the results that they gave when saved", {
   saved <- readRDS(test_path("fixtures", "format-3-programme.rds"))
-  expect_equal(saved_programme_results(saved$objects), saved$results, tolerance = 1e-9)
+  expect_equal(as_released(saved_programme_results(saved$objects), saved$results), saved$results, tolerance = 1e-9)
   for (object in saved$objects) {
     expect_output(print(object))
     expect_gt(length(drawing(plot(object))), 0)
@@ -226,6 +223,9 @@ test_that("programmes, payments, curves and loaded years of format 3 give the re
     ends <- quantile(cover$net, 0.9, interval = TRUE)
     expect_identical(findInterval(ends$fit, c(ends$lower, ends$upper)), 1L)
   }
+  expect_equal(as.data.frame(saved$objects$simulated)$best_estimate[1], as.data.frame(saved$objects$year)$best_estimate)
+  expect_identical(nrow(summary(saved$objects$simulated)$walk), 2L)
+  expect_identical(nrow(simulate(saved$objects$simulated, 5, seed = 1)), 5L)
   again <- annual_loss(saved$objects$payments, attachment = 3, limit = 5, reinstatements = "1@100%")
   expect_relative(mean(again), mean(saved$objects$year), 0.01)
   expect_error(as.data.frame(replace(saved$objects$exact, "format", format_version + 1L)), "newer complnorm")
@@ -237,4 +237,31 @@ test_that("a net whose mean cannot be computed is refused", {
     attachment = c(5.64e90, 4.66e91), limit = c(4.09e91, 4.56e92), aggregate_deductible = 3e90, share = c(0.7, 0.05)
   )
   expect_error(suppressWarnings(programme(conditional(dist, 6.577e12), layers, 0.0053)), "mean of the net")
+})
+
+test_that("no quantile, tail value or interval of a part exceeds the gross's", {
+  probs <- c(seq(0.02, 0.98, 0.02), 1 - 10^-seq(2, 5, 0.25))
+  remote <- tower_of(200, 100, reinstatements = "1@100%")
+  whole <- tower_of(0, 1e4, aggregate_limit = 1e6)
+  for (cover in list(programme(listed_book(), remote), programme(pareto_losses(2), whole, 3))) {
+    for (part in cover[c("ceded", "net")]) {
+      expect_true(all(quantile(part, probs) <= quantile(cover$gross, probs)))
+      expect_true(all(tvar(part, probs) <= tvar(cover$gross, probs)))
+      amounts <- quantile(cover$gross, probs)
+      expect_true(all(pcomposite(amounts, part) >= pcomposite(amounts, cover$gross)))
+    }
+  }
+})
+
+test_that("a rate on line is over a layer's limit, and over a stop loss's aggregate limit", {
+  line <- function(...) with(as.data.frame(annual_loss(pareto_losses(2), 40, ...)), premium / rate_on_line)
+  expect_equal(line(limit = 10, aggregate_deductible = 70, aggregate_limit = 45), 45)
+  expect_equal(line(limit = 10, aggregate_deductible = 70, aggregate_limit = 40), 40)
+  expect_equal(line(attachment = 2, limit = 10, aggregate_deductible = 20, aggregate_limit = 25), 25)
+  expect_equal(line(attachment = 2, limit = 10, aggregate_deductible = 20, aggregate_limit = 30), 10)
+  expect_equal(line(attachment = 2, limit = 10, aggregate_limit = 25), 10)
+  expect_equal(line(limit = 10, aggregate_deductible = 70, reinstatements = "3@100%"), 10)
+  stop_loss <- programme(pareto_losses(2), tower_of(0, 10, aggregate_deductible = 70, aggregate_limit = 45), 40)
+  expect_equal(tower_rates(stop_loss)$expected, as.data.frame(stop_loss)$expected / 45)
+  expect_match(deparse1(drawing(plot(stop_loss, "tower"))), "Loss on line")
 })

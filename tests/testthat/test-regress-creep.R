@@ -9,7 +9,7 @@ listing <- function(n, inflation, trend = 0, floor = 2) {
 test_that("an indexed listing gets a note with its edge, which its own thresholds mend", {
   claims <- withr::with_seed(1, listing(1500, 0.04))
   note <- printed(regress_composite(loss ~ I(year - 2020), claims, truncated_below = 2))
-  expect_match(note, "edge that follows `I\\(year - 2020\\)`: they start at 1.4. times it where that is -9")
+  expect_match(note, "varies with `I\\(year - 2020\\)`: they start at 1.4. times it where that is -9")
   expect_match(note, "own indexed threshold in `truncated_below`")
   expect_null(creep_note(regress_composite(loss ~ I(year - 2020), claims, truncated_below = threshold)))
 })

@@ -141,6 +141,9 @@ test_that("both bootstraps are repeatable, and agree with the standard errors", 
   expect_gt(length(drawing(plot(boot))), 0)
   rare <- update(small, . ~ I(seq_along(loss) == 1), weights = NULL)
   expect_warning(withr::with_seed(1, bootstrap_composite(rare, 10)), "lacked the rows")
+  level <- c(which(!claims$capped)[1], which(claims$capped)[1:8])
+  thin <- update(small, . ~ I(seq_along(loss) %in% level), weights = NULL)
+  expect_warning(withr::with_seed(1, bootstrap_composite(thin, 10)), "only censored losses")
 })
 
 test_that("sandwich's scores are the likelihood's, and its errors are survreg()'s", {

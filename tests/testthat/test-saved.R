@@ -1,5 +1,6 @@
 # A fixture is written once, by the release that introduces its format, and is never rewritten.
-for (version in seq_len(format_version)) {
+# Those of format 4 are by topic, and each topic's tests read their own.
+for (version in 1:3) {
   saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
 
   test_that(paste("objects of format", version, "give the results that they gave when saved"), {
@@ -8,8 +9,8 @@ for (version in seq_len(format_version)) {
       results <- saved_results(object)
       # Later releases add columns at the end.
       if (!is.null(results$row)) results$row <- results$row[seq_along(saved$results[[name]]$row)]
-      # An interval is worked out anew, and a later method moves it a little. The curve stays.
-      if (!is.null(results$prices) && version < format_version) {
+      # An average of format 2 lacks what its scenarios need, so its interval is worked out anew. The curve stays.
+      if (!is.null(results$prices) && version == 2) {
         ends <- saved$results[[name]]$prices[c("lower", "upper")]
         expect_relative(unlist(results$prices[names(ends)]), unlist(ends), 0.15)
         results$prices[names(ends)] <- ends

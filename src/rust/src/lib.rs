@@ -4,6 +4,8 @@ pub mod runtime;
 
 pub mod special;
 
+pub mod formula;
+
 pub mod family;
 
 pub mod composite;
@@ -18,7 +20,9 @@ pub mod search;
 
 pub mod inference;
 
-pub mod doubt;
+pub mod posterior;
+
+pub mod scenarios;
 
 pub mod average;
 

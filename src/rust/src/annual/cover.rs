@@ -23,6 +23,13 @@ impl Cover {
         self.aggregate_deductible + self.aggregate_limit
     }
 
+    /// The reinstatement premiums of a year with this payment, as a share of the initial premium.
+    pub fn reinstated(&self, paid: f64) -> f64 {
+        let limits_paid = paid / self.limit;
+        let begun = self.reinstatements.iter().enumerate().take_while(|(k, _)| (*k as f64) < limits_paid);
+        begun.fold(0.0, |sum, (k, rate)| sum + rate * (limits_paid - k as f64).min(1.0))
+    }
+
     /// The total at which the limit has been paid k times.
     pub fn used_up(&self, k: usize) -> f64 {
         self.aggregate_deductible + if k == 0 { 0.0 } else { k as f64 * self.limit }

@@ -16,10 +16,11 @@ mod result;
 
 mod price;
 
-mod doubt;
+mod uncertainty;
 
 pub use count::Count;
 pub use cover::Cover;
-pub use doubt::{expected_in_each, predictive, quantiles_in_each};
+pub use exact::SAME_AMOUNT;
 pub use price::{is_in_range, price, Priced};
 pub use result::{Figures, Shortfall, Table};
+pub use uncertainty::{expected_in_each, figures_in_each, predictive};

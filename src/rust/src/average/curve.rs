@@ -11,6 +11,7 @@ use super::tail::Tail;
 use super::unseen::{unseen, Unseen};
 use crate::data::{atoms, ties, Sample};
 use crate::runtime::Control;
+use crate::special::sort_by_number;
 
 /// What a tail needs: with the package's prior, and with the user's index.
 const LEAST: Needs = Needs { losses: 10.0, distinct: 6, bands: 3 };
@@ -185,7 +186,7 @@ impl Average {
         let atom =
             |(probability, band): (f64, &Band)| Settlement { amount: band.ends.1, probability, losses: band.events };
         let mut atoms: Vec<Settlement> = tied.map(atom).chain(self.settlements.iter().copied()).collect();
-        atoms.sort_by(|a, b| a.amount.total_cmp(&b.amount));
+        sort_by_number(&mut atoms, |own| own.amount);
         atoms.dedup_by(|next, kept| {
             let is_same = next.amount <= kept.amount * (1.0 + 1e-12);
             if is_same {

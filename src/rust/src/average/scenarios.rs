@@ -4,9 +4,9 @@
 use super::curve::Average;
 use super::excesses::hazard;
 use super::tail::Tail;
-use crate::doubt::{central_interval, gamma_factor, Node, Scenario, Scenarios, Source, OTHER_SOURCES, SCENARIOS};
 use crate::loss::{Knots, Loss, Polyline};
 use crate::runtime::Control;
+use crate::scenarios::{central_interval, gamma_factor, Node, Scenario, Scenarios, Source, OTHER_SOURCES, SCENARIOS};
 use crate::special::{Real, Side};
 
 /// A scenario within this probability of the next threshold takes a part of it, so none changes by a jump.
@@ -112,8 +112,8 @@ impl Average {
             }
             let beyond = at_ends[at_ends.len() - 1];
             let within = at_knots.iter().map(|own| own.log_sub(beyond) - at_knots[0].log_sub(beyond));
-            Scenario { loss: Polyline::new(&knots, within), rate: 1.0 }
+            Scenario { loss: Polyline::new(&knots, within), rate: 1.0, shock: 0.0 }
         };
-        Scenarios { all: control.map(SCENARIOS, true, scenario), shock: 0.0, losses: self.losses }
+        Scenarios { all: control.map(SCENARIOS, true, scenario), losses: self.losses }
     }
 }

@@ -3,6 +3,7 @@
 use super::excesses::{hazard, Evidence, Excesses};
 use super::prior::{log_shape_density, GammaPrior, Prior, PARETO_CHANCE, TRUNCATED_INDEX};
 use crate::special::solve::root;
+use crate::special::sort_by_number;
 
 const GRID: usize = 64;
 /// The grid starts on this range of t, which reaches from a wall to a tail far heavier than any loss.
@@ -72,7 +73,7 @@ fn posterior(excesses: &Excesses, index_prior: GammaPrior) -> Vec<Candidate> {
         events,
     };
     let mut found: Vec<Candidate> = points.into_iter().map(candidate).filter(|own| own.probability > 0.0).collect();
-    found.sort_by(|a, b| a.curvature.total_cmp(&b.curvature));
+    sort_by_number(&mut found, |own| own.curvature);
     found
 }
 

@@ -8,14 +8,14 @@ use crate::loss::Knots;
 
 /// The standard deviation of the log of the hazard far into an open range. It covers a lognormal whose bands passed
 /// for a generalised Pareto's.
-const OPEN_DOUBT: f64 = 0.33;
+const OPEN_UNCERTAINTY: f64 = 0.33;
 /// Half of it is reached this far in, as a cumulative hazard.
 const OPEN_REACH: f64 = 1.0;
 /// A range is unseen as the losses that the curve expects in it rise between these. Every sample has about one.
 const OPEN_LOSSES: (f64, f64) = (3.0, 15.0);
 /// The standard deviation of the tilt in a closed band's hazard, for each unit of its width, and at most.
-const CLOSED_DOUBT: f64 = 0.1;
-const MOST_CLOSED_DOUBT: f64 = 0.2;
+const CLOSED_UNCERTAINTY: f64 = 0.1;
+const MOST_CLOSED_UNCERTAINTY: f64 = 0.2;
 /// More bands than this are each too narrow to hide anything.
 const MOST_BANDS: usize = 60;
 
@@ -50,11 +50,11 @@ impl Unseen {
         let (from, to) = self.ends;
         let within = knots.amounts.partition_point(|x| *x <= from)..knots.amounts.partition_point(|x| *x < to);
         let (fall, error) = (at_ends.0 - at_ends.1, self.blindness * normal);
-        let tilt = error * (CLOSED_DOUBT * fall.max((to / from).ln())).min(MOST_CLOSED_DOUBT);
+        let tilt = error * (CLOSED_UNCERTAINTY * fall.max((to / from).ln())).min(MOST_CLOSED_UNCERTAINTY);
         for own in log_survival.get_mut(within).unwrap_or_default() {
             let depth = at_ends.0 - *own;
             let bent = match to {
-                f64::INFINITY => depth * (OPEN_DOUBT * error * depth / (depth + OPEN_REACH)).exp(),
+                f64::INFINITY => depth * (OPEN_UNCERTAINTY * error * depth / (depth + OPEN_REACH)).exp(),
                 _ => depth * (1.0 + tilt * (1.0 - depth / fall)),
             };
             *own = if bent.is_finite() { at_ends.0 - bent } else { *own };

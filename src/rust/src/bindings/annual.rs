@@ -2,12 +2,12 @@
 
 use super::borrowed::Borrowed;
 use super::columns::Columns;
-use super::convert::{answer, Failure, Fields, Outcome};
-use super::doubt::read_scenarios;
+use super::convert::{answer, check_computed, Failure, Fields, Outcome};
 use super::host::controlled;
 use super::losses::read_loss;
-use crate::annual::{expected_in_each, is_in_range, predictive, price, quantiles_in_each, Count, Cover, Priced, Table};
-use crate::doubt::central_interval;
+use super::scenarios::read_scenarios;
+use crate::annual::{expected_in_each, figures_in_each, is_in_range, predictive, price, Count, Cover, Priced, Table};
+use crate::scenarios::central_interval;
 use crate::special::Side;
 use extendr_api::prelude::*;
 
@@ -40,14 +40,15 @@ pub fn read_table(fields: &Fields) -> Outcome<Table<'_>> {
 const LEVEL: f64 = 0.95;
 
 /// `expected` holds the expected payment in each scenario, if there are any.
-pub fn describe_year(Priced { figures, sd, table, shortfall }: Priced, expected: Vec<f64>) -> Robj {
-    let infinite = expected.iter().filter(|own| own.is_infinite()).count() as f64 / expected.len() as f64;
+pub fn describe_year(mean_name: &str, priced: Priced, expected: Vec<f64>) -> Outcome {
+    let Priced { figures, sd, table, shortfall } = priced;
+    check_computed(mean_name, &[figures.expected])?;
+    check_computed("year's distribution", &table.amount)?;
     let (lower, upper) = central_interval(expected.clone(), LEVEL);
-    list!(
+    Ok(list!(
         expected = figures.expected,
         lower = lower,
         upper = upper,
-        infinite = infinite,
         in_scenarios = expected,
         sd = sd,
         reinstated = figures.reinstated,
@@ -64,38 +65,46 @@ pub fn describe_year(Priced { figures, sd, table, shortfall }: Priced, expected:
             log_nothing = Vec::from_iter(table.log_nothing)
         )
     )
-    .into()
+    .into())
 }
 
-/// `doubt` is NULL for a distribution that has none.
+/// `uncertainty` is NULL for a distribution that has none.
 #[extendr]
-fn rust_annual(dist: Robj, doubt: Robj, terms: Robj, is_predictive: bool, host: Robj) -> Robj {
+fn rust_annual(dist: Robj, uncertainty: Robj, terms: Robj, is_predictive: bool, host: Robj) -> Robj {
     answer(|| {
         let (loss, cover) = (read_loss(&dist)?, read_cover(&terms)?);
         is_in_range(&cover, &*loss).then_some(()).ok_or_else(|| Failure::new("out_of_scale", &[]))?;
         let (priced, expected) = controlled(&host, |control| {
-            let scenarios = (!doubt.is_null()).then(|| read_scenarios(&doubt, control)).transpose()?;
+            let scenarios = (!uncertainty.is_null()).then(|| read_scenarios(&uncertainty, control)).transpose()?;
             Ok(match scenarios {
                 Some(scenarios) if is_predictive => predictive(&cover, &scenarios, control),
                 Some(scenarios) => {
-                    // The shock is chance and not doubt, so the best estimate has it too.
-                    let best = Cover { count: cover.count.shocked(scenarios.shock), ..cover.clone() };
+                    // The shock is chance and not uncertainty, so the best estimate has it too.
+                    let best = Cover { count: cover.count.shocked(scenarios.shock()), ..cover.clone() };
                     (price(&best, &*loss, control), expected_in_each(&cover, &scenarios, control))
                 }
                 None => (price(&cover, &*loss, control), Vec::new()),
             })
         })?;
-        Ok(describe_year(priced, expected))
+        describe_year("expected loss", priced, expected)
     })
 }
 
-/// The intervals of the true quantiles at these upper tail probabilities.
+/// The intervals of the true quantiles, or tail values, at these upper tail probabilities.
 #[extendr]
-fn rust_annual_quantile_ends(doubt: Robj, terms: Robj, survivals: Vec<f64>, level: f64, host: Robj) -> Robj {
+fn rust_annual_quantile_ends(
+    uncertainty: Robj,
+    terms: Robj,
+    survivals: Vec<f64>,
+    is_tail_value: bool,
+    level: f64,
+    host: Robj,
+) -> Robj {
     answer(|| {
         let cover = read_cover(&terms)?;
+        let figure = |table: &Table, p: f64| if is_tail_value { table.tail_value(p) } else { table.quantile(p) };
         let each = controlled(&host, |control| {
-            Ok(quantiles_in_each(&cover, &read_scenarios(&doubt, control)?, &survivals, control))
+            Ok(figures_in_each(&cover, &read_scenarios(&uncertainty, control)?, figure, &survivals, control))
         })?;
         Ok(quantile_ends(&each, survivals.len(), level))
     })

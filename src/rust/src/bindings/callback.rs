@@ -3,7 +3,7 @@
 use super::c_api::*;
 use super::convert::{Failure, Outcome};
 use super::guard::{attempt, guarded};
-use crate::family::foreign::Callbacks;
+use crate::family::user::{Callbacks, Question};
 use crate::special::Side;
 use extendr_api::prelude::{GetSexp, Rinternals, Robj};
 use std::ffi::c_int;
@@ -57,37 +57,22 @@ impl Callable {
     }
 }
 
-/// A family behind one R function of (what, x, parameters).
-pub struct UserFamily(pub Callable);
+/// R functions of the inputs and each parameter, in the order of `family_callbacks()`.
+pub struct UserFunctions(pub Vec<Callable>);
 
-/// In the order of the cases in `family_function_for()`.
-#[derive(Clone, Copy)]
-enum Question {
-    Density = 1,
-    LowerTail,
-    UpperTail,
-    LowerQuantile,
-    UpperQuantile,
-}
-
-impl UserFamily {
-    fn ask(&self, what: Question, batch: &mut [f64], parameters: &[f64]) {
-        let found = self.0.numbers(&[&[f64::from(what as u8)], batch, parameters]);
-        batch.copy_from_slice(&found);
-    }
-}
-
-impl Callbacks for UserFamily {
-    fn log_density(&self, x: &mut [f64], parameters: &[f64]) {
-        self.ask(Question::Density, x, parameters);
-    }
-
-    fn log_tail(&self, x: &mut [f64], side: Side, parameters: &[f64]) {
-        self.ask(if side == Side::Lower { Question::LowerTail } else { Question::UpperTail }, x, parameters);
-    }
-
-    fn quantile(&self, log_p: &mut [f64], side: Side, parameters: &[f64]) {
-        let what = if side == Side::Lower { Question::LowerQuantile } else { Question::UpperQuantile };
-        self.ask(what, log_p, parameters);
+impl Callbacks for UserFunctions {
+    fn ask(&self, question: Question, inputs: &mut [f64], parameters: &[&[f64]]) {
+        let place = match question {
+            Question::LogDensity => 0,
+            Question::LogTail(side) => 1 + usize::from(side == Side::Upper),
+            Question::Quantile(side) => 3 + usize::from(side == Side::Upper),
+        };
+        // A user's function need not cope with NaN, so another input stands in for it.
+        let (Some(function), Some(&other)) = (self.0.get(place), inputs.iter().find(|input| !input.is_nan())) else {
+            return inputs.fill(f64::NAN);
+        };
+        let asked: Vec<f64> = inputs.iter().map(|&input| if input.is_nan() { other } else { input }).collect();
+        let found = function.numbers(&[&[asked.as_slice()], parameters].concat());
+        inputs.iter_mut().enumerate().filter(|(_, input)| !input.is_nan()).for_each(|(i, input)| *input = found[i]);
     }
 }

@@ -4,7 +4,7 @@ use super::convert::{answer, numbers, Fields, Outcome};
 use super::host::controlled;
 use super::models::read_model;
 use crate::composite::Distribution;
-use crate::data::{atoms, empirical, excess, ties, Claims, Sample};
+use crate::data::{atoms, empirical, excess, greenwood, ties, Claims, Sample, NIL};
 use crate::objective::negative_log_likelihood;
 use extendr_api::prelude::*;
 
@@ -17,7 +17,7 @@ pub fn read_whole_sample(data: &Robj) -> Outcome<Sample> {
 }
 
 fn read_atoms(data: &Robj, sample: &Sample) -> Outcome<Vec<f64>> {
-    Ok(Fields::new(data)?.numbers("atoms")?.iter().map(|&amount| sample.unit.log(amount)).collect())
+    Ok(Fields::new(data)?.numbers("atoms")?.iter().map(|&amount| sample.unit.log(amount).max(NIL)).collect())
 }
 
 /// The losses that a model describes.
@@ -35,13 +35,15 @@ fn amounts(sample: &Sample, y: &[f64]) -> Vec<f64> {
     y.iter().map(|&y| sample.unit.amount(y)).collect()
 }
 
-/// The losses' distribution without a model.
+/// The losses' distribution without a model, and its precision.
 #[extendr]
 fn rust_empirical(data: Robj) -> Robj {
     answer(|| {
         let sample = read_whole_sample(&data)?;
         let masses = empirical::masses(&sample);
-        Ok(list!(x = amounts(&sample, &masses.y), mass = masses.weights).into())
+        let beyond = empirical::onward(masses.weights.iter().copied()).split_off(1);
+        let size = greenwood::effective_sizes(&sample, &masses);
+        Ok(list!(x = amounts(&sample, &masses.y), mass = masses.weights, beyond = beyond, size = size).into())
     })
 }
 

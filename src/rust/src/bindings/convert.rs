@@ -32,6 +32,14 @@ impl Failure {
     }
 }
 
+/// A figure that should be a number is NaN only where amounts overflowed or an integral failed.
+pub fn check_computed(figure: &str, values: &[f64]) -> Outcome<()> {
+    match values.iter().any(|value| value.is_nan()) {
+        true => Err(Failure { text: figure.to_string(), ..Failure::new("not_computed", &[]) }),
+        false => Ok(()),
+    }
+}
+
 /// Turns a panic into a failure too.
 pub fn caught<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {

@@ -29,6 +29,9 @@ enum Measure {
     LayerCost,
     MeanExcess,
     TailValue,
+    Hazard {
+        log: bool,
+    },
 }
 
 fn flag(value: Borrowed) -> Outcome<bool> {
@@ -50,6 +53,7 @@ impl Measure {
             "limited_moment" => Self::LimitedMoment,
             "layer_cost" => Self::LayerCost,
             "mean_excess" => Self::MeanExcess,
+            "h" => Self::Hazard { log },
             "tvar" => Self::TailValue,
             _ => return Err(Failure::damaged()),
         })
@@ -82,6 +86,8 @@ impl Measure {
             Self::LayerCost => loss.layer_cost(x[0], x[1]),
             Self::MeanExcess => loss.mean_excess(x[0]),
             Self::TailValue => loss.tail_value(x[0]),
+            Self::Hazard { log: true } => loss.log_hazard(x[0].min(f64::MAX)),
+            Self::Hazard { log: false } => Self::Hazard { log: true }.at(loss, x).exp(),
         }
     }
 }

@@ -7,7 +7,7 @@ use super::models::{read_model, read_values};
 use crate::composite::{Composite, Distribution, Infeasible, Model};
 use crate::data::Prepared;
 use crate::inference::adequacy::Counts;
-use crate::inference::bootstrap::{Bootstrap, Scheme};
+use crate::inference::bootstrap::{self, Bootstrap, Scheme};
 use crate::inference::profile::Profile;
 use crate::inference::{adequacy, deviations, influence, Estimate, Fit, Fitted};
 use crate::runtime::Control;
@@ -15,7 +15,7 @@ use crate::search::{Chart, Effort, Problem};
 use extendr_api::prelude::*;
 
 /// `fixed` is in the user's units, and NA where a parameter is estimated.
-fn chart<'a>(
+pub fn chart<'a>(
     model: &'a Model,
     data: &'a Prepared,
     tuning: f64,
@@ -100,7 +100,7 @@ fn rust_fit(models: Robj, data: Robj, tuning: f64, fixed: Robj, start: Robj, sea
 }
 
 /// Rebuilds a fit from `model`, `data`, `tuning`, `fixed` and `optima`, and hands it over with all its optima.
-fn with_fit<T>(fit: &Robj, host: &Robj, work: impl FnOnce(&Fitted, &[Composite<f64>]) -> Outcome<T>) -> Outcome<T> {
+pub fn with_fit<T>(fit: &Robj, host: &Robj, work: impl FnOnce(&Fitted, &[Composite<f64>]) -> Outcome<T>) -> Outcome<T> {
     let fields = Fields::new(fit)?;
     let (model, data) = (read_model(fields.need("model")?)?, Prepared::new(read_sample(fields.need("data")?)?));
     controlled(host, |control| {
@@ -114,12 +114,12 @@ fn with_fit<T>(fit: &Robj, host: &Robj, work: impl FnOnce(&Fitted, &[Composite<f
 
 /// The lower and upper end for each parameter, given a rough standard error of each in the user's units.
 #[extendr]
-fn rust_profile_ends(fit: Robj, parameters: Vec<i32>, errors: Vec<f64>, cutoff: f64, host: Robj) -> Robj {
+fn rust_profile_ends(fit: Robj, parameters: Vec<i32>, errors: Vec<f64>, cutoffs: Vec<f64>, host: Robj) -> Robj {
     let ends = |fitted: &Fitted, optima: &[Composite<f64>]| {
         let problem = &fitted.chart.problem;
         let end = |i: usize| {
             Profile::new(fitted, parameters[i / 2] as usize - 1, &optima[1..]).end(
-                cutoff,
+                cutoffs[i / 2],
                 [-1.0, 1.0][i % 2],
                 errors[i / 2],
             )
@@ -150,24 +150,31 @@ fn statistics(fitted: &Fitted, breaks: &[f64]) -> (Vec<f64>, Counts) {
     (adequacy::distances(composite, sample).into_iter().chain([counts.chi_square()]).collect(), counts)
 }
 
+/// From two of R's uniforms.
+pub fn read_seed(uniforms: &[f64]) -> u64 {
+    uniforms.iter().fold(0, |bits, uniform| (bits << 32) | (uniform * 4_294_967_296.0) as u64)
+}
+
+/// The values of those that succeeded, and the number of each one's failure or zero.
+pub fn replicates(results: Vec<std::result::Result<Vec<f64>, bootstrap::Failure>>) -> Robj {
+    let failures: Vec<i32> =
+        results.iter().map(|result| result.as_ref().err().map_or(0, |&failure| failure as i32 + 1)).collect();
+    list!(values = results.into_iter().flatten().flatten().collect::<Vec<f64>>(), failures = failures).into()
+}
+
 /// Each replicate's estimates or, given `breaks`, its statistics against its own refit.
 #[extendr]
 fn rust_bootstrap(fit: Robj, times: f64, simulates: bool, seed: Vec<f64>, breaks: Vec<f64>, host: Robj) -> Robj {
-    let replicates = |fitted: &Fitted, seeds: &[Composite<f64>]| {
+    let refits = |fitted: &Fitted, seeds: &[Composite<f64>]| {
         let scheme = if simulates { Scheme::Simulate } else { Scheme::Resample };
-        let seed = seed.iter().fold(0, |bits, uniform| (bits << 32) | (uniform * 4_294_967_296.0) as u64);
+        let seed = read_seed(&seed);
         let measure = |refit: &Fitted| match breaks.is_empty() {
             true => refit.usable_values(),
             false => Some(statistics(refit, &breaks).0).filter(|found| !found.iter().any(|value| value.is_nan())),
         };
         Ok(Bootstrap { fitted, seeds, scheme, seed }.run(times as usize, measure))
     };
-    answer(|| {
-        let results = with_fit(&fit, &host, replicates)?;
-        let failures: Vec<i32> =
-            results.iter().map(|result| result.as_ref().err().map_or(0, |&failure| failure as i32 + 1)).collect();
-        Ok(list!(values = results.into_iter().flatten().flatten().collect::<Vec<f64>>(), failures = failures).into())
-    })
+    answer(|| Ok(replicates(with_fit(&fit, &host, refits)?)))
 }
 
 #[extendr]

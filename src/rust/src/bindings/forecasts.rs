@@ -1,23 +1,11 @@
 //! A forecast, to and from R's lists.
 
-use super::convert::{answer, Failure, Fields, Outcome};
-use super::doubt::read_scenarios;
+use super::convert::{answer, Fields, Outcome};
 use super::host::controlled;
-use crate::forecast::{Forecast, Listed, Listing, NextYear, Spread, Year};
+use super::next_year::{check, read_history};
+use super::scenarios::read_scenarios;
+use crate::forecast::{Forecast, Listed, Listing, NextYear};
 use extendr_api::prelude::*;
-
-fn check(is_whole: bool) -> Outcome<()> {
-    is_whole.then_some(()).ok_or_else(Failure::damaged)
-}
-
-/// The years of a listing, without its losses.
-fn read_history(calendar: &Robj) -> Outcome<Listing> {
-    let fields = Fields::new(calendar)?;
-    let (exposures, thresholds) = (fields.numbers("exposure")?, fields.numbers("threshold")?);
-    check(!exposures.is_empty() && exposures.len() == thresholds.len())?;
-    let years = exposures.iter().zip(thresholds).map(|(&exposure, &threshold)| Year { exposure, threshold }).collect();
-    Ok(Listing { years, losses: Vec::new(), fall_in_year: fields.number("fall_in_year")? })
-}
 
 /// `places` count the years from zero.
 fn read_losses(claims: &Robj, places: &[f64], years: usize) -> Outcome<Vec<Listed>> {
@@ -33,21 +21,6 @@ fn read_losses(claims: &Robj, places: &[f64], years: usize) -> Outcome<Vec<Liste
         is_censored: right.get(i).is_some_and(|right| right.is_infinite()),
     };
     Ok((0..left.len()).map(listed).collect())
-}
-
-pub fn read_next_year(next_year: &Robj) -> Outcome<NextYear> {
-    let fields = Fields::new(next_year)?;
-    let spread = |name: &str| {
-        let quantiles = fields.numbers(name)?;
-        check(quantiles.len() > 1).map(|()| Spread(quantiles.to_vec()))
-    };
-    Ok(NextYear {
-        rate: spread("rate")?,
-        hazard: spread("hazard")?,
-        stretch: <[f64; 2]>::try_from(fields.numbers("stretch")?).map_err(|_| Failure::damaged())?.into(),
-        shock: fields.number("shock")?,
-        history: read_history(fields.need("calendar")?)?,
-    })
 }
 
 /// `pooled` describes the scenarios of the average of `claims`.
@@ -72,7 +45,7 @@ fn rust_forecast(pooled: Robj, calendar: Robj, claims: Robj, places: Vec<f64>, d
                 lower = found.frequency_ends.0,
                 upper = found.frequency_ends.1,
                 steady = found.steady_frequency,
-                doubt = found.frequency_doubt
+                doubt = found.frequency_variance
             ),
             size_drift = list!(amount = found.size_drift.0, factor = found.size_drift.1),
             shares = found.shares

@@ -1,19 +1,25 @@
 //! Any distribution, from the description that `engine_dist()` gives.
 
-use super::convert::{Failure, Fields, Outcome};
+use super::convert::{elements, Failure, Fields, Outcome};
+use super::draws::Draws;
 use super::models::{read_range, read_recipe};
 use crate::composite::{Infeasible, ALL_AMOUNTS};
-use crate::loss::{ExposureCurve, Knots, Loss, Payments, Polyline, Ramp, Windowed};
+use crate::loss::{ExposureCurve, Knots, Loss, Payments, Polyline, Pooled, Ramp, Windowed};
 use extendr_api::prelude::*;
 
-/// A recipe of `parts`, an `exposure_curve`, `ramps` over a `ground`, or a `polyline`. Each may have a `window`.
+/// A recipe of `parts`, `draws`, `views`, an `exposure_curve`, `ramps` over a `ground`, or a `polyline`. Each may have
+/// a `window`.
 pub fn read_loss(dist: &Robj) -> Outcome<Box<dyn Loss>> {
     let fields = Fields::new(dist)?;
     if fields.get("parts").is_some() {
         return Ok(Box::new(read_recipe(dist)?.blend()?));
     }
+    if fields.get("draws").is_some() {
+        return Ok(Box::new(read_pooled(&fields)?));
+    }
     let whole: Box<dyn Loss> = match fields.numbers("exposure_curve")? {
         &[b, g] => Box::new(ExposureCurve::new(b, g)),
+        _ if fields.get("views").is_some() => Box::new(read_pooled(&fields)?),
         _ if fields.get("ramps").is_some() => Box::new(read_payments(dist)?),
         _ => Box::new(read_polyline(fields.need("polyline")?)?),
     };
@@ -23,10 +29,23 @@ pub fn read_loss(dist: &Robj) -> Outcome<Box<dyn Loss>> {
     }
 }
 
+/// A posterior's `draws` within any window, or a blend's `views` without it. Both have `weights`.
+pub fn read_pooled(fields: &Fields) -> Outcome<Pooled<Box<dyn Loss>>> {
+    let weights = fields.numbers("weights")?;
+    let Some(views) = fields.get("views") else {
+        return Draws::new(fields)?.pooled(weights, read_range(fields, "recorded")?);
+    };
+    let member = |(view, weight): (&Robj, &f64)| Ok((weight.ln(), read_loss(view)?));
+    Pooled::new(elements(views)?.iter().zip(weights).map(member).collect::<Outcome<_>>()?).ok_or_else(Failure::damaged)
+}
+
 /// Whether the distribution never calls R.
 pub fn is_thread_safe(dist: &Robj) -> Outcome<bool> {
     let fields = Fields::new(dist)?;
-    match fields.get("ground") {
+    if let Some(views) = fields.get("views") {
+        return elements(views)?.iter().try_fold(true, |is_safe, view| Ok(is_safe && is_thread_safe(view)?));
+    }
+    match fields.get("ground").or(fields.get("like")) {
         Some(ground) => is_thread_safe(ground),
         None => Ok(fields.get("parts").is_none() || read_recipe(dist)?.is_thread_safe()),
     }

@@ -10,18 +10,24 @@ mod c_api;
 mod callback;
 mod claims;
 mod columns;
+mod comparisons;
 mod convert;
 mod distributions;
-mod doubt;
+mod draws;
 mod fits;
 mod forecasts;
 mod guard;
 mod host;
 mod losses;
 mod models;
+mod next_year;
 mod payments;
+mod posteriors;
 mod programmes;
 mod regressions;
+mod risk;
+mod scenarios;
+mod user_families;
 
 use extendr_api::prelude::*;
 
@@ -30,13 +36,17 @@ extendr_module! {
     use annual;
     use averages;
     use claims;
+    use comparisons;
     use distributions;
-    use doubt;
+    use scenarios;
     use fits;
     use forecasts;
     use host;
     use models;
     use payments;
+    use posteriors;
     use programmes;
     use regressions;
+    use user_families;
+    use risk;
 }

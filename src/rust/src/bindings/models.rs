@@ -1,26 +1,15 @@
 //! Models and distributions from R's description of them.
 
-use super::callback::{Callable, UserFamily};
 use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
+use super::user_families::read_user_piece;
 use crate::composite::{
-    named, tails, Atom, Distribution, Family, ForeignFamily, Infeasible, Ingredient, Join, Model, Recipe, ALL_AMOUNTS,
+    named, tails, Atom, Cut, Distribution, Family, Infeasible, Ingredient, Join, Model, Recipe, Seam, ALL_AMOUNTS,
     MOST_PIECES,
 };
 use crate::data::ties::ROUNDING_NOISE;
-use crate::family::table::{Form, Kind, FAMILIES};
+use crate::family::table::{Form, FAMILIES};
 use crate::search::KINDS;
 use extendr_api::prelude::*;
-use std::sync::Arc;
-
-fn user_family(description: &Robj) -> Outcome<Family> {
-    let fields = Fields::new(description)?;
-    let (start, lower, upper) = (fields.numbers("start")?, fields.numbers("lower")?, fields.numbers("upper")?);
-    let kind = |i: usize| Kind::Bounded { lower: lower[i], upper: upper[i], typical: start[i] };
-    let parameters =
-        fields.strings("names").into_iter().enumerate().map(|(i, name)| (name.to_string(), kind(i))).collect();
-    let callbacks = Arc::new(UserFamily(Callable::new(fields.need("callback")?)?));
-    Ok(Family::Foreign(Arc::new(ForeignFamily { parameters, callbacks })))
-}
 
 /// From a stem, or from a list with `stem`, with `parts` and `twins`, or with `families`, `joins` and perhaps `users`.
 pub fn read_model(model: &Robj) -> Outcome<Model> {
@@ -40,15 +29,10 @@ pub fn read_model(model: &Robj) -> Outcome<Model> {
     }
     let users = fields.get("users").map_or(Ok(Vec::new()), elements)?;
     let family = |(i, name): (usize, &str)| match users.get(i).filter(|user| !user.is_null()) {
-        Some(user) => user_family(user),
+        Some(user) => read_user_piece(user).map(Family::User),
         None => Family::named(name).ok_or_else(Failure::damaged),
     };
-    let join = |name: &str| match name {
-        "smooth" => Ok(Join::Smooth),
-        "continuous" => Ok(Join::Continuous),
-        "free" => Ok(Join::Free),
-        _ => Err(Failure::damaged()),
-    };
+    let join = |name: &str| Join::named(name).ok_or_else(Failure::damaged);
     let families: Vec<Family> =
         fields.strings("families").into_iter().enumerate().map(family).collect::<Outcome<_>>()?;
     let joins: Vec<Join> = fields.strings("joins").into_iter().map(join).collect::<Outcome<_>>()?;
@@ -85,6 +69,7 @@ impl From<Infeasible> for Failure {
             Infeasible::OutOfRange { parameter } => Self::new("out_of_range", &[parameter + 1]),
             Infeasible::Unordered => Self::new("unordered", &[]),
             Infeasible::NoSmoothJoin { join } => Self::new("no_smooth_join", &[join + 1]),
+            Infeasible::NoMode { piece } => Self::new("no_mode", &[piece + 1]),
             Infeasible::NoMass { piece } => Self::new("no_mass", &[piece + 1]),
             Infeasible::EmptyWindow => Self::new("empty_window", &[]),
             Infeasible::WeightsExceedOne => Self::new("weights_exceed_one", &[]),
@@ -103,11 +88,24 @@ fn rust_catalogue() -> Robj {
     let with_forms = |forms: &[Form]| -> Vec<&str> {
         FAMILIES.iter().filter(|row| forms.contains(&row.form)).map(|row| row.name).collect()
     };
+    let modeless: Vec<&str> = FAMILIES.iter().filter(|row| !row.can_have_mode()).map(|row| row.name).collect();
+    let joins_with = |test: fn(Join) -> bool| -> Vec<&str> {
+        Join::NAMED.into_iter().filter(|named| test(named.1)).map(|named| named.0).collect()
+    };
+    let joins = list!(
+        all = joins_with(|_| true),
+        smooth = joins_with(|join| join.seam() == Seam::Smooth),
+        kinked = joins_with(|join| join.seam().is_kinked()),
+        jumping = joins_with(|join| join.seam() == Seam::Jump),
+        with_parameter = joins_with(|join| join.cut() == Cut::Parameter)
+    );
     let kernels: Vec<&str> = tails::all().iter().map(|tail| tail.spec).collect();
     list!(
         families = names,
         first_only = with_forms(&[Form::Power]),
         last_only = with_forms(&[Form::Pareto, Form::Gpd]),
+        modeless = modeless,
+        joins = joins,
         rounding_noise = ROUNDING_NOISE,
         kernels = kernels,
         kinds_of_start = KINDS.map(|kind| kind.0).to_vec(),
@@ -137,7 +135,7 @@ fn rust_probabilities(dist: Robj) -> Robj {
     answer(|| Ok(read_recipe(&dist)?.probabilities()?.into()))
 }
 
-/// All the parameters of each piece.
+/// All the parameters of each piece, and all the thresholds.
 #[extendr]
 fn rust_pieces(model: Robj, values: Robj) -> Robj {
     answer(|| {
@@ -147,7 +145,8 @@ fn rust_pieces(model: Robj, values: Robj) -> Robj {
             let names: Vec<&str> = family.parameters().into_iter().map(|(name, _)| name).collect();
             list!(names = names, values = distribution.family_parameters(&model, piece))
         });
-        Ok(list!(parameters = List::from_values(parameters.collect::<Vec<_>>())).into())
+        let thresholds = distribution.edges[1..distribution.edges.len() - 1].to_vec();
+        Ok(list!(parameters = List::from_values(parameters.collect::<Vec<_>>()), thresholds = thresholds).into())
     })
 }
 

@@ -1,12 +1,13 @@
 //! Fits with rating factors.
 
 use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
+use super::fits::{read_seed, replicates};
 use super::host::controlled;
 use super::models::{read_model, read_values};
 use crate::composite::Infeasible;
 use crate::data::Claims;
-use crate::family::table::Kind;
-use crate::regression::{self, Columns, Estimate, Link, Predictor, Regression, Rows};
+use crate::family::Kind;
+use crate::regression::{self, Estimate, Link, Predictor, Regression, Rows};
 use crate::runtime::Control;
 use extendr_api::prelude::*;
 
@@ -44,12 +45,12 @@ fn with_regression<T>(problem: &Robj, host: &Robj, work: impl FnOnce(Regression)
     let shapes: Vec<usize> = fields.numbers("shapes")?.iter().map(|&i| i as usize - 1).collect();
     let described: Vec<Fields> =
         elements(fields.need("predictors")?)?.iter().map(Fields::new).collect::<Outcome<_>>()?;
-    // A fixed value holds at a row of zeros, and a foreign family has no known scale to absorb a shift.
+    // A fixed value holds at a row of zeros, and only a scale can absorb a shift.
     let can_absorb = |predictor: usize| match predictor.checked_sub(1) {
         Some(j) => fixed[shapes[j]].is_nan(),
         None => {
             let is_pinned = |i: usize| !fixed[i].is_nan() && Link::of(model.parameters[i].kind) == Link::Scale;
-            model.is_thread_safe() && !(0..fixed.len()).any(is_pinned)
+            model.can_stretch_users(|i| !fixed[i].is_nan(), &shapes) && !(0..fixed.len()).any(is_pinned)
         }
     };
     controlled(host, |control| {
@@ -93,6 +94,50 @@ fn rust_regress(problem: Robj, start: Robj, host: Robj) -> Robj {
     })
 }
 
+/// The number of estimates, of which `values` must hold whole sets.
+fn set_size(problem: &Regression, values: &[f64]) -> Outcome<usize> {
+    let size = problem.model.parameters.len() + problem.coefficient_count();
+    (!values.is_empty() && values.len() % size == 0).then_some(size).ok_or_else(Failure::damaged)
+}
+
+/// As `rust_bootstrap`.
+#[extendr]
+fn rust_regress_bootstrap(
+    problem: Robj,
+    estimates: Vec<f64>,
+    times: f64,
+    simulates: bool,
+    seed: Vec<f64>,
+    host: Robj,
+) -> Robj {
+    let refits = |problem: Regression| {
+        let estimates = &estimates[..set_size(&problem, &estimates)?];
+        Ok(problem.bootstrap(estimates, times as usize, simulates, read_seed(&seed)))
+    };
+    answer(|| Ok(replicates(with_regression(&problem, &host, refits)?)))
+}
+
+/// For each set of estimates in turn, the rows' negative log-likelihoods less a constant, or their sum. They are NaN
+/// for a set under which some row has none. The sets must lie near the first.
+#[extendr]
+fn rust_row_terms(problem: Robj, sets: Vec<f64>, is_summed: bool, host: Robj) -> Robj {
+    let terms = |problem: Regression| {
+        let sets: Vec<&[f64]> = sets.chunks(set_size(&problem, &sets)?).collect();
+        let found = problem.near(sets[0], |given| {
+            problem.control.map(sets.len(), problem.model.is_thread_safe(), |i| {
+                let terms = given.terms(sets[i]).unwrap_or_else(|| vec![f64::NAN; problem.rows.count()]);
+                if is_summed {
+                    vec![terms.iter().sum()]
+                } else {
+                    terms
+                }
+            })
+        });
+        Ok(found.ok_or_else(Failure::damaged)?.concat())
+    };
+    answer(|| Ok(with_regression(&problem, &host, terms)?.into()))
+}
+
 /// The mean and spread of a predictor's columns in the rows with weight, and how the aliased ones follow from others.
 #[extendr]
 fn rust_columns(predictor: Robj, count: f64, weights: Robj, host: Robj) -> Robj {
@@ -108,18 +153,6 @@ fn rust_columns(predictor: Robj, count: f64, weights: Robj, host: Robj) -> Robj 
             widths = columns.widths()
         )
         .into())
-    })
-}
-
-/// The values of a predictor in each row, for each of so many `sets` of coefficients in turn.
-#[extendr]
-fn rust_combinations(predictor: Robj, count: f64, coefficients: Robj, sets: f64) -> Robj {
-    answer(|| {
-        let (fields, coefficients, count) = (Fields::new(&predictor)?, numbers(&coefficients)?, count as usize);
-        let mut columns = Columns::centred(&read_columns(&fields, count)?, &[]);
-        columns.origin.fill(0.0);
-        let values = |set: usize| columns.values(&coefficients[set * columns.size()..], 0..count);
-        Ok((0..sets as usize).flat_map(values).collect::<Vec<f64>>().into())
     })
 }
 
@@ -141,6 +174,7 @@ extendr_module! {
     mod regressions;
     fn rust_regress;
     fn rust_columns;
-    fn rust_combinations;
+    fn rust_regress_bootstrap;
+    fn rust_row_terms;
     fn rust_links;
 }

@@ -5,6 +5,7 @@
 
 use super::distribution::beyond;
 use super::{Distribution, Law, Piece};
+use crate::family::Unit;
 use crate::runtime::simd::dispatch;
 use crate::runtime::Control;
 use crate::special::lanes::{each, exp, exp_m1, limit, ln, ln_1p};
@@ -93,8 +94,7 @@ impl<'a> Plan<'a> {
     }
 
     fn is_worth_sharing(&self, length: usize) -> bool {
-        length > 2 * CHUNK
-            && self.distribution.composite.pieces.iter().all(|piece| matches!(piece.law, Law::BuiltIn(_)))
+        length > 2 * CHUNK && self.distribution.composite.is_thread_safe()
     }
 
     pub fn run_shared(&self, input: &[f64], output: &mut [f64], control: &Control) -> bool {
@@ -216,7 +216,7 @@ fn densities<const FMA: bool>(piece: &Piece<f64>, unit: f64, log: bool, lanes: &
             law.curve.lane_bends::<FMA, false>(lanes, [&mut *spare, &mut [], &mut []]);
             (law.curve.linear, law.curve.bend)
         }
-        Law::Foreign(law) => {
+        Law::User(law) => {
             spare.iter_mut().zip(&*lanes).for_each(|(slot, &y)| *slot = if y.is_nan() { 0.0 } else { y });
             law.log_densities(spare);
             (0.0, -1.0)
@@ -240,8 +240,8 @@ fn probabilities<const FMA: bool>(piece: &Piece<f64>, unit: f64, affine: Affine,
             each!(lanes, |x| ln::<FMA>(x * inverse) - law.location);
             form.lane_tails::<FMA>(affine.side, lanes);
         }
-        Law::Foreign(law) => {
-            each!(lanes, |x| law.unit.log(x));
+        Law::User(law) => {
+            each!(lanes, |x| Unit(unit).log(x));
             law.log_tails(lanes, affine.side);
             each!(lanes, |log_p| exp::<FMA>(log_p));
         }
@@ -272,7 +272,7 @@ fn quantiles<const FMA: bool>(piece: &Piece<f64>, unit: f64, affine: Affine, req
             form.lane_quantiles::<FMA>(affine.side, lanes);
             law.location
         }
-        Law::Foreign(law) => {
+        Law::User(law) => {
             each!(lanes, |own| if own < 0.999 { own.ln() } else { f64::NAN });
             law.quantiles(lanes, affine.side, (piece.lower, piece.upper));
             0.0

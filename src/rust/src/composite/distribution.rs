@@ -1,8 +1,8 @@
 //! A composite with numbers for its parameters, evaluated one point at a time in log space.
 
 use super::joined::normalise;
-use super::{Anchored, Composite, Frame, Infeasible, Law, Model, Piece, Range, Role, WHOLE_LINE};
-use crate::family::table::Kind;
+use super::{Anchored, Composite, Cut, Frame, Infeasible, Law, Model, Piece, Range, Role, WHOLE_LINE};
+use crate::family::Kind;
 use crate::family::{Root, Unit};
 use crate::special::inversion::{Inversion, MOST_ROUNDS};
 use crate::special::{Real, Side};
@@ -25,15 +25,32 @@ impl Distribution {
                 _ => value,
             })
         };
+        let users_scale = || {
+            let own = model.user_piece(0).filter(|_| !model.is_smooth_at(0))?;
+            let values = (0..own.family.parameters.len()).map(|i| Some(public[model.position(Role::Family(0, i))?]));
+            Some((own.family.log_unit(&values.collect::<Option<Vec<f64>>>()?)? + own.log_factor).exp())
+        };
         let end = [model.support.0, model.support.1].into_iter().find(|end| end.is_normal());
-        let typical = model.thresholds().next().map(|i| public[i]).or(end).or_else(own_scale);
+        let typical = model.thresholds().next().map(|i| public[i]).or(end).or_else(own_scale).or_else(users_scale);
         Self::in_unit(model, public, Unit(typical.filter(|x| x.is_normal() && *x > 0.0).unwrap_or(1.0)))
     }
 
     pub fn in_unit(model: &Model, public: &[f64], unit: Unit) -> Result<Self, Infeasible> {
         let composite = model.assemble(&model.working(public, unit)?, &Frame::plain(unit))?;
-        let cuts = model.thresholds().map(|i| public[i]);
-        Ok(Self { composite, edges: [model.support.0].into_iter().chain(cuts).chain([model.support.1]).collect() })
+        // A user's family that fills the line is taken to have a mass of one, unless it has none at all.
+        let is_void = |piece: &Piece<f64>| {
+            let is_all = (piece.lower, piece.upper) == WHOLE_LINE;
+            piece.law.member().is_some_and(|member| is_all && !member.has_mass(WHOLE_LINE))
+        };
+        composite.pieces.iter().position(is_void).map_or(Ok(()), |piece| Err(Infeasible::NoMass { piece }))?;
+        let cut = |(j, piece): (usize, &Piece<f64>)| match model.joins.get(j)?.cut() {
+            Cut::Parameter => model.position(Role::Threshold(j)).map(|i| public[i]),
+            Cut::RightMode => Some(unit.amount(piece.upper)),
+            Cut::None => None,
+        };
+        let cuts = composite.pieces.iter().enumerate().filter_map(cut);
+        let edges = [model.support.0].into_iter().chain(cuts).chain([model.support.1]).collect();
+        Ok(Self { composite, edges })
     }
 
     /// An edge is the one of `known` amounts that it came from, if any.
@@ -187,7 +204,7 @@ impl Composite<f64> {
             let (lower, upper) = piece.overlap(range)?;
             let law = match &piece.law {
                 Law::BuiltIn(law) => Law::BuiltIn(Anchored::new(law.root, law.location, (lower, upper))),
-                foreign => foreign.clone(),
+                own => own.clone(),
             };
             let shift = if matches!(law, Law::BuiltIn(_)) { piece.law.rise(law.anchor()) } else { 0.0 };
             let log_weight = law.log_mass(lower, upper);
@@ -216,7 +233,10 @@ impl Piece<f64> {
     /// The y that leaves log mass `near` of this piece on `side`, and `far` on the other.
     fn locate(&self, side: Side, near: f64, far: f64) -> f64 {
         let target = |side: Side, mass: f64| self.law.log_tail(self.edge(side), side).log_add(mass - self.height);
-        let may_end_early = matches!(self.law, Law::Foreign(_) | Law::BuiltIn(Anchored { root: Root::Gpd(_), .. }));
+        if let (Some(member), f64::NEG_INFINITY) = (self.law.member(), near) {
+            return member.end(side).clamp(self.lower, self.upper);
+        }
+        let may_end_early = matches!(self.law, Law::BuiltIn(Anchored { root: Root::Gpd(_), .. }));
         if near == f64::NEG_INFINITY && !(side == Side::Upper && may_end_early) {
             return self.edge(side);
         }
@@ -232,14 +252,10 @@ impl Piece<f64> {
             Law::BuiltIn(law) => {
                 law.anchor + law.invert(side, log_p, (self.lower - law.anchor, self.upper - law.anchor))
             }
-            Law::Foreign(law) => {
+            Law::User(law) => {
                 let mut batch = [log_p];
                 law.quantiles(&mut batch, side, (self.lower, self.upper));
-                if near == f64::NEG_INFINITY && batch[0].is_nan() {
-                    self.upper
-                } else {
-                    batch[0]
-                }
+                batch[0]
             }
         };
         y.clamp(self.lower, self.upper)

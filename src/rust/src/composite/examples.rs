@@ -1,7 +1,8 @@
 //! Seeded examples over all families and joins, for property tests.
 
 use super::{Distribution, Family, Join, Model};
-use crate::family::table::{Form, Kind, FAMILIES};
+use crate::family::table::{Form, FAMILIES};
+use crate::family::Kind;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -12,9 +13,14 @@ pub fn models() -> Vec<(String, Model, Vec<f64>)> {
     let tails = || FAMILIES.iter().filter(|row| row.form != Form::Power);
     let pairs = heads.flat_map(|head| tails().map(move |tail| (head, tail))).enumerate();
     let composed = pairs.map(|(i, (head, tail))| {
-        let join = [Join::Smooth, Join::Continuous, Join::Smooth, Join::Free][i % 4];
-        // Nothing joins a rising power law smoothly to a falling one.
-        let join = if (head.form, tail.form) == (Form::Power, Form::Pareto) { Join::Continuous } else { join };
+        let join = [Join::Smooth, Join::Continuous, Join::Smooth, Join::Free, Join::Mode, Join::Bulk][(i + i / 21) % 6];
+        let is_possible = match join {
+            Join::Mode => (head.can_have_mode() || head.form == Form::Power) && tail.can_have_mode(),
+            Join::Bulk => head.form != Form::Power,
+            // Nothing joins a rising power law smoothly to a falling one.
+            _ => (head.form, tail.form) != (Form::Power, Form::Pareto),
+        };
+        let join = if is_possible { join } else { Join::Continuous };
         (
             format!("{}-{} {join:?}", head.name, tail.name),
             Model::new(vec![Family::BuiltIn(head), Family::BuiltIn(tail)], vec![join]),

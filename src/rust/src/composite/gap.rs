@@ -2,7 +2,7 @@
 //!
 //! The distribution function may be flat there, exactly or to rounding, and inverting it could end anywhere in the gap.
 
-use super::{Composite, Law, Piece, Range};
+use super::{Composite, Piece, Range};
 use crate::special::{Real, Side};
 
 /// A sum of the pieces' weights and the probability that the user meant by it differ by less than this share.
@@ -13,9 +13,9 @@ const FARTHEST: f64 = 1500.0;
 const HALVINGS: usize = 70;
 
 impl Composite<f64> {
-    /// Between pieces that lie end to end, that takes a foreign family whose support stops short of a threshold.
+    /// Between pieces that lie end to end, that takes a user's family whose support stops short of a threshold.
     pub(super) fn may_have_gaps(&self) -> bool {
-        self.pieces.len() > 1 && self.pieces.iter().any(|piece| matches!(piece.law, Law::Foreign(_)))
+        self.pieces.len() > 1 && self.pieces.iter().any(|piece| piece.law.member().is_some())
     }
 
     /// If the pieces that lie mostly on `side` of `found` hold just this probability: the least y in `range` at which

@@ -2,7 +2,8 @@
 
 use super::{Law, Range};
 use crate::family::Points;
-use crate::special::{quadrature, Real, Side};
+use crate::special::quadrature;
+use crate::special::{Real, Side};
 
 /// An integral with a larger relative error from extrapolation is NaN.
 const MOST_DOUBT: f64 = 1e-8;
@@ -29,7 +30,10 @@ impl<T: Real> Law<T> {
         if beyond == f64::INFINITY {
             return T::constant(beyond);
         }
-        let mut integral = quadrature::integrate(&log_integrand, range, start, 1.0);
+        let mut integral = match self.member() {
+            Some(member) => member.integrate(&log_integrand, range, start),
+            None => quadrature::integrate(&log_integrand, range, start, 1.0),
+        };
         let total = integral.log_value.log_add(beyond);
         if doubt > total + MOST_DOUBT.ln() {
             return T::constant(f64::NAN);
@@ -50,17 +54,19 @@ impl<T: Real> Law<T> {
     pub fn foothold(&self, range: Range) -> f64 {
         match self {
             Self::BuiltIn(_) => 0.0,
-            Self::Foreign(law) => law.values().foothold(range),
+            Self::User(law) => law.foothold(range),
         }
     }
 
-    /// Cuts an infinite range where a foreign density can no longer be computed, and returns the rest
+    /// Cuts an infinite range where a user's density can no longer be computed, and returns the rest
     /// of the integral, taking the density to be a power law there.
     fn beyond_reach(&self, range: &mut Range, start: f64, power: f64, tilt: f64, at: impl Fn(f64) -> f64) -> Remainder {
         let mut rest = Remainder { value: f64::NEG_INFINITY, doubt: f64::NEG_INFINITY };
-        let Self::Foreign(law) = self else { return rest };
+        let Self::User(law) = self else { return rest };
         for (end, side) in [(&mut range.0, Side::Lower), (&mut range.1, Side::Upper)] {
-            if let Some(edge) = end.is_infinite().then(|| law.values().far_edge(start, side)).flatten() {
+            // The density itself has a finite integral, and a tilt away from this side keeps it so.
+            let may_diverge = power != 1.0 || tilt * side.sign() >= 0.0;
+            if let Some(edge) = (end.is_infinite() && may_diverge).then(|| law.far_edge(start, side)).flatten() {
                 let (fall, drift) = (power * edge.decay - tilt * side.sign(), power * edge.drift);
                 if fall > 1e-9 {
                     let value = at(edge.y) - fall.ln();

@@ -74,6 +74,53 @@ impl<T: Real> Composite<T> {
         own.reduce(T::log_add).unwrap_or(T::constant(f64::NEG_INFINITY))
     }
 
+    /// Whether some family gives many values at once far more quickly than one by one.
+    pub fn prefers_batches(&self) -> bool {
+        self.pieces.iter().any(|piece| piece.law.member().is_some())
+    }
+
+    /// Replaces each y by the log probability above it.
+    pub fn log_survivals(&self, y: &mut [T]) {
+        let at = y.to_vec();
+        y.fill(T::constant(f64::NEG_INFINITY));
+        for piece in self.pieces.iter().filter(|_| !at.is_empty()) {
+            let is_inside = |y: &T| piece.lower.value() < y.value() && y.value() < piece.upper.value();
+            let inside: Vec<T> = at.iter().copied().filter(is_inside).collect();
+            let stated = piece.law.member().map(|member| member.stated_masses(&inside, piece.upper));
+            let mut stated = stated.into_iter().flatten();
+            for (sum, y) in y.iter_mut().zip(&at).filter(|(_, y)| y.value() < piece.upper.value()) {
+                let mut mass = || stated.next().flatten().unwrap_or_else(|| piece.law.log_mass(*y, piece.upper));
+                *sum = sum.log_add(if is_inside(y) { piece.height + mass() } else { piece.log_weight });
+            }
+        }
+    }
+
+    /// Replaces each y by the log density there.
+    pub fn log_densities(&self, y: &mut [T]) {
+        let nothing = T::constant(f64::NEG_INFINITY);
+        if !self.prefers_batches() {
+            let at =
+                |y: T| self.pieces_at(y.value()).map(move |piece| piece.height + piece.law.rise(y)).reduce(T::log_add);
+            return y.iter_mut().for_each(|y| *y = at(*y).unwrap_or(nothing));
+        }
+        let at = y.to_vec();
+        y.fill(nothing);
+        for piece in &self.pieces {
+            let holds = |&i: &usize| self.pieces_at(at[i].value()).any(|own| std::ptr::eq(own, piece));
+            let places: Vec<usize> = (0..at.len()).filter(holds).collect();
+            let mut rises: Vec<T> = places.iter().map(|&i| at[i]).collect();
+            match piece.law.member() {
+                Some(member) => member.tracked_log_densities(&mut rises),
+                None => rises.iter_mut().for_each(|y| *y = piece.law.rise(*y)),
+            }
+            places.into_iter().zip(rises).for_each(|(i, rise)| y[i] = y[i].log_add(piece.height + rise));
+        }
+    }
+
+    pub fn is_thread_safe(&self) -> bool {
+        self.pieces.iter().all(|piece| piece.law.is_thread_safe())
+    }
+
     pub fn log_probability(&self, range: Range) -> T {
         if range == super::WHOLE_LINE {
             return T::constant(0.0);

@@ -2,7 +2,7 @@
 
 use super::joined::{log_mass, rescale};
 use super::{Composite, Join, Model, Parameter, Pieces, Range, Role, WHOLE_LINE};
-use crate::family::table::Kind;
+use crate::family::Kind;
 use crate::special::matrix::dot;
 use crate::special::Side;
 use std::f64::consts::LN_2;

@@ -5,12 +5,14 @@ mod assemble;
 pub mod bands;
 pub mod batch;
 mod blend;
+mod coding;
 mod disassemble;
 mod distribution;
 mod elementary;
 mod frame;
 mod gap;
 mod integral;
+mod join;
 mod joined;
 mod law;
 mod mixture;
@@ -21,17 +23,22 @@ mod parameter;
 mod placement;
 mod recipe;
 pub mod tails;
+mod user_piece;
 mod weights;
 
 pub use anchored::Anchored;
 pub use blend::{Atom, Blend};
+pub use coding::Target;
 pub use distribution::Distribution;
 pub use frame::{Frame, Infeasible};
+pub use join::{Cut, Join, Seam, Weighting};
 pub use joined::{log_mass, Composite, Piece};
 pub use law::Law;
-pub use model::{Family, ForeignFamily, Join, Model, Pieces, Tie, ALL_AMOUNTS, MOST_PIECES};
+use model::Tie;
+pub use model::{Family, Model, Pieces, UserPiece, ALL_AMOUNTS, MOST_PIECES};
 pub use parameter::{Parameter, Role};
 pub use recipe::{Ingredient, Recipe};
+pub use user_piece::Coding;
 
 /// A range of y = log(x/unit), open below and closed above.
 pub type Range = (f64, f64);

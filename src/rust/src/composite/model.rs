@@ -1,8 +1,9 @@
 //! A model: families, joins, and the list of parameters that they leave free.
 
-use super::{Parameter, Role};
-use crate::family::foreign::Callbacks;
-use crate::family::table::{self, Form, Kind, Row};
+use super::{Cut, Join, Parameter, Role, Seam, Weighting};
+use crate::family::table::{self, Form, Row};
+use crate::family::user::UserFamily;
+use crate::family::{Abilities, Kind};
 use std::sync::Arc;
 
 /// The numbers of some neighbouring pieces.
@@ -10,15 +11,6 @@ pub type Pieces = std::ops::Range<usize>;
 
 pub const MOST_PIECES: usize = 8;
 pub const ALL_AMOUNTS: (f64, f64) = (0.0, f64::INFINITY);
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Join {
-    Smooth,
-    Continuous,
-    Free,
-    /// No threshold: one part of a mixture ends here, and the next begins.
-    Mixed,
-}
 
 /// A further condition that a named family puts on its pieces.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,15 +22,19 @@ pub enum Tie {
     Czeledin,
 }
 
-pub struct ForeignFamily {
-    pub parameters: Vec<(String, Kind)>,
-    pub callbacks: Arc<dyn Callbacks>,
+#[derive(Clone)]
+pub struct UserPiece {
+    pub family: Arc<UserFamily>,
+    /// The parameter that a smooth join on its right solves for.
+    pub derived: Option<usize>,
+    /// The log of a factor on every loss, as a row of a regression has.
+    pub log_factor: f64,
 }
 
 #[derive(Clone)]
 pub enum Family {
     BuiltIn(&'static Row),
-    Foreign(Arc<ForeignFamily>),
+    User(UserPiece),
 }
 
 #[derive(Clone)]
@@ -62,7 +58,7 @@ impl Family {
     pub fn row(&self) -> Option<&'static Row> {
         match self {
             Self::BuiltIn(row) => Some(row),
-            Self::Foreign(_) => None,
+            Self::User(_) => None,
         }
     }
 
@@ -73,7 +69,22 @@ impl Family {
     pub fn parameters(&self) -> Vec<(&str, Kind)> {
         match self {
             Self::BuiltIn(row) => row.parameters.to_vec(),
-            Self::Foreign(family) => family.parameters.iter().map(|(name, kind)| (name.as_str(), *kind)).collect(),
+            Self::User(own) => own.family.parameters.iter().map(|(name, kind)| (name.as_str(), *kind)).collect(),
+        }
+    }
+
+    pub fn abilities(&self) -> Abilities {
+        match self {
+            Self::BuiltIn(_) => Abilities::ALL,
+            Self::User(own) => own.family.abilities(),
+        }
+    }
+
+    /// The parameter that a smooth join on its right solves for.
+    pub fn derived(&self) -> Option<usize> {
+        match self {
+            Self::BuiltIn(row) => row.location().or((row.form == Form::Power).then_some(0)),
+            Self::User(own) => own.derived,
         }
     }
 }
@@ -96,12 +107,13 @@ impl Model {
             kind: Kind::Amount,
             role: Role::Threshold(j),
         };
-        let mut parameters: Vec<Parameter> = (0..joins.len()).map(threshold).collect();
+        let mut parameters: Vec<Parameter> =
+            (0..joins.len()).filter(|&j| joins[j].cut() == Cut::Parameter).map(threshold).collect();
         for (piece, family) in families.iter().enumerate() {
             let prefix = prefix(piece, count);
             for (index, (name, kind)) in family.parameters().into_iter().enumerate() {
-                let sets_slope = kind.sets_location() || family.has_form(Form::Power);
-                if !(sets_slope && joins.get(piece) == Some(&Join::Smooth)) {
+                let sets_slope = family.derived() == Some(index);
+                if !(sets_slope && joins.get(piece).is_some_and(|join| join.seam() == Seam::Smooth)) {
                     parameters.push(Parameter {
                         name: format!("{prefix}{name}"),
                         kind,
@@ -109,7 +121,7 @@ impl Model {
                     });
                 }
             }
-            if joins.get(piece) == Some(&Join::Free) {
+            if joins.get(piece).is_some_and(|join| join.weighting() == Weighting::Weight) {
                 parameters.push(Parameter {
                     name: format!("{prefix}weight"),
                     kind: Kind::Probability,
@@ -158,30 +170,39 @@ impl Model {
         self.parameters.iter().position(|parameter| parameter.role == role)
     }
 
-    /// The position of each threshold among the parameters, from left to right.
+    /// The position of each threshold that is a parameter, from left to right.
     pub fn thresholds(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.joins.len()).filter_map(|j| self.position(Role::Threshold(j)))
     }
 
+    /// What the density does at the upper end of a piece.
+    pub fn seam(&self, join: usize) -> Seam {
+        self.joins.get(join).map_or(Seam::None, |join| join.seam())
+    }
+
     pub fn is_smooth_at(&self, join: usize) -> bool {
-        self.joins.get(join) == Some(&Join::Smooth)
+        self.seam(join) == Seam::Smooth
     }
 
-    /// Whether an objective has a kink or a jump wherever this join's threshold passes a loss.
     pub fn is_kinked_at(&self, join: usize) -> bool {
-        matches!(self.joins.get(join), Some(Join::Continuous | Join::Free))
+        self.seam(join).is_kinked()
     }
 
-    /// The runs of `pieces` that end at joins of this kind.
-    pub(super) fn split(&self, pieces: Pieces, at: Join) -> impl Iterator<Item = Pieces> + '_ {
+    /// Whether the piece's lower threshold is its own mode.
+    pub fn starts_at_mode(&self, piece: usize) -> bool {
+        piece > 0 && self.joins.get(piece - 1).is_some_and(|join| join.cut() == Cut::RightMode)
+    }
+
+    /// The runs of `pieces` among which the probability is shared in this way.
+    pub(super) fn split(&self, pieces: Pieces, by: Weighting) -> impl Iterator<Item = Pieces> + '_ {
         let Pieces { start, end } = pieces;
-        let ends = pieces.filter(move |&j| j + 1 == end || self.joins[j] == at);
+        let ends = pieces.filter(move |&j| j + 1 == end || self.joins[j].weighting() >= by);
         ends.scan(start, |start, last| Some(std::mem::replace(start, last + 1)..last + 1))
     }
 
     /// The parts of a mixture. Any other model is one part.
     pub fn parts(&self) -> impl Iterator<Item = Pieces> + '_ {
-        self.split(0..self.families.len(), Join::Mixed)
+        self.split(0..self.families.len(), Weighting::Share)
     }
 
     pub fn part_of(&self, piece: usize) -> Pieces {
@@ -192,8 +213,12 @@ impl Model {
         self.twins.len() > 1
     }
 
-    /// Foreign families call back into a single-threaded host.
+    /// What all its families can do.
+    pub fn abilities(&self) -> Abilities {
+        self.families.iter().map(Family::abilities).fold(Abilities::ALL, Abilities::shared_with)
+    }
+
     pub fn is_thread_safe(&self) -> bool {
-        self.families.iter().all(|family| matches!(family, Family::BuiltIn(_)))
+        self.abilities().is_thread_safe
     }
 }

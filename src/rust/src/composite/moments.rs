@@ -66,6 +66,7 @@ impl Composite<f64> {
     fn log_relative_excess(&self, start: f64, end: f64) -> f64 {
         let part = |piece: &Piece<f64>| {
             let (from, to) = piece.overlap((start, end))?;
+            let (from, to) = Some(piece.law.within_support(from, to)).filter(|(from, to)| from < to)?;
             let offset = piece.law.anchor() - start;
             let (mass, first) = (piece.law.log_mass(from, to), piece.law.log_tilted_mass(from, to, 1.0, 1.0) + offset);
             if to - start > CANCELLING && !(first - mass < CANCELLING) {

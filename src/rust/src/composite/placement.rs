@@ -71,7 +71,7 @@ impl Model {
         slots
     }
 
-    /// A piece's ends, within the model's support.
+    /// A piece's ends, within the model's support. One that lies at a mode is left open.
     pub(super) fn ends<T: Real>(&self, values: &[T], piece: usize, frame: &Frame) -> (T, T) {
         let end = |side: Side, support: f64| match self.edge(values, piece, side) {
             open if open.value().is_infinite() && support.is_normal() => T::constant(frame.unit.log(support)),
@@ -102,11 +102,12 @@ impl Model {
         SlopeCode { at: nearest_centre.map_or(T::constant(0.0), |edge| edge.0), rising, falling, must_rise: false }
     }
 
-    /// Whether the piece is a lognormal with a smooth join at both ends.
+    /// Whether the piece is a lognormal with a smooth join at both ends, and any slope at the lower one.
     pub fn is_bridge(&self, piece: usize) -> bool {
         self.families[piece].has_form(Form::Lognormal)
             && piece > 0
             && self.is_smooth_at(piece - 1)
+            && !self.starts_at_mode(piece)
             && self.is_smooth_at(piece)
     }
 
@@ -116,18 +117,22 @@ impl Model {
         row: &Row,
         values: &[T],
         piece: usize,
+        (lower, upper): (T, T),
         to_match: Option<Slope<T>>,
         frame: &Frame,
     ) -> Option<(Root<T>, T, Option<Slope<T>>)> {
         let mut slots = self.slots(values, piece);
-        let (lower, upper) = self.ends(values, piece, frame);
+        // A Czeledin's parameters are plain again by now.
+        let recodes = |index: usize| {
+            self.ties[piece] != Tie::Czeledin && frame.recodes(self.position(Role::Family(piece, index)))
+        };
         let Some(index) = row.location() else {
             let location = if row.form == Form::Power { upper } else { lower };
             slots[0] = to_match.map_or(slots[0], |slope| slope.value);
             let exists = location.value().is_finite() && (to_match.is_none() || slots[0].value() > 0.0);
             return exists.then(|| (row.root(&slots, location), location, None));
         };
-        if row.form == Form::InvGauss && !frame.recodes(self.position(Role::Family(piece, 1))) {
+        if row.form == Form::InvGauss && !recodes(1) {
             let location = match to_match {
                 Some(slope) => upper - InvGauss::locate_given_shape((slots[1] - upper).exp(), slope.value)?,
                 None => slots[index],
@@ -135,7 +140,7 @@ impl Model {
             return Some((row.root(&slots, location), location, None));
         }
         let mut lower_slope = None;
-        if row.form == Form::Lognormal && frame.recodes(self.position(Role::Family(piece, 1))) {
+        if row.form == Form::Lognormal && recodes(1) {
             let (climb, slope) =
                 to_match?.steepened(slots[1], self.left_decay(values, piece, Side::Lower), frame.spread)?;
             slots[1] = ((upper - lower) / climb).sqrt();
@@ -145,8 +150,11 @@ impl Model {
         if let Some(slope) = to_match {
             return Some((root, upper - root.locate(&slope)?, lower_slope));
         }
-        if !frame.recodes(self.position(Role::Family(piece, index))) {
+        if !recodes(index) {
             return Some((root, slots[index], None));
+        }
+        if self.starts_at_mode(piece) {
+            return Some((root, slots[index] - root.locate(&Slope::at_mode())?, None));
         }
         let code = self.slope_code(values, piece, &root);
         let slope = code.decode(slots[index], frame.spread)?;

@@ -209,6 +209,30 @@ pub fn layer_costs(sample: &Sample, masses: &Weighted, window: Range, layers: &[
     layers.iter().map(cost).collect()
 }
 
+/// The least amounts at which these masses reach each probability, per loss within `window`. One that lies among
+/// censored losses alone is NaN.
+pub fn quantiles(sample: &Sample, masses: &Weighted, window: Range, probabilities: &[f64]) -> Vec<f64> {
+    /// A sum of masses may fall this far short of the probability that it stands for.
+    const SHORT: f64 = 1e-11;
+    let (from, to) = masses.span(window, true);
+    let onward = onward(masses.weights[from..to].iter().copied());
+    let quantile = |&p: &f64| {
+        let passed = onward[1..].partition_point(|&beyond| beyond > (1.0 - p + SHORT) * onward[0]);
+        masses.y[from..to].get(passed).filter(|y| y.is_finite()).map_or(f64::NAN, |&y| sample.unit.amount(y))
+    };
+    probabilities.iter().map(quantile).collect()
+}
+
+/// The mean of the largest 1 − p of the same losses.
+pub fn tail_values(sample: &Sample, masses: &Weighted, window: Range, probabilities: &[f64]) -> Vec<f64> {
+    let layers: Vec<_> =
+        quantiles(sample, masses, window, probabilities).into_iter().map(|x| (x, f64::INFINITY)).collect();
+    let costs = layer_costs(sample, masses, window, &layers);
+    let value =
+        |((layer, cost), &p): ((&(f64, f64), f64), &f64)| layer.0 + if cost == 0.0 { 0.0 } else { cost / (1.0 - p) };
+    layers.iter().zip(costs).zip(probabilities).map(value).collect()
+}
+
 /// Up to this many layers, a pass over the losses for each costs less than sorting them.
 pub const FEW_LAYERS: usize = 32;
 /// A layer's largest payment is this many ticks: finer than a double, and within a signed 64 bits.

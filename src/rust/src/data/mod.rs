@@ -3,6 +3,7 @@
 pub mod atoms;
 pub mod empirical;
 pub mod excess;
+pub mod greenwood;
 pub mod imputation;
 mod prepared;
 pub mod reporting;
@@ -16,6 +17,6 @@ pub mod ties;
 mod weighted;
 
 pub use prepared::{Detail, Prepared};
-pub use sample::{Bin, Claims, Sample, Stratum};
+pub use sample::{Bin, Claims, Sample, Stratum, NIL};
 pub use summary::Summary;
 pub use weighted::Weighted;

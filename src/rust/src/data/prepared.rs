@@ -30,6 +30,8 @@ pub struct Prepared {
     /// The typical distance of y from its median.
     pub spread: f64,
     pub window: Range,
+    /// The least range that holds every exact loss and meets every interval.
+    pub extremes: Range,
 }
 
 impl Prepared {
@@ -52,7 +54,22 @@ impl Prepared {
         let centre = sketch.quantile(0.5);
         let deviation = sketch.pairs().map(|(y, weight)| weight * (y - centre).abs()).sum::<f64>() / sketch.total();
         let spread = if deviation > 0.0 { 1.25 * deviation } else { 1.0 };
-        Self { window: full.window(), full, coarse, medium: OnceLock::new(), fine, amounts, marks, sketch, spread }
+        let exact = full.exact().y.first().into_iter().chain(full.exact().y.last()).map(|&y| (y, y));
+        let widen = |(least, most): Range, (from, to): Range| (least.min(to), most.max(from));
+        let extremes =
+            exact.chain(full.intervals.iter().map(|bin| bin.range)).fold((f64::INFINITY, f64::NEG_INFINITY), widen);
+        Self {
+            window: full.window(),
+            extremes,
+            full,
+            coarse,
+            medium: OnceLock::new(),
+            fine,
+            amounts,
+            marks,
+            sketch,
+            spread,
+        }
     }
 
     /// A summary with its source, if there is one at this detail.

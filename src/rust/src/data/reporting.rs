@@ -95,6 +95,14 @@ impl Reporting {
         Self { common: Chances::new(sample), own: sample.strata.iter().map(own).collect() }
     }
 
+    /// A policy limit, given that it is at least y. It is infinite if there is none.
+    pub fn limit_from(&self, y: f64, uniform: f64) -> f64 {
+        let Chances { limits, before, .. } = &self.common;
+        let passed = before[limits.partition_point(|&limit| limit < y)];
+        let place = before.partition_point(|&sum| sum <= passed + uniform * (1.0 - passed).max(0.0)) - 1;
+        limits.get(place).copied().unwrap_or(f64::INFINITY)
+    }
+
     /// The interval that a loss at y in this stratum is known to lie in, or nothing if it is exact.
     pub fn report(&self, stratum: usize, window: Range, y: f64, uniform: impl FnOnce() -> f64) -> Option<Range> {
         self.own[stratum].as_ref().unwrap_or(&self.common).report(y, window.0, uniform)
@@ -111,7 +119,13 @@ mod tests {
     fn the_chances_of_limits_are_their_product_limit_estimate() {
         let open = f64::INFINITY;
         let (left, right) = ([1.0, 2.0, 3.0, 4.0, 5.0, 6.0], [1.0, open, 3.0, open, 5.0, open]);
-        let chances = Chances::new(&Sample::new(&Claims { left: &left, right: &right, ..Claims::default() }));
+        let sample = Sample::new(&Claims { left: &left, right: &right, ..Claims::default() });
+        let chances = Chances::new(&sample);
+        // Beyond 3, the limit is 4 with a chance of one in three.
+        for (uniform, limit) in [(0.33, 4.0), (0.34, 6.0)] {
+            let found = Reporting::new(&sample).limit_from(sample.unit.log(3.0), uniform);
+            assert_close(sample.unit.amount(found), limit, 1e-12);
+        }
         let by_hand = [0.2, 0.2 + 0.8 / 3.0, 1.0];
         chances.before[1..].iter().zip(by_hand).for_each(|(&found, expected)| assert_close(found, expected, 1e-12));
     }

@@ -67,14 +67,19 @@ impl Stream {
     }
 }
 
-/// Draws as many losses again from `sample`, each with its own truncation and censoring.
-pub fn with_replacement(sample: &Sample, stream: &mut Stream) -> Sample {
-    let (mut draws, mut mass) = (sample.total.round(), sample.total);
-    let mut count = |weight: f64| {
-        let drawn = stream.binomial(draws, (weight / mass).min(1.0));
+/// Draws `total` items again. It is called with each weight in turn, and gives that one's new count.
+pub fn multinomial(total: f64, stream: &mut Stream) -> impl FnMut(f64) -> f64 + '_ {
+    let (mut draws, mut mass) = (total.round(), total);
+    move |weight| {
+        let drawn = if weight > 0.0 { stream.binomial(draws, (weight / mass).min(1.0)) } else { 0.0 };
         (draws, mass) = (draws - drawn, mass - weight);
         drawn
-    };
+    }
+}
+
+/// Draws as many losses again from `sample`, each with its own truncation and censoring.
+pub fn with_replacement(sample: &Sample, stream: &mut Stream) -> Sample {
+    let mut count = multinomial(sample.total, stream);
     let redraw = |stratum: &Stratum| {
         let mut exact = Weighted::default();
         stratum.exact.pairs().for_each(|(y, weight)| exact.push(y, count(weight)));

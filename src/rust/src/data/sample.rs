@@ -11,6 +11,9 @@ use std::sync::{Arc, LazyLock, OnceLock};
 /// An interval narrower than this share of its ends is a loss at its middle, as its logs would lose its width.
 const NARROW: f64 = 1e-7;
 
+/// The y of a nil claim: finite, below that of any positive amount, and zero again as an amount. Only an atom takes it.
+pub const NIL: f64 = -2000.0;
+
 /// Checked input in the user's units. Each optional column is empty, one value, or one per row.
 #[derive(Clone, Copy, Default)]
 pub struct Claims<'a> {
@@ -123,7 +126,7 @@ impl Claims<'_> {
         let amount = |row: usize| {
             (if self.left[row] > 0.0 { self.left[row] } else { self.ends(row).1 }, cell(self.weights, row, 1.0))
         };
-        let mut amounts: Vec<(f64, f64)> = (0..self.left.len()).map(amount).filter(|(x, _)| x.is_finite()).collect();
+        let mut amounts: Vec<(f64, f64)> = (0..self.left.len()).map(amount).filter(|(x, _)| x.is_normal()).collect();
         Unit(match amounts.len() {
             0 => 1.0,
             count if self.weights.is_empty() => {
@@ -136,7 +139,8 @@ impl Claims<'_> {
     fn row(&self, row: usize, window: Range, unit: Unit) -> Row {
         let ((left, right), weight) = (self.ends(row), cell(self.weights, row, 1.0));
         let y = unit.log(left);
-        let ends = if left == right { (y, y) } else { (y.max(window.0), unit.log(right).min(window.1)) };
+        let ends =
+            if left == right { (y.max(NIL), y.max(NIL)) } else { (y.max(window.0), unit.log(right).min(window.1)) };
         Row { window, ends, is_exact: left == right, weight }
     }
 }
@@ -162,7 +166,7 @@ impl Sample {
 
     fn from_rows(claims: &Claims) -> Self {
         let one_window = claims.below.len() <= 1 && claims.above.len() <= 1;
-        if one_window && claims.right.is_empty() && claims.weights.is_empty() {
+        if one_window && claims.right.is_empty() && claims.weights.is_empty() && !claims.left.contains(&0.0) {
             let (exact, unit) = Weighted::from_amounts(claims.left);
             return Self::from_strata(unit, vec![Stratum::new(claims.window(0, unit), exact, Vec::new())]);
         }

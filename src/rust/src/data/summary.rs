@@ -119,7 +119,8 @@ impl Summary {
     /// The same with no run across any of the rising `cuts`. Several strata are left out, which a likelihood allows.
     pub fn cut(&self, source: &Sample, cuts: &[f64]) -> Sample {
         let (own, all) = (&self.sample, source.exact().points());
-        let mut exact = Weighted::default();
+        let room = own.exact().y.len() + 2 * cuts.len();
+        let mut exact = Weighted { y: Vec::with_capacity(room), weights: Vec::with_capacity(room) };
         let copy = |exact: &mut Weighted, from: usize, to: usize| {
             exact.y.extend(&own.exact().y[from..to]);
             exact.weights.extend(&own.exact().weights[from..to]);

@@ -188,14 +188,14 @@ impl<'a, T: Real, F: Fn(f64) -> T> Sweep<'a, T, F> {
 mod tests {
     use super::*;
     use crate::composite::examples::models;
-    use crate::composite::{Frame, WHOLE_LINE};
+    use crate::composite::Frame;
     use crate::family::Unit;
     use crate::special::{Dual, Side};
 
     /// The families' own tails owe nothing to quadrature. Powers of the parameters make pieces sharp and flat.
     #[test]
     fn a_sweep_gives_the_families_own_tails_and_their_slopes() {
-        let frame = Frame { unit: Unit(1.0), window: WHOLE_LINE, spread: 1.0, recoded: &[] };
+        let frame = Frame::plain(Unit(1.0));
         let mut crossed = 0;
         for ((name, model, values), power) in models().iter().flat_map(|own| [1, 3, 6].map(|power| (own, power))) {
             let values: Vec<f64> = values.iter().map(|value| value.powi(power)).collect();

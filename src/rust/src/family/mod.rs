@@ -1,8 +1,9 @@
 //! The families of a piece. In z = log(x/scale) each is a location family with log density g(z).
 
+mod abilities;
 mod curve;
-pub mod foreign;
 mod invgauss;
+mod kind;
 mod lognormal;
 mod pareto;
 mod root;
@@ -11,10 +12,13 @@ pub mod table;
 mod trbeta;
 mod trgamma;
 mod unit;
+pub mod user;
 mod weighted;
 
+pub use abilities::Abilities;
 pub use curve::{Bend, Curve};
 pub use invgauss::InvGauss;
+pub use kind::Kind;
 pub use lognormal::Lognormal;
 pub use pareto::{Gpd, Pareto};
 pub use root::{Elementary, Root, Shape};

@@ -23,6 +23,11 @@ impl<T: Real> Slope<T> {
         Self { value, lower: None, upper: None }
     }
 
+    /// Where the density of x is level, that of log x rises at this rate.
+    pub fn at_mode() -> Self {
+        Self::plain(T::constant(1.0))
+    }
+
     pub fn approach(&self, side: Side) -> Option<Approach<T>> {
         match side {
             Side::Lower => self.lower,

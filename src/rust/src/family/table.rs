@@ -1,41 +1,7 @@
 //! The built-in families: each is a root with some shapes tied or set to one.
 
-use super::{Gpd, InvGauss, Lognormal, Pareto, Root, TrBeta, TrGamma};
+use super::{Gpd, InvGauss, Kind, Lognormal, Pareto, Root, TrBeta, TrGamma};
 use crate::special::Real;
-
-/// What a parameter measures. This fixes its range, its units and how the search moves it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
-    /// Positive and free of units.
-    Shape,
-    /// A shape that multiplies log x.
-    Power,
-    /// A shape that divides log x.
-    Width,
-    /// The amount that sets the piece's location.
-    Scale,
-    /// One over the scale.
-    Rate,
-    /// The log of the scale.
-    LogScale,
-    /// Any other amount of money.
-    Amount,
-    /// The generalised Pareto's shape: any number, and above −1 in a fit.
-    Index,
-    Probability,
-    /// A parameter of a user's family, with its bounds and a value of typical size.
-    Bounded {
-        lower: f64,
-        upper: f64,
-        typical: f64,
-    },
-}
-
-impl Kind {
-    pub fn sets_location(self) -> bool {
-        matches!(self, Self::Scale | Self::Rate | Self::LogScale)
-    }
-}
 
 /// The position of a root's shape among the family's parameters; none means that it is one.
 type Source = Option<usize>;
@@ -110,6 +76,15 @@ impl Row {
     /// The parameter that sets the location. A family without one starts or ends at its threshold.
     pub fn location(&self) -> Option<usize> {
         self.parameters.iter().position(|(_, kind)| kind.sets_location())
+    }
+
+    /// Whether some member of the family has a density that first rises and then falls.
+    pub fn can_have_mode(&self) -> bool {
+        match self.form {
+            Form::TrGamma(None, None, sign) => sign < 0.0,
+            Form::TrBeta(_, None, None) | Form::Pareto | Form::Power | Form::Gpd => false,
+            Form::Lognormal | Form::InvGauss | Form::TrGamma(..) | Form::TrBeta(..) => true,
+        }
     }
 
     /// The root for these values, in which amounts are logs. `location` matters only to an `Amount`.

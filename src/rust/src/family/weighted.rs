@@ -41,10 +41,6 @@ impl Sums {
         self.0[5]
     }
 
-    pub fn plus(self, other: Self) -> Self {
-        Self(std::array::from_fn(|i| self.0[i] + other.0[i]))
-    }
-
     /// The weighted sum of the curve's rise.
     pub fn rise<T: Real>(&self, curve: &Curve<T>) -> T {
         let [_, d, k, by_a, by_b, _] = self.0;

@@ -4,8 +4,8 @@ use super::filter::{steady_rate, Tally};
 use super::listing::{hazard_before, Listing};
 use super::outlook::{Outlook, Prior, COUNT_PRIOR, HAZARD_PRIOR};
 use super::spread::Spread;
-use crate::doubt::{central_interval, Node, Scenario, Scenarios, Source};
 use crate::loss::{Loss, Polyline};
+use crate::scenarios::{central_interval, Node, Scenario, Scenarios, Source};
 use crate::special::Side;
 
 /// The prior odds that index and exposure explain all, so that neither the count nor the sizes drift. A few years
@@ -49,7 +49,7 @@ pub struct Forecast {
     /// The part of the pooled curve that each year would have listed.
     pub shares: Vec<f64>,
     /// The variance of the expected count over its square.
-    pub frequency_doubt: f64,
+    pub frequency_variance: f64,
     /// An amount at the end of the stretch, and the factor by which drift in size moves the chance of exceeding it.
     pub size_drift: (f64, f64),
 }
@@ -115,12 +115,12 @@ impl NextYear {
             let extra = self.hazard.at_score(Node(i).normal(Source::SeverityDrift)).exp_m1();
             let (from, to) = self.stretch;
             let drifted = own.loss.log_survival.iter().map(|log| log - extra * ((-log).clamp(from, to) - from));
-            Scenario { loss: Polyline::new(&own.loss.knots, drifted), rate }
+            Scenario { loss: Polyline::new(&own.loss.knots, drifted), rate, shock: self.shock }
         };
         let mut all: Vec<Scenario> = pooled.all.into_iter().enumerate().map(moved).collect();
         let mean_rate = mean(all.iter().map(|own| own.rate));
         all.iter_mut().for_each(|own| own.rate /= mean_rate);
-        Scenarios { all, shock: self.shock, losses: pooled.losses }
+        Scenarios { all, losses: pooled.losses }
     }
 }
 
@@ -153,7 +153,7 @@ impl Forecast {
             frequency_ends: central_interval(scenarios.all.iter().map(|own| frequency * own.rate).collect(), 0.95),
             steady_frequency,
             shares: history.years.iter().map(|year| history.share_listed(year, &pooled_curve)).collect(),
-            frequency_doubt: mean(scenarios.all.iter().map(|own| (own.rate - 1.0).powi(2))),
+            frequency_variance: mean(scenarios.all.iter().map(|own| (own.rate - 1.0).powi(2))),
             size_drift: (large, (hazard_before(&pooled_curve, large) - hazard_before(&curve, large)).exp()),
             curve,
             next_year,

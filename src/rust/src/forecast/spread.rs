@@ -1,4 +1,4 @@
-//! A distribution kept as its quantiles at even normal scores, which is how a forecast saves its doubt.
+//! A distribution kept as its quantiles at even normal scores, which is how a forecast saves its uncertainty.
 
 use super::outlook::NormalMixture;
 

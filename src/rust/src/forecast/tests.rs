@@ -1,8 +1,8 @@
 //! Forecasts of listings whose losses stand at the exact quantiles of a Pareto.
 
 use super::{Forecast, Listed, Listing, Year};
-use crate::doubt::{Node, Scenario, Scenarios, Source, SCENARIOS};
 use crate::loss::{Knots, Loss, Polyline};
+use crate::scenarios::{Node, Scenario, Scenarios, Source, SCENARIOS};
 use crate::special::{assert_close, Side};
 
 /// Paretos above 1, whose index has this relative error.
@@ -10,9 +10,9 @@ fn paretos(index: f64, error: f64) -> Scenarios {
     let knots = Knots::new((0..120).map(|knot| (0.25 * f64::from(knot)).exp()).collect());
     let scenario = |i: usize| {
         let own = index * (error * Node(i).normal(Source::Index)).exp();
-        Scenario { loss: Polyline::new(&knots, knots.logs.iter().map(|log| -own * log)), rate: 1.0 }
+        Scenario { loss: Polyline::new(&knots, knots.logs.iter().map(|log| -own * log)), rate: 1.0, shock: 0.0 }
     };
-    Scenarios { all: (0..SCENARIOS).map(scenario).collect(), shock: 0.0, losses: 1000.0 }
+    Scenarios { all: (0..SCENARIOS).map(scenario).collect(), losses: 1000.0 }
 }
 
 /// Each year is its threshold and its index, and has `rate` losses above 1.
@@ -68,7 +68,7 @@ fn the_curve_is_the_scenarios_mixture_and_then_has_their_median_index() {
     assert_close((survival(&found.curve, 1e9) / survival(&found.curve, 1e10)).log10(), 1.5, 2e-3);
 }
 
-/// Nearly all the years count losses above 4, so doubt in the curve below that must not reach their number.
+/// Nearly all the years count losses above 4, so uncertainty in the curve below that must not reach their number.
 #[test]
 fn the_count_is_surest_where_it_was_seen() {
     let mut seen = listing(1e6, (0..10).map(|year| (if year < 9 { 4.0 } else { 1.0 }, 1.5)));

@@ -14,10 +14,14 @@ pub enum Scheme {
     Simulate,
 }
 
+/// In the order of `replicate_failures` in R.
 #[derive(Clone, Copy)]
 pub enum Failure {
     TooFewDistinct,
     NoOptimum,
+    /// A regression's column rests on censored losses alone, so its coefficient may be infinite.
+    AllCensored,
+    Aliased,
 }
 
 pub struct Bootstrap<'a> {
@@ -36,19 +40,32 @@ impl Bootstrap<'_> {
         Fitted { u: refit.chart.coordinates(&composite), chart: refit.chart, composite }
     }
 
-    /// Applies `measure` to each of `times` refits.
-    pub fn run<R: Send>(&self, times: usize, measure: impl Fn(&Fitted) -> Option<R> + Sync) -> Vec<Result<R, Failure>> {
+    /// Applies `work` to each of `times` samples, on several threads if `share` is set.
+    pub fn each_sample<R: Send>(
+        &self,
+        times: usize,
+        share: bool,
+        work: impl Fn(&Prepared) -> Result<R, Failure> + Sync,
+    ) -> Vec<Result<R, Failure>> {
         let problem = &self.fitted.chart.problem;
         let reporting = matches!(self.scheme, Scheme::Simulate).then(|| Reporting::new(&problem.data.full));
         let replicate = |number: usize| {
             let (sample, stream) = (&problem.data.full, &mut Stream::new(self.seed, number));
-            let data = Prepared::new(match &reporting {
+            work(&Prepared::new(match &reporting {
                 None => resample::with_replacement(sample, stream),
                 Some(reporting) => {
                     resample::from_model(sample, &self.fitted.composite, reporting, stream).ok_or(Failure::NoOptimum)?
                 }
-            });
-            let chart = Chart::new(Problem { data: &data, ..problem.clone() });
+            }))
+        };
+        problem.control.steps(times, share, replicate)
+    }
+
+    /// Applies `measure` to each of `times` refits.
+    pub fn run<R: Send>(&self, times: usize, measure: impl Fn(&Fitted) -> Option<R> + Sync) -> Vec<Result<R, Failure>> {
+        let problem = &self.fitted.chart.problem;
+        self.each_sample(times, problem.model.is_thread_safe(), |data| {
+            let chart = Chart::new(Problem { data, ..problem.clone() });
             if !chart.has_enough_data() {
                 return Err(Failure::TooFewDistinct);
             }
@@ -58,7 +75,6 @@ impl Bootstrap<'_> {
                     .find_map(|point| measure(&self.matched(Fitted::at(&chart, point.u)?)))
             };
             first(Effort::REFIT).or_else(|| first(Effort::GLOBAL)).ok_or(Failure::NoOptimum)
-        };
-        problem.control.steps(times, problem.model.is_thread_safe(), replicate)
+        })
     }
 }

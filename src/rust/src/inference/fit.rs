@@ -4,6 +4,7 @@ use super::Uncertainty;
 use crate::composite::{Composite, Distribution};
 use crate::objective::{self, negative_log_likelihood};
 use crate::search::{self, Chart, Effort, Point, Problem};
+use crate::special::sort_by_number;
 
 /// A point in a chart, with the distribution that it stands for.
 pub struct Fitted<'a> {
@@ -44,7 +45,7 @@ impl<'a> Fitted<'a> {
     pub fn assemble(chart: &Chart, values: &[f64]) -> Option<Composite<f64>> {
         let (model, frame) = (chart.problem.model, chart.frame());
         let working = model.working(values, frame.unit).ok()?;
-        model.assemble(&working, &crate::composite::Frame { recoded: &[], ..frame }).ok()
+        model.assemble(&working, &crate::composite::Frame { recoded: &[], is_trial: false, ..frame }).ok()
     }
 
     pub fn values(&self) -> Vec<f64> {
@@ -86,7 +87,7 @@ impl Fit {
     pub fn new(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Self {
         let reported = |Point { u, .. }| Fitted::at(chart, u).and_then(|fitted| Some((fitted.report()?, fitted)));
         let mut found: Vec<_> = search::optima(chart, effort, seeds).into_iter().filter_map(reported).collect();
-        found.sort_by(|a, b| a.0.objective.total_cmp(&b.0.objective));
+        sort_by_number(&mut found, |own| own.0.objective);
         let judge = |rank: usize| Uncertainty::new(&found[rank].1, rank == 0);
         // On large data each sum is itself shared among the threads.
         let shares = chart.problem.shares() && !chart.problem.data.is_large();

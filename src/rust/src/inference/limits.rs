@@ -2,7 +2,7 @@
 
 use super::Fitted;
 use crate::composite::{Law, Role};
-use crate::family::table::Kind;
+use crate::family::Kind;
 use crate::family::Root;
 
 /// What becomes of a parameter.
@@ -17,6 +17,10 @@ pub enum Fate {
     Jumps,
     /// A threshold that stops only because a piece must hold some distinct values.
     Confined,
+    /// It ends the support, at the nearest loss or threshold.
+    Ends,
+    /// The same where the density has a pole, so that the likelihood has no bound.
+    Pole,
 }
 
 /// What becomes of a piece.
@@ -25,6 +29,8 @@ pub enum Form {
     Regular,
     PowerLaw,
     Empty,
+    /// It could not be computed any further on the way to a better fit.
+    Stalled,
 }
 
 /// For a parameter that moves along a direction in which the objective does not rise.
@@ -37,7 +43,10 @@ pub fn fate(fitted: &Fitted, parameter: usize) -> Fate {
         Kind::Width => (value / data.spread).ln() * 1.5,
         Kind::Power => (value * data.spread).ln() * 1.5,
         Kind::Rate => -value,
-        Kind::Bounded { lower, upper, .. } if upper.is_finite() && !lower.is_finite() => -kind.unbound(value),
+        Kind::Bounded { .. } => match (role, fitted.composite.pieces[role.piece()].law.member()) {
+            (Role::Family(_, index), Some(member)) => member.departure(index),
+            _ => 0.0,
+        },
         _ => kind.unbound(value),
     };
     match size {
@@ -62,7 +71,10 @@ pub fn form(fitted: &Fitted, piece: usize) -> Form {
     );
     let bend = (own.law.slope(from).value - own.law.slope(to).value).abs() * (to - from);
     let is_bounded = |root: &Root<f64>| matches!(root, Root::Gpd(gpd) if gpd.shape < 0.0);
-    let can_bend = matches!(&own.law, Law::BuiltIn(law) if law.curve.bend != 0.0 && !is_bounded(&law.root));
+    let can_bend = match &own.law {
+        Law::BuiltIn(law) => law.curve.bend != 0.0 && !is_bounded(&law.root),
+        Law::User(member) => member.family.edges.iter().all(Option::is_none),
+    };
     if can_bend && bend < 0.02 && to > from {
         Form::PowerLaw
     } else {

@@ -2,10 +2,14 @@
 
 pub mod adequacy;
 pub mod bootstrap;
+pub mod comparison;
+pub mod directions;
+pub mod experience;
 mod fit;
 mod limits;
 pub mod profile;
 mod scores;
+mod sweep;
 mod uncertainty;
 
 pub use fit::{Estimate, Fit, Fitted};

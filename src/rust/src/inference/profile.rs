@@ -1,7 +1,7 @@
 //! The profile of the objective in one parameter, and the interval that it gives.
 
 use super::Fitted;
-use crate::composite::{Composite, Join, Role, WHOLE_LINE};
+use crate::composite::{Composite, Role, Seam, WHOLE_LINE};
 use crate::search::{self, gaps, Chart, Effort, Surface};
 use crate::special::solve;
 use std::cell::RefCell;
@@ -129,7 +129,7 @@ impl<'a> Profile<'a> {
     fn last_dip(&self, edge: &Slice, cutoff: f64, sign: f64) -> Option<Slice> {
         let problem = &self.fitted.chart.problem;
         let role = problem.model.parameters[self.parameter].role;
-        matches!(role, Role::Threshold(j) if problem.model.joins[j] == Join::Free).then_some(())?;
+        matches!(role, Role::Threshold(j) if problem.model.seam(j) == Seam::Jump).then_some(())?;
         let allowed = gaps::allowed(self.fitted.chart, WHOLE_LINE);
         let mut places: Vec<f64> = allowed.map(|place| gaps::y_at(problem.data, place)).collect();
         places.retain(|y| (y - edge.at) * sign > 0.0);

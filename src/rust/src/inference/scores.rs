@@ -9,9 +9,12 @@ use crate::data::Sample;
 use crate::objective::{log_cell_density, Integrals};
 use crate::runtime::Control;
 use crate::special::matrix::Matrix;
-use crate::special::Dual;
+use crate::special::{Dual, Real};
 
 type Tangent = Dual<8>;
+
+/// The losses whose scores are held at once.
+const BATCH: usize = 1024;
 
 pub struct Scores {
     tangents: Vec<Composite<Tangent>>,
@@ -66,8 +69,7 @@ impl Scores {
         let (mut curvature, mut variance) = (Matrix::zeros(self.size), Matrix::zeros(self.size));
         for stratum in sample.strata.iter().take_while(|_| !control.stopped()) {
             let windowed = self.within(stratum.window.range);
-            for (y, weight) in stratum.exact.pairs() {
-                let (score, power) = windowed.score(y);
+            for ((score, power), &weight) in windowed.scores_at(&stratum.exact.y).zip(&stratum.exact.weights) {
                 curvature.add_outer(weight * power, &score);
                 variance.add_outer(weight, &windowed.pull_from(score, power));
             }
@@ -97,7 +99,8 @@ impl Scores {
                 pull.iter_mut().zip(&responses).for_each(|(own, response)| *own += response.to_loss(span, window));
                 variance.add_outer(weight, &pull);
             };
-            let exact = direct.exact.pairs().map(|(y, weight)| (weight, support.span((y, y), true), windowed.score(y)));
+            let exact = direct.exact.pairs().zip(windowed.scores_at(&direct.exact.y));
+            let exact = exact.map(|((y, weight), score)| (weight, support.span((y, y), true), score));
             let cells = direct.intervals.iter();
             let cells = cells.map(|bin| (bin.weight, support.span(bin.range, false), windowed.cell_score(bin.range)));
             for (weight, span, (score, power)) in exact.chain(cells) {
@@ -127,11 +130,9 @@ struct Spreading<'a> {
 impl<'a> Spreading<'a> {
     fn new(imputation: &'a Imputation, widest: &Windowed, windows: &[Windowed]) -> Self {
         let (support, size) = (&imputation.support, widest.scores.size);
-        let mut points = vec![(vec![0.0; size], 0.0); support.y.len()];
+        let mut points: Vec<(Vec<f64>, f64)> = widest.scores_at(&support.y).collect();
         for block in &imputation.blocks {
-            let cell = block.cell.map(|cell| widest.cell_score(cell));
-            (block.span.0..block.span.1)
-                .for_each(|j| points[j] = cell.clone().unwrap_or_else(|| widest.score(support.y[j])));
+            block.cell.inspect(|&cell| points[block.span.0..block.span.1].fill(widest.cell_score(cell)));
         }
         let sums = |factor: &dyn Fn(&[f64]) -> f64| {
             onward(points.iter().zip(&support.weights).map(|((score, power), mass)| mass * power * factor(score)))
@@ -189,9 +190,20 @@ impl Windowed<'_> {
         gradient
     }
 
-    /// The gradient of the log density, and (1 + a)·f^a.
-    fn score(&self, y: f64) -> (Vec<f64>, f64) {
-        self.with_power(self.scores.gradient(|composite| composite.log_density(y) - y))
+    /// For each loss, the gradient of the log density, and (1 + a)·f^a. A user's family gives many at once.
+    fn scores_at<'b>(&'b self, y: &'b [f64]) -> impl Iterator<Item = (Vec<f64>, f64)> + 'b {
+        y.chunks(BATCH).flat_map(move |y| {
+            let logs = |composite: &Composite<Tangent>| {
+                let mut logs: Vec<Tangent> = y.iter().map(|&y| Dual::constant(y)).collect();
+                composite.log_densities(&mut logs);
+                logs
+            };
+            let parts: Vec<Vec<Tangent>> = self.scores.tangents.iter().map(logs).collect();
+            (0..y.len()).map(move |i| {
+                let gradient = parts.iter().flat_map(|part| part[i].gradient).take(self.scores.size).collect();
+                self.with_power((parts.first().map_or(0.0, |part| part[i].value - y[i]), gradient))
+            })
+        })
     }
 
     fn cell_score(&self, cell: Range) -> (Vec<f64>, f64) {
@@ -215,7 +227,7 @@ impl Windowed<'_> {
         let segments = self.scores.integrals.first().map_or(&[][..], |own| &own.segments);
         let (score, power) = match segments.first().map(|_| segments[segment_at(segments, y)]) {
             Some(segment) if segment.is_cell => self.cell_score(overlap(segment.range, self.window)),
-            _ => self.score(y),
+            _ => self.scores_at(&[y]).next().unwrap_or_default(),
         };
         self.pull_from(score, power)
     }

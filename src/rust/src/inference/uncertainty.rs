@@ -1,19 +1,19 @@
 //! The covariance of the estimates, and the influence of one more loss.
-//!
-//! At a limit, the directions in which the objective is flat or presses on a bound are held, and the
-//! parameters that move along them get no variance.
 
+use super::directions::{Directions, DRIFT, FLAT};
 use super::limits::{fate, form, Fate, Form};
 use super::scores::Scores;
 use super::Fitted;
-use crate::composite::{Join, Role};
+use crate::composite::{Role, Seam};
 use crate::data::{Detail, Sample};
-use crate::search::{excesses, is_far_foreign, Surface};
+use crate::search::{excesses, is_losing_digits, is_on_end, is_on_pole, Surface};
 use crate::special::matrix::{dot, Matrix};
 use crate::special::{Dual, Real};
 
-/// Less curvature than this is a standard error above 20 in a log parameter.
-const FLAT: f64 = 2.5e-3;
+/// The least gain that a stalled descent has missed, and the longest step that is tried for it.
+const STALL: (f64, f64) = (2e-3, 0.1);
+/// The same gain where rounding alone has stopped the descent, and adds its own noise to the gradient.
+const NOISY_STALL: f64 = 0.1;
 
 pub struct Uncertainty {
     /// In the user's units, over all parameters. It is empty for an optimum that is not the best.
@@ -30,6 +30,8 @@ struct Response {
     inverse: Matrix,
     fates: Vec<Fate>,
     at_limit: bool,
+    /// Whether the descent stopped only because a family could not be computed any further.
+    is_stalled: bool,
     /// The gradient of each parameter, in the user's units.
     jacobian: Vec<Vec<f64>>,
 }
@@ -51,6 +53,21 @@ fn bound_normals(fitted: &Fitted, moving: &[usize]) -> Vec<Vec<f64>> {
     normals
 }
 
+/// The gradient, if a step against it would gain something and yet gives no distribution, or only noise. That takes a
+/// family which can lose its digits. `inverse` is the inverse Hessian times `scale`.
+fn wall_normal(fitted: &Fitted, surface: &Surface, inverse: &Matrix, scale: f64) -> Option<Vec<f64>> {
+    (!fitted.chart.abilities.keeps_digits_at_limits).then_some(())?;
+    let gradient = surface.gradient(&fitted.u)?;
+    let step = inverse.times(&gradient);
+    let length = step.iter().fold(0.0f64, |most, own| most.max(own.abs()));
+    let mut u = fitted.u.clone();
+    surface.moving.iter().zip(&step).for_each(|(&i, own)| u[i] -= own / length * (length / scale).min(STALL.1));
+    let gain = dot(&step, &gradient) / scale;
+    let is_noisy = surface.moving.iter().any(|&i| is_losing_digits(fitted.chart, i, fitted.u[i]))
+        && !fitted.chart.kinked().iter().any(|i| surface.moving.contains(i));
+    ((is_noisy && gain > NOISY_STALL) || (gain > STALL.0 && surface.value(&u).is_infinite())).then_some(gradient)
+}
+
 /// The Hessian where it can be trusted, and otherwise its expectation, estimated from scores.
 fn curvature(fitted: &Fitted, surface: &Surface, scores: &Scores, at_bound: bool) -> Matrix {
     let (chart, data, moving) = (fitted.chart, fitted.chart.problem.data, &surface.moving);
@@ -60,19 +77,19 @@ fn curvature(fitted: &Fitted, surface: &Surface, scores: &Scores, at_bound: bool
         Matrix::from_fn(sum.size(), |i, j| sum[(i, j)] * data.size() / data.full.total)
     };
     let flats = |matrix: &Matrix| matrix.eigen().into_iter().filter(|(value, _)| !(*value > FLAT)).map(|pair| pair.1);
+    let is_far = |k: usize| is_losing_digits(chart, moving[k], fitted.u[moving[k]]);
     if at_bound {
         return expected();
     }
     if chart.kinked().iter().any(|i| moving.contains(i)) {
         // Where a continuous join comes out smooth, its threshold has no score, and no kink either.
         let expected = expected();
-        let firmer = (flats(&expected).count() == 1).then(observed).flatten();
+        let firmer = (flats(&expected).count() == 1 && !(0..moving.len()).any(is_far)).then(observed).flatten();
         return firmer.filter(|hessian| flats(hessian).count() == 0).unwrap_or(expected);
     }
     let Some(mut hessian) = observed() else { return expected() };
-    let is_far = |k: usize| is_far_foreign(chart, moving[k], fitted.u[moving[k]]);
     if (0..moving.len()).any(is_far) {
-        // A foreign family's Hessian is too noisy to show a flat direction, but its scores show one.
+        // Near a limit a user's family has a Hessian too noisy to show a flat direction, but its scores show one.
         for flat in flats(&expected()).filter(|flat| (0..flat.len()).any(|k| is_far(k) && flat[k].abs() > 0.1)) {
             let pull = hessian.times(&flat);
             let along = dot(&pull, &flat);
@@ -95,43 +112,36 @@ impl Response {
             let fewest = data.marks_in((f64::NEG_INFINITY, y)).len().min(data.marks_in((y, f64::INFINITY)).len());
             if fewest == chart.problem.least_distinct(true) && fewest > 0 {
                 fates[chart.free[i]] = Fate::Confined;
-            } else if model.joins[j] == Join::Free {
+            } else if model.seam(j) == Seam::Jump {
                 fates[chart.free[i]] = Fate::Jumps;
             }
+        }
+        for (i, &u) in fitted.u.iter().enumerate().filter(|&(i, &u)| is_on_end(chart, i, u)) {
+            fates[chart.free[i]] = if is_on_pole(u) { Fate::Pole } else { Fate::Ends };
         }
         let held: Vec<usize> = (0..chart.free.len()).filter(|&i| fates[chart.free[i]] != Fate::Regular).collect();
         let surface = Surface::new(chart, sample, &held).bare();
         let (scores, mut normals) = (Scores::new(fitted, &surface.moving)?, bound_normals(fitted, &surface.moving));
         let scale = data.size() / data.full.total;
         let curvature = curvature(fitted, &surface, &scores, !normals.is_empty());
-        let mut inverse = Matrix::zeros(curvature.size());
-        let mut drifts = Vec::new();
-        for (value, vector) in curvature.eigen() {
-            if value > FLAT {
-                inverse.add_outer(scale / value, &vector);
-            } else {
-                drifts.push(vector);
-            }
-        }
-        // A bound across a flat direction holds nothing more.
-        normals.retain(|normal| {
-            drifts.iter().map(|drift| dot(drift, normal).powi(2)).sum::<f64>() < 1e-4 * dot(normal, normal)
-        });
-        for normal in normals {
-            let drift = inverse.times(&normal);
-            let (reach, length) = (dot(&drift, &normal), dot(&drift, &drift).sqrt());
-            if reach > 1e-12 * scale / data.size() * dot(&normal, &normal) {
-                inverse.add_outer(-1.0 / reach, &drift);
-                drifts.push(drift.iter().map(|d| d / length).collect());
-            }
-        }
+        let directions = Directions::by_eigenvectors(&curvature);
+        let unbounded = || directions.covariance(curvature.size(), scale);
+        let wall = normals.is_empty().then(|| wall_normal(fitted, &surface, &unbounded(), scale)).flatten();
+        let is_stalled = wall.is_some();
+        normals.extend(wall);
+        let directions = directions.within_bounds(&normals);
+        let (inverse, drifts) =
+            (directions.covariance(curvature.size(), scale), directions.drifts().collect::<Vec<_>>());
         let mut jacobian = Vec::new();
         for (i, parameter) in model.parameters.iter().enumerate() {
             let (working, gradient) = scores.gradient(|composite| model.read(composite, parameter.role));
             let size = parameter.kind.bound(Dual::<1>::variable(parameter.kind.unbound(working), 0)).gradient[0].abs();
             let size = if matches!(parameter.role, Role::Threshold(_)) { data.spread } else { size };
             let is_free = chart.problem.fixed[i].is_none();
-            if is_free && drifts.iter().any(|drift| !(dot(drift, &gradient).abs() <= 0.03 * size)) {
+            if is_free
+                && !matches!(fates[i], Fate::Ends | Fate::Pole)
+                && drifts.iter().any(|drift| !(dot(drift, &gradient).abs() <= DRIFT * size))
+            {
                 fates[i] = fate(fitted, i);
             }
             let factor = parameter.kind.public(Dual::<1>::variable(working, 0), data.full.unit).gradient[0];
@@ -141,7 +151,8 @@ impl Response {
             scores,
             moving: surface.moving,
             inverse,
-            at_limit: !drifts.is_empty() || fates.contains(&Fate::Confined),
+            at_limit: !drifts.is_empty() || fates.contains(&Fate::Confined) || fates.contains(&Fate::Pole),
+            is_stalled,
             fates,
             jacobian,
         })
@@ -167,7 +178,7 @@ impl Response {
 impl Uncertainty {
     pub fn new(fitted: &Fitted, with_covariance: bool) -> Self {
         let (problem, count) = (&fitted.chart.problem, fitted.chart.problem.fixed.len());
-        let forms: Vec<Form> = (0..fitted.composite.pieces.len()).map(|piece| form(fitted, piece)).collect();
+        let mut forms: Vec<Form> = (0..fitted.composite.pieces.len()).map(|piece| form(fitted, piece)).collect();
         let is_rough = !with_covariance && fitted.chart.kinked().is_empty() && !problem.model.is_mixture();
         let sample = if is_rough { problem.data.at(Detail::Medium) } else { problem.data.faithful() };
         let Some(response) = Response::new(fitted, sample) else {
@@ -178,8 +189,12 @@ impl Uncertainty {
                 .collect();
             return Self { covariance: Matrix::from_fn(count, |_, _| f64::NAN), fates, forms, boundary: true };
         };
+        for (form, family) in forms.iter_mut().zip(&problem.model.families).filter(|_| response.is_stalled) {
+            *form = if family.abilities().keeps_digits_at_limits { *form } else { Form::Stalled };
+        }
         let covariance = if with_covariance { response.covariance(fitted) } else { Matrix::default() };
-        let boundary = response.at_limit || (forms.contains(&Form::Empty) && !fitted.chart.free.is_empty());
+        let boundary =
+            response.at_limit || response.is_stalled || (forms.contains(&Form::Empty) && !fitted.chart.free.is_empty());
         Self { covariance, fates: response.fates, forms, boundary }
     }
 }

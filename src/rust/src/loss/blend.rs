@@ -1,6 +1,6 @@
 //! Composites and their blends, which have their own exact forms.
 
-use super::Loss;
+use super::{hazard, Loss};
 use crate::composite::Blend;
 use crate::special::Side;
 
@@ -44,6 +44,12 @@ impl Loss for Blend {
                 log_share.exp() * (square - attachment * (2.0 * moment(1.0) - attachment)).clamp(0.0, limit * limit)
             }
         }
+    }
+
+    fn log_hazard(&self, x: f64) -> f64 {
+        let log_survival = self.log_tail(x, Side::Upper);
+        let remote = (!(log_survival > hazard::REMOTE)).then(|| hazard::of_last_pieces(self, x)).flatten();
+        remote.unwrap_or_else(|| self.log_density(x) - log_survival)
     }
 
     fn mean_excess(&self, threshold: f64) -> f64 {

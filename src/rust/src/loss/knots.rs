@@ -1,7 +1,7 @@
 //! The amounts between which a survival function is nearly straight on log–log paper.
 
 use super::{Loss, LARGEST_AMOUNT};
-use crate::special::Side;
+use crate::special::{sort_by_number, Real, Side};
 use std::sync::Arc;
 
 /// The knots follow the tail down to a survival of exp(−this), which no year's figure can feel.
@@ -10,7 +10,7 @@ const DEEPEST: f64 = 45.0;
 const LOG_BELOW_FIRST: f64 = -16.0;
 /// The first knot is at least this share of the median: smaller losses cost nothing.
 const LEAST_SHARE_OF_MEDIAN: f64 = 1e-9;
-/// How far a chord may miss the log survival in the body. The allowance grows with the depth, as the doubt does.
+/// How far a chord may miss the log survival in the body. The allowance grows with the depth, as the uncertainty does.
 const LOOSEST_FIT: f64 = 1e-3;
 /// It also stays within this share of the sampling error, so that a large sample's narrow intervals are right.
 const SHARE_OF_ERROR: f64 = 0.03;
@@ -30,7 +30,7 @@ const NARROWEST_RAGGED: f64 = 0.02;
 /// This far below an atom, as a share, the survival function still holds its mass.
 const JUST_BELOW: f64 = 1e-12;
 
-/// In order. An amount that stands twice is an atom.
+/// In order. An amount that stands twice is an atom. After one at zero, the survival is flat up to the next knot.
 pub struct Knots {
     pub amounts: Vec<f64>,
     pub logs: Vec<f64>,
@@ -70,20 +70,36 @@ impl Knots {
             }
             amounts.extend(is_atom.then_some(x));
         }
+        if has_nil(loss) {
+            amounts.splice(0..0, [0.0; 2]);
+        }
         Self::new(amounts)
     }
 
     /// Where to read a survival function for each knot: the first of an atom's two lies just below it.
     pub fn places(&self) -> impl Iterator<Item = f64> + '_ {
         let is_before_atom = |i: usize| self.amounts.get(i + 1) == Some(&self.amounts[i]);
-        self.amounts.iter().enumerate().map(move |(i, &x)| if is_before_atom(i) { x * (1.0 - JUST_BELOW) } else { x })
+        self.amounts.iter().enumerate().map(move |(i, &x)| match () {
+            () if i > 0 && self.amounts[i - 1] == 0.0 => 0.0,
+            () if is_before_atom(i) => x * (1.0 - JUST_BELOW),
+            () => x,
+        })
     }
 }
 
-/// The ends of the range, and the kinks and the heaviest atoms within it, each with whether it is an atom.
+fn has_nil(loss: &dyn Loss) -> bool {
+    loss.log_tail(0.0, Side::Lower) > LOG_BELOW_FIRST
+}
+
+/// The ends of the range of positive losses, and the kinks and the heaviest atoms within it, each with whether it is an
+/// atom.
 fn landmarks(loss: &dyn Loss) -> Vec<(f64, bool)> {
-    let least = (LEAST_SHARE_OF_MEDIAN * loss.quantile(0.5f64.ln(), Side::Lower)).max(LARGEST_AMOUNT.recip());
-    let first = loss.quantile(LOG_BELOW_FIRST, Side::Lower).max(least).min(0.5 * LARGEST_AMOUNT);
+    let among_positive = |log_p: f64| match has_nil(loss) {
+        true => loss.quantile(loss.log_tail(0.0, Side::Upper) + log_p.ln_1m_exp(), Side::Upper),
+        false => loss.quantile(log_p, Side::Lower),
+    };
+    let least = (LEAST_SHARE_OF_MEDIAN * among_positive(0.5f64.ln())).max(LARGEST_AMOUNT.recip());
+    let first = among_positive(LOG_BELOW_FIRST).max(least).min(0.5 * LARGEST_AMOUNT);
     let last = loss.quantile(-DEEPEST, Side::Upper).min(LARGEST_AMOUNT).max(first);
     // What little is left at a last amount stays there, and does not run on.
     let has_end = loss.quantile(f64::NEG_INFINITY, Side::Upper) < LARGEST_AMOUNT;
@@ -96,7 +112,7 @@ fn landmarks(loss: &dyn Loss) -> Vec<(f64, bool)> {
     // An atom weighs by its share of the losses from there up.
     let weight = |&(x, log_mass): &(f64, f64)| (log_mass - loss.log_tail(x * (1.0 - JUST_BELOW), Side::Upper), x);
     let mut ranked: Vec<(f64, f64)> = breaks.iter().map(weight).map(|(log, x)| (log.max(f64::MIN), x)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort_by_number(&mut ranked, |own| -own.0);
     let kept = ranked.iter().take(most_kinks).enumerate().map(|(i, &(log, x))| (x, i < MOST_ATOMS && log > f64::MIN));
     let mut found: Vec<(f64, bool)> = kept.chain([(first, false), (last, has_end)]).collect();
     found.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
@@ -112,6 +128,6 @@ fn foremost_atoms(breaks: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
         (own.1.exp() / onward, own)
     };
     let mut ranked: Vec<(f64, (f64, f64))> = breaks.into_iter().rev().map(with_share).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort_by_number(&mut ranked, |own| -own.0);
     ranked.into_iter().take(2 * MOST_ATOMS).map(|(_, own)| own).collect()
 }

@@ -2,15 +2,20 @@
 
 mod blend;
 mod exposure_curve;
+mod hazard;
 mod knots;
 mod payments;
 mod polyline;
+mod pooled;
+mod sampler;
 mod windowed;
 
 pub use exposure_curve::ExposureCurve;
 pub use knots::Knots;
 pub use payments::{cost_and_chance_of_each, Payments, Ramp};
 pub use polyline::Polyline;
+pub use pooled::Pooled;
+pub use sampler::{Sampler, Scratch, MOST_AT_ONCE};
 pub use windowed::Windowed;
 
 use crate::composite::Blend;
@@ -49,11 +54,7 @@ pub trait Loss: Sync {
 
     /// The least amount at which the distribution function reaches this log tail probability.
     fn quantile(&self, log_p: f64, side: Side) -> f64 {
-        let (log_p, side) = in_nearer_tail(log_p, side);
-        least_amount(|x| match side {
-            Side::Lower => self.log_tail(x, side) >= (log_p - ROUNDING).max(f64::MIN),
-            Side::Upper => self.log_tail(x, side) <= log_p + ROUNDING,
-        })
+        quantile_by_bisection(self, log_p, side)
     }
 
     /// The expected square of what a layer pays. A few digits will do.
@@ -65,6 +66,18 @@ pub trait Loss: Sync {
                 (square - self.limited_moment(attachment, 2.0) - shifted).max(0.0)
             }
         }
+    }
+
+    fn standard_deviation(&self) -> f64 {
+        match self.limited_moment(f64::INFINITY, 2.0) {
+            f64::INFINITY => f64::INFINITY,
+            square => (square - self.layer_cost(0.0, f64::INFINITY).powi(2)).clamp(0.0, f64::INFINITY).sqrt(),
+        }
+    }
+
+    /// The density over the probability of a larger loss.
+    fn log_hazard(&self, x: f64) -> f64 {
+        self.log_density(x) - self.log_tail(x, Side::Upper)
     }
 
     /// E[X − threshold | X > threshold].
@@ -80,6 +93,14 @@ pub trait Loss: Sync {
         }
         quantile + self.layer_cost(quantile, f64::INFINITY) / (1.0 - p)
     }
+}
+
+fn quantile_by_bisection(loss: &(impl Loss + ?Sized), log_p: f64, side: Side) -> f64 {
+    let (log_p, side) = in_nearer_tail(log_p, side);
+    least_amount(|x| match side {
+        Side::Lower => loss.log_tail(x, side) >= (log_p - ROUNDING).max(f64::MIN),
+        Side::Upper => loss.log_tail(x, side) <= log_p + ROUNDING,
+    })
 }
 
 /// The same probability, as that of the tail in which it keeps its digits.

@@ -2,6 +2,7 @@
 
 use super::{in_nearer_tail, Knots, Loss, ROUNDING};
 use crate::special::{Real, Side};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Stands for a survival of zero, so that every slope is a number.
@@ -35,17 +36,17 @@ impl Polyline {
         self.exceeded_among(0..self.log_survival.len(), log_upper)
     }
 
-    /// How many knots are exceeded more often than this.
-    pub fn knots_above(&self, log_upper: f64) -> usize {
-        self.log_survival.partition_point(|own| *own > log_upper + ROUNDING)
+    /// How many knots are exceeded more often than this, where that is known to lie between the ends of a range.
+    #[inline]
+    pub fn knots_above(&self, knots: Range<usize>, log_upper: f64) -> usize {
+        knots.start + self.log_survival[knots].partition_point(|own| *own > log_upper + ROUNDING)
     }
 
-    /// The same quantile, where `knots_above` is known to lie between the ends of a range.
+    /// The quantile, with the same knowledge.
     #[inline]
-    pub fn exceeded_among(&self, knots: std::ops::Range<usize>, log_upper: f64) -> f64 {
+    pub fn exceeded_among(&self, knots: Range<usize>, log_upper: f64) -> f64 {
         let amounts = &self.knots.amounts;
-        let above = knots.start + self.log_survival[knots].partition_point(|own| *own > log_upper + ROUNDING);
-        match above.checked_sub(1) {
+        match self.knots_above(knots, log_upper).checked_sub(1) {
             Some(knot) if self.index(knot).is_finite() => {
                 let found = amounts[knot] * ((self.log_survival[knot] - log_upper) / self.index(knot)).exp();
                 amounts.get(knot + 1).map_or(found, |next| next.min(found))
@@ -59,7 +60,7 @@ impl Polyline {
     }
 
     /// The Pareto index from a knot to the next. It is infinite at an atom, and beyond a last one.
-    fn index(&self, knot: usize) -> f64 {
+    pub(super) fn index(&self, knot: usize) -> f64 {
         let (cell, logs) = (knot.min(self.last().max(1) - 1), &self.knots.logs);
         match logs.get(cell + 1).map(|next| next - logs[cell]) {
             Some(width) if width > 0.0 => (self.log_survival[cell] - self.log_survival[cell + 1]) / width,
@@ -76,7 +77,7 @@ impl Polyline {
         match self.index(knot) {
             f64::INFINITY if knot == self.last() => f64::NEG_INFINITY,
             _ if x == f64::INFINITY => f64::NEG_INFINITY,
-            f64::INFINITY => self.log_survival[knot],
+            f64::INFINITY | 0.0 => self.log_survival[knot],
             index => self.log_survival[knot] - index * (x.ln() - self.knots.logs[knot]),
         }
     }
@@ -89,7 +90,10 @@ impl Polyline {
             let (left, room) =
                 (width - (start - from), amounts.get(knot + 1).map_or(f64::INFINITY, |next| next - start));
             let (length, rate) = ((left.min(room) / start).ln_1p(), order - self.index(knot));
-            if length > 0.0 && rate.is_finite() {
+            if start == 0.0 && room > 0.0 {
+                // Between the nil claims and the others.
+                sum += self.log_survival[knot].exp() * left.min(room).powf(order) / order;
+            } else if length > 0.0 && rate.is_finite() {
                 let growth = if rate == 0.0 { length } else { (rate * length).exp_m1() / rate };
                 sum += (self.log_survival_from(knot, start) + order * start.ln() + growth.ln()).exp();
             }
@@ -104,7 +108,7 @@ impl Polyline {
 impl Loss for Polyline {
     fn log_density(&self, x: f64) -> f64 {
         match self.knot_before(x).filter(|&knot| self.index(knot).is_finite()) {
-            Some(knot) => self.log_survival_from(knot, x) + (self.index(knot) / x).ln(),
+            Some(knot) => self.log_survival_from(knot, x) + (self.index(knot) / x.max(f64::MIN_POSITIVE)).ln(),
             None => f64::NEG_INFINITY,
         }
     }
@@ -170,6 +174,20 @@ mod tests {
                 assert_close(line.limited_moment(x, 2.0), moment_by_quadrature(&line, x, 2.0), 1e-8);
             }
         }
+    }
+
+    #[test]
+    fn nil_claims_stay_at_zero() {
+        let (_, model, values) = &models()[0];
+        let part = vec![(0.3f64.ln(), Distribution::new(model, values).unwrap())];
+        let blend = Blend::new(part, &[Atom { amount: 0.0, log_weight: 0.7f64.ln() }]).unwrap();
+        let line = Polyline::through(&blend, &Knots::following(&blend, 1e6));
+        assert_close(line.log_tail(0.0, Side::Upper).exp(), 0.3, 1e-14);
+        assert_close(line.breaks()[0].1.exp(), 0.7, 1e-14);
+        assert_eq!(line.quantile(0.69f64.ln(), Side::Lower), 0.0);
+        assert_close(line.layer_cost(0.0, 5.0), blend.layer_cost(0.0, 5.0), 1e-3);
+        assert_close(line.limited_moment(5.0, 2.0), blend.limited_moment(5.0, 2.0), 1e-3);
+        assert_close(Windowed::new(&line, (0.0, f64::INFINITY)).unwrap().log_tail(0.0, Side::Lower).exp(), 0.7, 1e-14);
     }
 
     #[test]

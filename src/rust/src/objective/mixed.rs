@@ -19,7 +19,7 @@ pub fn log_densities<T: Real>(composite: &Composite<T>, points: Points, control:
     if count <= CHUNK {
         return over_chunk(composite, points);
     }
-    let shares = composite.pieces.iter().all(|piece| matches!(piece.law, Law::BuiltIn(_)));
+    let shares = composite.is_thread_safe();
     let chunk = |i: usize| match control.stopped() {
         true => T::constant(0.0),
         false => over_chunk(composite, points.slice(i * CHUNK, count.min((i + 1) * CHUNK))),
@@ -43,7 +43,7 @@ fn over_chunk<T: Real>(composite: &Composite<T>, points: Points) -> T {
         row.iter_mut().zip(&points.y[own]).for_each(|(d, y)| *d = y - anchor);
         match &piece.law {
             Law::BuiltIn(law) => law.curve.values().rises(row),
-            Law::Foreign(law) => law.values().log_densities(row),
+            Law::User(law) => law.log_densities(row),
         }
         row.iter_mut().for_each(|rise| *rise += piece.height.value());
     }

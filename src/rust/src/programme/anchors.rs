@@ -4,15 +4,14 @@
 //! number of such losses that would take it beyond the amount, as in Asmussen and Kroese's estimator. Under a heavy
 //! tail that varies far less than whether the year itself got there.
 
-use super::sample::{Sample, ROW_STEP};
+use super::sample::{Sample, BESIDE, ROW_STEP};
 use super::simulation::{Batch, Simulation};
 use super::strata::Mix;
-use super::stretch::SAME_AMOUNT;
 use super::tower::{Party, Turn};
 use super::world::World;
 use super::years::Year;
-use crate::doubt::SCENARIOS;
 use crate::runtime::Control;
+use crate::scenarios::SCENARIOS;
 
 /// The tail probability of the point whose error is watched and stated.
 const WATCHED_TAIL: f64 = 0.005;
@@ -27,9 +26,6 @@ const OTHER_TAILS: [f64; 18] =
 const LOOSEST_IN_BODY: f64 = 0.006;
 const LOOSEST_IN_TAIL: f64 = 0.015;
 const BODY_ENDS: f64 = 0.02;
-/// One scenario's quantile is anchored this far to each side in log probability, by this many years.
-const ROUGH_FLANK: f64 = 0.2;
-const ROUGH_YEARS: usize = 3072;
 /// The years of the trial that chooses the tilt, and of each batch after it.
 const TRIAL_YEARS: usize = 16 * SCENARIOS;
 const BATCH_YEARS: usize = 4 * SCENARIOS;
@@ -57,7 +53,7 @@ pub struct Anchors {
 }
 
 /// For each of the rising amounts, the expected number of larger losses that would take a year beyond it.
-fn counts_beyond<'a>(
+pub fn counts_beyond<'a>(
     world: &'a World,
     year: &'a Year,
     party: Party,
@@ -123,10 +119,10 @@ fn chances(simulation: &Simulation, batch: &Batch, party: Party, amounts: &[f64]
 }
 
 /// In rising order, from zero. Each lies just above a drawn amount, and just below it too if that is an atom.
-fn amounts_from(sample: &Sample, tails: impl Iterator<Item = f64>) -> Vec<f64> {
+pub fn amounts_from(sample: &Sample, tails: impl Iterator<Item = f64>) -> Vec<f64> {
     let drawn = tails.map(|tail| sample.exceeded_with(tail));
     let beside = |amount: f64| {
-        let (below, above) = (amount * (1.0 - 10.0 * SAME_AMOUNT), amount * (1.0 + 10.0 * SAME_AMOUNT));
+        let (below, above) = (amount * (1.0 - BESIDE), amount * (1.0 + BESIDE));
         sample.is_tied_at(amount).then_some(below).into_iter().chain([above])
     };
     let mut amounts: Vec<f64> = drawn.flat_map(beside).chain([0.0]).collect();
@@ -194,20 +190,4 @@ impl Anchors {
             wanted = ((wanted as f64 * growth) as usize).min(MOST_BATCHES);
         }
     }
-}
-
-/// Anchors one world's small sample about these tail probabilities.
-pub fn anchor_roughly(
-    simulation: &Simulation,
-    world: &[Option<World>],
-    party: Party,
-    sample: &mut Sample,
-    tails: &[f64],
-) {
-    let flanking = |tail: &f64| [-ROUGH_FLANK, 0.0, ROUGH_FLANK].map(|step| tail * step.exp());
-    let amounts = amounts_from(sample, tails.iter().filter(|tail| **tail < BODY_ENDS).flat_map(flanking));
-    let mix = Mix::of_candidates(simulation.largest_mean);
-    let batch = Batch { worlds: world, mix: &mix, emphasis: &[], years: ROUGH_YEARS, seed: FIRST_SEED };
-    let found = chances(simulation, &batch, party, &amounts).0;
-    sample.anchor(&amounts.into_iter().zip(found).collect::<Vec<_>>(), sample.chance_of_any());
 }

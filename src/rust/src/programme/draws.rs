@@ -1,5 +1,6 @@
 //! The numbers from which years are made. They depend on a seed alone.
 
+use crate::annual::Count;
 use crate::special::{gamma, normal, solve, Real, Side};
 use std::sync::OnceLock;
 
@@ -20,6 +21,11 @@ const LARGEST_LOG: f64 = 60.0;
 const TABLED_SCORES: usize = 2048;
 const UNTABLED_STEPS: usize = 32;
 
+/// A gamma factor of a larger shape changes no figure.
+pub const LARGEST_SHAPE: f64 = 1e12;
+/// SplitMix's step, which is 2⁶⁴ over the golden ratio.
+const GOLDEN_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
+
 pub struct Draws {
     state: u64,
     /// Fractions of 2⁶⁴.
@@ -29,6 +35,7 @@ pub struct Draws {
 }
 
 /// Strictly between zero and one.
+#[inline]
 fn fraction(bits: u64) -> f64 {
     ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64
 }
@@ -59,9 +66,19 @@ impl Draws {
         made
     }
 
+    /// One of a seed's many streams, without the even sequence: two tables that shared it would not be independent.
+    #[inline]
+    pub fn independent(seed: u64, stream: u64) -> Self {
+        let (state, unused) = (seed.wrapping_add(stream.wrapping_mul(GOLDEN_STEP)), [0; EVEN_PRIMES.len()]);
+        let mut made = Self { state, point: unused, step: unused, used: unused.len() };
+        made.state = made.bits();
+        made
+    }
+
     /// Steele, Lea and Flood's SplitMix.
+    #[inline]
     fn bits(&mut self) -> u64 {
-        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        self.state = self.state.wrapping_add(GOLDEN_STEP);
         let mixed = (self.state ^ (self.state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         mixed ^ (mixed >> 31)
@@ -72,13 +89,37 @@ impl Draws {
         self.used = 0;
     }
 
+    #[inline]
     pub fn uniform(&mut self) -> f64 {
+        let Some(&even) = self.point.get(self.used) else { return fraction(self.bits()) };
         self.used += 1;
-        fraction(self.point.get(self.used - 1).copied().unwrap_or_else(|| self.bits()))
+        fraction(even)
     }
 
     pub fn normal(&mut self) -> f64 {
         quick_score(self.uniform())
+    }
+
+    /// A gamma variable of mean one, by Marsaglia and Tsang's method. It rejects, so it suits no even sequence.
+    fn gamma_factor(&mut self, shape: f64) -> f64 {
+        if shape < 1.0 {
+            return self.gamma_factor(shape + 1.0) * (shape + 1.0) * (self.uniform().ln() / shape).exp() / shape;
+        }
+        let centre = shape - 1.0 / 3.0;
+        loop {
+            let z = self.normal();
+            let (cube, uniform) = ((1.0 + z / (9.0 * centre).sqrt()).powi(3), self.uniform());
+            let is_inside = uniform < 1.0 - 0.0331 * z.powi(4);
+            if cube > 0.0 && (is_inside || uniform.ln() < 0.5 * z * z + centre * (1.0 - cube + cube.ln())) {
+                return centre * cube / shape;
+            }
+        }
+    }
+
+    pub fn count(&mut self, Count { mean, contagion }: Count) -> f64 {
+        let shape = mean / contagion;
+        let factor = if shape > 0.0 && shape < LARGEST_SHAPE { self.gamma_factor(shape) } else { 1.0 };
+        self.poisson(mean * factor)
     }
 
     pub fn poisson(&mut self, mean: f64) -> f64 {
@@ -143,6 +184,18 @@ mod tests {
     fn the_tabled_scores_are_close() {
         let miss = |i: u32| (quick_score(f64::from(i) / 1e5) - score(f64::from(i) / 1e5)).abs();
         assert!((1..100_000).map(miss).all(|own| own < 5e-5));
+    }
+
+    #[test]
+    fn independent_counts_are_negative_binomial() {
+        for (mean, contagion) in [(0.4, 0.0), (3.0, 10.0), (60.0, 2.0)] {
+            let law = Count { mean, contagion };
+            let counts: Vec<f64> = (0..400_000).map(|year| Draws::independent(7, year).count(law)).collect();
+            let average = |of: &dyn Fn(f64) -> f64| counts.iter().map(|own| of(*own)).sum::<f64>() / 4e5;
+            assert_close(average(&|own| own) / mean, 1.0, 0.01);
+            assert_close(average(&|own| (own - mean).powi(2)) / mean, 1.0 + contagion, 0.02);
+            assert!((average(&|own| f64::from(own == 0.0)) - law.log_none(1.0).exp()).abs() < 3e-3);
+        }
     }
 
     #[test]

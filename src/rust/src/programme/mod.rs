@@ -1,4 +1,5 @@
-//! Layers that share their losses, and loaded premiums. Each file uses only those listed before it.
+//! Layers that share their losses, their simulated years, and a year's moments and loaded premiums.
+//! Each file uses only those listed before it.
 
 mod tower;
 
@@ -20,8 +21,15 @@ mod anchors;
 
 mod shares;
 
-mod hazard;
+mod intervals;
 
-pub use hazard::{hazard_cost, HazardCost, LargeLosses};
-pub use shares::{simulated_quantiles, simulated_shares, LayerMeans, Share};
+mod events;
+
+mod integral;
+
+pub use events::Events;
+pub use integral::{survival_integral, Integral, Integrand, LargeLosses};
+pub use intervals::simulated_quantiles;
+pub use shares::{simulated_shares, LayerMeans, Share};
+pub use simulation::{Basis, Source};
 pub use tower::{Layer, Party, Tower};

@@ -1,7 +1,7 @@
 //! One party's simulated years, in order, as a distribution.
 
-use super::stretch::{Point, Stretch, SAME_AMOUNT};
-use crate::annual::Table;
+use super::stretch::{Point, Stretch};
+use crate::annual::{Table, SAME_AMOUNT};
 
 /// The table's rows are this far apart in log odds. Straight lines between them then miss a quantile by 4e-4 at most.
 pub const ROW_STEP: f64 = 0.05;
@@ -9,6 +9,8 @@ pub const ROW_STEP: f64 = 0.05;
 const LEAST_LOWER_TAIL: f64 = 1e-4;
 /// A tied amount gets two rows if it has this share of the nearer tail.
 const LEAST_JUMP: f64 = 1e-3;
+/// An anchor stands this share of a drawn amount away from it, which is clear of the rounding of a year's sums.
+pub const BESIDE: f64 = 100.0 * SAME_AMOUNT;
 
 pub struct Sample {
     /// The positive amounts, from the largest down.
@@ -69,6 +71,13 @@ impl Sample {
     pub fn is_tied_at(&self, amount: f64) -> bool {
         let place = |sign: f64| self.points.partition_point(|point| point.amount > amount * (1.0 + sign * SAME_AMOUNT));
         place(-1.0) > place(1.0) + 1
+    }
+
+    /// The tied amount, if any, between whose two anchors this one lies.
+    pub fn atom_beside(&self, amount: f64) -> Option<f64> {
+        let nearest =
+            self.points.get(self.points.partition_point(|point| point.amount > amount * (1.0 + 2.0 * BESIDE)))?;
+        (nearest.amount >= amount * (1.0 - 2.0 * BESIDE) && self.is_tied_at(nearest.amount)).then_some(nearest.amount)
     }
 
     pub fn chance_of_any(&self) -> f64 {

@@ -3,30 +3,24 @@
 //! One run of years gives each distribution's shape and atoms. A second anchors its tail, and runs until the 99.5%
 //! point is close enough.
 
-use super::anchors::{anchor_roughly, Anchors, Plan};
+use super::anchors::{Anchors, Plan};
 use super::sample::Sample;
-use super::simulation::{Basis, Batch, Simulation};
+use super::simulation::{Basis, Batch, Simulation, Source};
 use super::strata::Mix;
 use super::stretch::Point;
 use super::tower::{Party, Tower, PARTIES};
 use super::world::World;
 use crate::annual::{Count, Figures, Priced, Shortfall};
-use crate::doubt::{Scenarios, SCENARIOS};
-use crate::loss::{Knots, Loss, Polyline};
+use crate::loss::Loss;
 use crate::runtime::Control;
+use crate::scenarios::SCENARIOS;
 use crate::special::Side;
 
 /// The shape takes so many batches of this many years.
 const SHAPE_BATCHES: usize = 6;
 const SHAPE_YEARS: usize = 48 * SCENARIOS;
 /// A smaller tail probability is disturbed by the cap on the largest loss.
-const LEAST_TAIL: f64 = 5e-6;
-/// The years that give the shape in one scenario.
-const YEARS_PER_SCENARIO: usize = 2048;
-/// How far the line from which losses are drawn may miss the log survival, down to a loss this much in log rarer than
-/// one a year.
-const LINE_FIT: f64 = 1e-4;
-const LINE_DEPTH: f64 = 10.0;
+pub const LEAST_TAIL: f64 = 5e-6;
 
 /// A layer's expected payment at 100%, from the exact engine.
 pub struct LayerMeans<'a> {
@@ -44,7 +38,7 @@ pub struct Share {
 }
 
 /// Each party's points from one batch, and its number of years.
-fn shape_batch(
+pub fn shape_batch(
     simulation: &Simulation,
     worlds: &[Option<World>],
     years: usize,
@@ -135,34 +129,18 @@ fn expected(tower: &Tower, party: Party, loss: &dyn Loss, frequency: f64, paid: 
     kept + if kept == f64::INFINITY { 0.0 } else { returned }
 }
 
-fn line_through(loss: &dyn Loss, frequency: f64) -> Polyline {
-    let too_deep = |depth: f64| (depth - frequency.max(1.0).ln() - LINE_DEPTH).max(0.0);
-    Polyline::through(loss, &Knots::within(loss, |depth| LINE_FIT * (1.0 + too_deep(depth).powi(2))))
-}
-
 /// The ceded and the net. A predictive year mixes the scenarios, and any other takes only its interval from them.
-pub fn simulated_shares(
-    tower: &Tower,
-    (loss, count): (&dyn Loss, Count),
-    scenarios: Option<&Scenarios>,
-    is_predictive: bool,
-    layers: &[LayerMeans],
-    control: &Control,
-) -> Vec<Share> {
-    let doubted = scenarios.map_or(Vec::new(), |scenarios| Basis::of_each(scenarios, count));
-    let line = (!is_predictive).then(|| line_through(loss, count.mean));
-    let best =
-        line.as_ref().map(|line| [Basis { loss, line, count: count.shocked(scenarios.map_or(0.0, |own| own.shock)) }]);
-    let simulation = Simulation::new(tower, best.as_ref().map_or(&doubted, |best| best), control);
+pub fn simulated_shares(tower: &Tower, source: &Source, layers: &[LayerMeans], control: &Control) -> Vec<Share> {
+    let (scenarios, simulation) = (source.in_each_scenario(), Simulation::new(tower, &source.bases(), control));
     let (samples, years) = samples(&simulation, control);
     let share = |(party, (sample, error)): (Party, (Sample, f64))| {
         let in_scenario =
             |(k, own): (usize, &Basis)| expected(tower, party, own.loss, own.count.mean, |i| layers[i].in_scenarios[k]);
-        let in_scenarios: Vec<f64> = doubted.iter().enumerate().map(in_scenario).collect();
+        let in_scenarios: Vec<f64> = scenarios.iter().enumerate().map(in_scenario).collect();
         let (limit, (beyond, beyond_variance)) = (tower.most(party), beyond_cap(&simulation, party));
-        let exact = match is_predictive {
+        let exact = match source.is_predictive() {
             true => in_scenarios.iter().sum::<f64>() / in_scenarios.len() as f64,
-            false => expected(tower, party, loss, count.mean, |i| layers[i].expected),
+            false => expected(tower, party, source.loss, source.count.mean, |i| layers[i].expected),
         };
         let expected = if exact.is_nan() { sample.mean() + beyond } else { exact };
         let p_exhaust = sample.chance_of_at_least(limit);
@@ -175,29 +153,4 @@ pub fn simulated_shares(
         Share { priced, in_scenarios, error, years }
     };
     PARTIES.into_iter().zip(samples).map(share).collect()
-}
-
-/// For each scenario, the amounts that a party's year exceeds with these probabilities. All scenarios draw on the same
-/// numbers, so that noise does not widen their spread.
-pub fn simulated_quantiles(
-    tower: &Tower,
-    party: Party,
-    count: Count,
-    scenarios: &Scenarios,
-    survivals: &[f64],
-    control: &Control,
-) -> Vec<Vec<f64>> {
-    let simulation = Simulation::new(tower, &Basis::of_each(scenarios, count), control);
-    control.steps(simulation.worlds.len(), true, |i| {
-        let mut points = shape_batch(&simulation, &simulation.worlds[i..=i], YEARS_PER_SCENARIO, 0).0;
-        let mut sample = Sample::new(std::mem::take(&mut points[party as usize]), 1.0);
-        anchor_roughly(&simulation, &simulation.worlds[i..=i], party, &mut sample, survivals);
-        let quantile = |&survival: &f64| match survival {
-            0.0 => tower.most(party),
-            1.0 => 0.0,
-            LEAST_TAIL.. => sample.exceeded_with(survival),
-            _ => f64::NAN,
-        };
-        survivals.iter().map(quantile).collect()
-    })
 }

@@ -1,19 +1,21 @@
 //! Batches of years, from one severity or from each of many scenarios.
 
-use super::draws::{Draws, RateFactor};
+use super::draws::{Draws, RateFactor, LARGEST_SHAPE};
 use super::strata::Mix;
 use super::tower::Tower;
 use super::world::World;
 use super::years::{Drawer, Year};
 use crate::annual::Count;
-use crate::doubt::Scenarios;
-use crate::loss::{Loss, Polyline};
+use crate::loss::{Knots, Loss, Polyline};
 use crate::runtime::Control;
+use crate::scenarios::Scenarios;
 
 /// A scenario with a smaller mean count has no losses.
 const LEAST_MEAN: f64 = 1e-200;
-/// A gamma factor of a larger shape changes no figure.
-const LARGEST_SHAPE: f64 = 1e12;
+/// How far the line from which losses are drawn may miss the log survival, down to a loss this much in log rarer than
+/// one a year.
+const LINE_FIT: f64 = 1e-4;
+const LINE_DEPTH: f64 = 10.0;
 
 /// A severity, its quick form and its count.
 #[derive(Clone, Copy)]
@@ -30,6 +32,38 @@ impl<'a> Basis<'a> {
             Self { loss: line, line, count: count.in_scenario(scenarios, i) }
         };
         (0..scenarios.all.len()).map(basis).collect()
+    }
+}
+
+/// What a year's losses are drawn from: each scenario if it is predictive, and otherwise the best estimate alone.
+pub struct Source<'a> {
+    pub loss: &'a dyn Loss,
+    pub count: Count,
+    pub scenarios: Option<&'a Scenarios>,
+    /// Of the best estimate. A predictive year has none.
+    line: Option<Polyline>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(loss: &'a dyn Loss, count: Count, scenarios: Option<&'a Scenarios>, is_predictive: bool) -> Self {
+        let too_deep = |depth: f64| (depth - count.mean.max(1.0).ln() - LINE_DEPTH).max(0.0);
+        let knots = || Knots::within(loss, |depth| LINE_FIT * (1.0 + too_deep(depth).powi(2)));
+        let line = (!is_predictive || scenarios.is_none()).then(|| Polyline::through(loss, &knots()));
+        Self { loss, count, scenarios, line }
+    }
+
+    pub fn is_predictive(&self) -> bool {
+        self.line.is_none()
+    }
+
+    pub fn in_each_scenario(&self) -> Vec<Basis<'a>> {
+        self.scenarios.map_or(Vec::new(), |scenarios| Basis::of_each(scenarios, self.count))
+    }
+
+    /// They are equally likely.
+    pub fn bases(&self) -> Vec<Basis<'_>> {
+        let count = self.count.shocked(self.scenarios.map_or(0.0, Scenarios::shock));
+        self.line.as_ref().map_or_else(|| self.in_each_scenario(), |line| vec![Basis { loss: self.loss, line, count }])
     }
 }
 

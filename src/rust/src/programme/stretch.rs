@@ -1,7 +1,7 @@
 //! The drawn years between two amounts whose chances of being exceeded are known.
 
-/// Amounts that differ by this share are one amount, rounded in two ways.
-pub const SAME_AMOUNT: f64 = 1e-11;
+use crate::annual::SAME_AMOUNT;
+
 /// Points on a line are this far apart in log probability, which is well within an anchor's error.
 const LINE_STEP: f64 = 5e-4;
 

@@ -1,6 +1,7 @@
 //! How layers divide each loss, and each year, between the reinsurers and the cedant.
 
 use crate::loss::Ramp;
+use crate::special::lanes;
 
 /// Shares that miss 100% by less than this total 100%. Edges that differ by this share are one edge.
 const ROUNDING: f64 = 1e-12;
@@ -48,6 +49,34 @@ pub struct Tower {
 impl Layer {
     pub fn has_aggregate_terms(&self) -> bool {
         self.aggregate_deductible > 0.0 || self.aggregate_limit.is_finite()
+    }
+
+    /// What it pays of a total in the layer, and what its aggregate terms leave with the cedant.
+    fn split(&self, total: f64) -> [f64; 2] {
+        let excess = (total - self.aggregate_deductible).max(0.0);
+        let kept = total.min(self.aggregate_deductible) + (excess - self.aggregate_limit).max(0.0);
+        [excess.min(self.aggregate_limit), kept]
+    }
+
+    /// The same, and its aggregate terms are used up by as much.
+    #[inline]
+    pub fn erode(&mut self, total: f64) -> [f64; 2] {
+        let [paid, kept] = self.split(total);
+        self.aggregate_deductible = (self.aggregate_deductible - total).max(0.0);
+        self.aggregate_limit -= paid;
+        [paid, kept]
+    }
+}
+
+impl Band {
+    /// The sum of the losses' parts in it. Four running sums keep the processor busy.
+    #[inline]
+    pub fn total_of(&self, losses: &[f64]) -> f64 {
+        let part = |loss: &f64| lanes::limit(loss - self.from, 0.0, self.width);
+        let (fours, mut sums) = (losses.chunks_exact(4), [0.0; 4]);
+        let rest: f64 = fours.remainder().iter().map(part).sum();
+        fours.for_each(|four| sums.iter_mut().zip(four).for_each(|(sum, loss)| *sum += part(loss)));
+        rest + sums.iter().sum::<f64>()
     }
 }
 
@@ -142,13 +171,17 @@ impl Tower {
     /// The ceded and the net of a year with these totals in the bands. Neither is a difference, so a huge loss to one
     /// costs the other no digits.
     pub fn divide(&self, totals: &[f64]) -> [f64; 2] {
+        self.divide_by(totals, |i, total| self.layers[i].split(total))
+    }
+
+    /// The same, where `split` tells what each layer pays and leaves of its total.
+    pub fn divide_by(&self, totals: &[f64], mut split: impl FnMut(usize, f64) -> [f64; 2]) -> [f64; 2] {
         let mut net: f64 = self.bands.iter().zip(totals).map(|(band, total)| (1.0 - band.placed) * total).sum();
         let mut ceded = 0.0;
-        for (layer, span) in self.layers.iter().zip(&self.spans) {
-            let total: f64 = totals[span.clone()].iter().sum();
-            let excess = (total - layer.aggregate_deductible).max(0.0);
-            ceded += layer.share * excess.min(layer.aggregate_limit);
-            net += layer.share * (total.min(layer.aggregate_deductible) + (excess - layer.aggregate_limit).max(0.0));
+        for (i, (layer, span)) in self.layers.iter().zip(&self.spans).enumerate() {
+            let [paid, kept] = split(i, totals[span.clone()].iter().sum());
+            ceded += layer.share * paid;
+            net += layer.share * kept;
         }
         [ceded, net]
     }

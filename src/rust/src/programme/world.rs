@@ -46,7 +46,8 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     pub fn new(loss: &'a dyn Loss, line: &'a Polyline, mean: f64, tower: &Tower) -> Self {
         let steps = (mean / COMMON_RANK).ln().max(0.0) / SIGNPOST_STEP;
-        let signposts = (0..=steps as usize).map(|step| line.knots_above(-(step as f64) * SIGNPOST_STEP)).collect();
+        let signpost = |step: usize| line.knots_above(0..line.log_survival.len(), -(step as f64) * SIGNPOST_STEP);
+        let signposts = (0..=steps as usize).map(signpost).collect();
         let mut world =
             Self { loss, line, mean, log_mean: mean.ln(), signposts, strata: Vec::new(), cap: f64::INFINITY };
         world.cap = world.size_at(LEAST_RANK.min(LARGEST_CAPPED_SHARE * mean));

@@ -31,8 +31,8 @@ impl<'a> Baseline<'a> {
 
     /// The frame of plain working values.
     pub fn frame(&self) -> Frame<'static> {
-        let Frame { unit, window, spread, .. } = self.0.frame();
-        Frame { unit, window, spread, recoded: &[] }
+        let Frame { unit, window, losses, spread, .. } = self.0.frame();
+        Frame { unit, window, losses, spread, recoded: &[], is_trial: false }
     }
 
     pub fn new(regression: &Regression<'a>, data: &'a Prepared) -> Self {

@@ -1,20 +1,13 @@
 //! The estimates as the user reads them, and their uncertainty.
-//!
-//! As in a fit without covariates, directions that are flat or press on a wall are held, and the estimates that move
-//! along them get no variance.
 
 use super::algebra::{add_times, Cholesky};
 use super::likelihood::{jacobian, Curvature};
 use super::newton::Objective;
-use super::sweep::Swept;
 use super::Link;
+use crate::inference::directions::{length, Directions, DRIFT, FLAT};
 use crate::special::matrix::{dot, Matrix};
 use crate::special::{Dual, Real};
 
-/// Less curvature than this is a standard error above 20 in a log parameter.
-const FLAT: f64 = 2.5e-3;
-/// An estimate is undetermined if a unit step in a held direction changes its log, or its effect, by more than this.
-const DRIFT: f64 = 0.03;
 /// A Hessian this many times the scores' estimate of it comes from rows that sit on a sharp bend.
 const SHARP: f64 = 3.0;
 /// The delta method's step in standard errors, over which a well determined estimate moves in a straight line.
@@ -114,7 +107,7 @@ impl Objective<'_> {
         let is_at_edge = self.likelihood.is_at_edge(point);
         let (gradient, information) = self.information(point, is_at_edge || !normals.is_empty())?;
         let Directions { errors, flat, held } =
-            Directions::new(information, &normals, || regression.control.stopped())?;
+            Directions::by_sweeping(information, || regression.control.stopped())?.within_bounds(&normals);
         let shortfall = errors.iter().map(|error| 0.5 * dot(error, &gradient).powi(2)).sum();
 
         // Each estimate's change along a direction: on a scale without units, and in the user's.
@@ -168,53 +161,5 @@ impl Objective<'_> {
             shortfall,
             deviations: errors.iter().map(|error| (error, false)).chain(unknown).filter_map(deviation).collect(),
         })
-    }
-}
-
-fn length(vector: &[f64]) -> f64 {
-    dot(vector, vector).sqrt()
-}
-
-fn of_length_one(vector: &[f64]) -> Vec<f64> {
-    let length = length(vector);
-    vector.iter().map(|x| x / length).collect()
-}
-
-struct Directions {
-    /// Independent errors of one standard deviation.
-    errors: Vec<Vec<f64>>,
-    flat: Vec<Vec<f64>>,
-    /// The ways in which the estimates would go through the walls.
-    held: Vec<Vec<f64>>,
-}
-
-impl Directions {
-    fn new(information: Matrix, normals: &[Vec<f64>], stopped: impl Fn() -> bool) -> Option<Self> {
-        let (size, mut swept, mut errors) = (information.size(), Swept::new(information), Vec::new());
-        let open = |swept: &Swept| (0..size).filter(|&k| !swept.is_swept[k]).collect::<Vec<usize>>();
-        // Taking the largest pivot first leaves the flat directions to the last.
-        while let Some(k) = open(&swept).into_iter().max_by(|&a, &b| swept.pivot(a).total_cmp(&swept.pivot(b))) {
-            if !(swept.pivot(k) > FLAT) {
-                break;
-            }
-            errors.push((!stopped()).then(|| swept.take(k))?);
-        }
-        let flat: Vec<Vec<f64>> = open(&swept).into_iter().map(|k| of_length_one(&swept.direction(k))).collect();
-        let mut held = Vec::new();
-        for normal in normals.iter().map(|normal| of_length_one(normal)) {
-            let crossings: Vec<f64> = errors.iter().map(|error| dot(error, &normal)).collect();
-            // A wall across a flat direction holds nothing more, and nor does one beside another.
-            if flat.iter().any(|flat| dot(flat, &normal).abs() > 0.01) || !(length(&crossings) > 1e-9) {
-                continue;
-            }
-            let shares = of_length_one(&crossings);
-            let through: Vec<f64> =
-                (0..size).map(|j| errors.iter().zip(&shares).map(|(error, share)| error[j] * share).sum()).collect();
-            for (error, share) in errors.iter_mut().zip(&shares) {
-                error.iter_mut().zip(&through).for_each(|(x, through)| *x -= share * through);
-            }
-            held.push(of_length_one(&through));
-        }
-        Some(Self { errors, flat, held })
     }
 }

@@ -25,14 +25,16 @@ pub struct Predictor<'a> {
     pub aliased: Vec<bool>,
     /// For each aliased column, coefficients under which the predictor is the same in every row.
     pub relations: Vec<Vec<f64>>,
+    given: Vec<&'a [f64]>,
+    is_centred: bool,
 }
 
 impl<'a> Predictor<'a> {
     /// The origin is the mean row where the model can absorb that shift, and otherwise zero. None if interrupted.
-    pub fn new(columns: Vec<&'a [f64]>, weights: &[f64], is_centred: bool, control: &Control) -> Option<Self> {
-        let (size, count) = (columns.len(), columns.first().map_or(1, |column| column.len()));
+    pub fn new(given: Vec<&'a [f64]>, weights: &[f64], is_centred: bool, control: &Control) -> Option<Self> {
+        let (size, count) = (given.len(), given.first().map_or(1, |column| column.len()));
         let total: f64 = (0..count).map(|i| cell(weights, i, 1.0)).sum();
-        let mut columns = Columns::centred(&columns, weights);
+        let mut columns = Columns::centred(&given, weights);
         let products = Products::new(0, [&columns]);
         let sums = sum_blocks(count, products.second_width(), true, control, |rows, sums| {
             let shares = rows.clone().map(|i| cell(weights, i, 1.0) / total).collect();
@@ -61,7 +63,11 @@ impl<'a> Predictor<'a> {
             }
         }
         let spreads = (0..size).map(|k| covariances[(k, k)].sqrt()).collect();
-        Some(Self { columns, means, covariances, basis, spreads, aliased, relations })
+        Some(Self { columns, means, covariances, basis, spreads, aliased, relations, given, is_centred })
+    }
+
+    pub fn reweighted(&self, weights: &[f64], control: &Control) -> Option<Self> {
+        Self::new(self.given.clone(), weights, self.is_centred, control)
     }
 
     pub fn size(&self) -> usize {

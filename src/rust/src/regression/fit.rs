@@ -56,7 +56,12 @@ impl Regression<'_> {
     }
 
     /// The baseline's distribution, from the model's parameters at a row of zeros.
-    fn at_origin(&self, public: &[f64], coefficients: &[f64], baseline: &Baseline) -> Option<Composite<f64>> {
+    pub(super) fn at_origin(
+        &self,
+        public: &[f64],
+        coefficients: &[f64],
+        baseline: &Baseline,
+    ) -> Option<Composite<f64>> {
         let (frame, back) = (baseline.frame(), self.at_zero(coefficients).iter().map(|x| -x).collect::<Vec<f64>>());
         self.model.assemble(&self.moved(&self.model.working(public, frame.unit).ok()?, &back), &frame).ok()
     }

@@ -8,7 +8,7 @@ use super::products::{product, Products};
 use super::rows::sum_blocks;
 use super::tail_table::TailTable;
 use super::Regression;
-use crate::composite::{Composite, Join, Piece, Range, WHOLE_LINE};
+use crate::composite::{Composite, Piece, Range, Seam, WHOLE_LINE};
 use crate::special::matrix::Matrix;
 use crate::special::{Dual, Real};
 use std::ops;
@@ -17,6 +17,8 @@ use std::ops;
 const EDGE: f64 = 6.9;
 /// With fewer rows, filling a table of tail probabilities would cost as much as it saves.
 const LEAST_TABULATED: usize = 3000;
+/// The rows whose densities are asked for at once.
+const BATCH: usize = 512;
 /// The local variables of most models fit in one pass.
 const DIRECTIONS: usize = 8;
 pub type Tangent = Dual<DIRECTIONS>;
@@ -53,13 +55,29 @@ struct Probe<T> {
 }
 
 impl<T: Real> Probe<T> {
-    /// `composite` is the probe's own, unless shapes vary.
-    fn log_probability(&self, composite: &Composite<T>, range: Range) -> T {
-        let exact = |from: f64| log_probability(composite, (from, range.1), self.nudges[0]);
-        match &self.tails {
-            _ if range == WHOLE_LINE => T::constant(0.0),
-            Some(tails) if range.1 == f64::INFINITY => tails.at(range.0, exact),
-            _ => exact(range.0),
+    /// The log probability of any of these ranges. `composite` is the probe's own, unless shapes vary.
+    fn log_probabilities<'a>(
+        &'a self,
+        composite: &'a Composite<T>,
+        ranges: impl Iterator<Item = Range>,
+    ) -> impl Fn(Range) -> T + 'a {
+        let mut starts = Vec::new();
+        if self.tails.is_none() && composite.prefers_batches() {
+            starts.extend(ranges.filter(|range| range.0.is_finite() && range.1 == f64::INFINITY).map(|range| range.0));
+            starts.sort_by(f64::total_cmp);
+        }
+        let mut tails: Vec<T> = starts.iter().map(|&y| self.nudges[0].map(y, -1.0)).collect();
+        composite.log_survivals(&mut tails);
+        move |range| {
+            let exact = |from: f64| log_probability(composite, (from, range.1), self.nudges[0]);
+            match &self.tails {
+                _ if range == WHOLE_LINE => T::constant(0.0),
+                _ if range.1 < f64::INFINITY => exact(range.0),
+                Some(table) => table.at(range.0, exact),
+                None => {
+                    starts.binary_search_by(|y| y.total_cmp(&range.0)).map_or_else(|_| exact(range.0), |i| tails[i])
+                }
+            }
         }
     }
 }
@@ -102,26 +120,34 @@ impl Likelihood<'_> {
     }
 
     fn probe<T: Real>(&self, local: &[T]) -> Option<Probe<T>> {
-        let ((u, nudges), model) = (local.split_at(self.baseline.size()), self.regression.model);
-        let composite = self.baseline.composite(u)?;
+        let (u, nudges) = local.split_at(self.baseline.size());
+        Some(self.probe_of(self.baseline.composite(u)?, nudges.to_vec()))
+    }
+
+    fn probe_of<T: Real>(&self, composite: Composite<T>, nudges: Vec<T>) -> Probe<T> {
+        let model = self.regression.model;
         let values = model.parameters.iter().map(|parameter| model.read(&composite, parameter.role)).collect();
         let ends = composite.pieces.iter().flat_map(|piece| [piece.lower.value(), piece.upper.value()]);
         let tails = self.is_tabulated().then(|| TailTable::new(self.baseline.frame().spread, ends.collect()));
-        Some(Probe { composite, values, nudges: nudges.to_vec(), tails })
+        Probe { composite, values, nudges, tails }
     }
 
-    /// A foreign family may have corners of its own.
+    /// The table's test of each cell would fail on a gradient that is a difference.
     fn is_tabulated(&self) -> bool {
         let Regression { rows, shapes, model, .. } = self.regression;
-        rows.count() >= LEAST_TABULATED && shapes.is_empty() && !rows.has_ceilings() && model.is_thread_safe()
+        rows.count() >= LEAST_TABULATED
+            && shapes.is_empty()
+            && !rows.has_ceilings()
+            && model.abilities().has_exact_gradient
     }
 
     fn probes(&self, local: &[f64]) -> Option<Vec<Probe<Tangent>>> {
         tangents(local).map(|variables| self.probe(&variables)).collect()
     }
 
+    /// The coefficients are the end of `point`.
     fn block(&self, point: &[f64], rows: ops::Range<usize>) -> Block {
-        let split = self.regression.split(&point[self.baseline.size()..]);
+        let split = self.regression.split(&point[point.len() - self.regression.coefficient_count()..]);
         let predictors: Vec<Vec<f64>> =
             split.map(|(predictor, own)| predictor.columns.values(own, rows.clone())).collect();
         let counts = |i: &usize| self.regression.rows.weight(rows.start + i) > 0.0;
@@ -161,29 +187,66 @@ impl Likelihood<'_> {
             } else {
                 T::constant(0.0)
             };
-            let mut recorded = (WHOLE_LINE, T::constant(0.0));
-            for &i in run {
-                let shift = block.predictors[0][i] + scale.value() + log_unit;
-                let row = self.regression.rows.row(block.rows.start + i, shift);
-                if row.window != recorded.0 {
-                    recorded = (row.window, probe.log_probability(composite, row.window));
+            for batch in run.chunks(BATCH) {
+                let row = |&i: &usize| {
+                    self.regression.rows.row(block.rows.start + i, block.predictors[0][i] + scale.value() + log_unit)
+                };
+                let (rows, at): (Vec<_>, _) = (batch.iter().map(row).collect(), |y: f64| scale.map(y, -1.0));
+                let exact = rows.iter().filter(|row| row.ends.0 == row.ends.1);
+                let mut densities: Vec<T> = exact.map(|row| at(row.ends.0)).collect();
+                composite.log_densities(&mut densities);
+                let mut densities = densities.into_iter();
+                let ranges = rows.iter().flat_map(|row| [row.window, row.ends]);
+                let (log_probability, mut recorded) = (probe.log_probabilities(composite, ranges), None);
+                for (&i, row) in batch.iter().zip(&rows) {
+                    let known = recorded.filter(|known: &(Range, T)| known.0 == row.window);
+                    let term =
+                        recorded.insert(known.unwrap_or_else(|| (row.window, barrier + log_probability(row.window)))).1
+                            - match row.ends {
+                                (y, same) if y == same => rounded(densities.next()?, at(y), &kinks),
+                                range => log_probability(range),
+                            };
+                    term.value().is_finite().then(|| take(i, term))?;
                 }
-                let term = barrier + recorded.1
-                    - match row.ends {
-                        (y, same) if y == same => log_density(composite, scale.map(y, -1.0), &kinks),
-                        range => probe.log_probability(composite, range),
-                    };
-                term.value().is_finite().then(|| take(i, term))?;
             }
         }
         Some(())
     }
 
-    /// Grows as the log of how nearly a piece has run out of slope to match the next with.
+    /// Each row's term times its weight, where `composite` is the baseline.
+    pub fn row_terms(&self, composite: Composite<f64>, coefficients: &[f64]) -> Option<Vec<f64>> {
+        let Regression { rows, predictors, .. } = self.regression;
+        let (probe, mut terms) = (self.probe_of(composite, vec![0.0; predictors.len()]), vec![0.0; rows.count()]);
+        self.terms(&probe, &self.block(coefficients, 0..rows.count()), |i, term| terms[i] = rows.weight(i) * term)?;
+        Some(terms)
+    }
+
+    /// Visits each row that has weight, with its distribution and the shift that `Rows::row` needs for that.
+    pub fn for_each_row(
+        &self,
+        composite: Composite<f64>,
+        coefficients: &[f64],
+        mut visit: impl FnMut(usize, &Composite<f64>, f64) -> Option<()>,
+    ) -> Option<()> {
+        let Regression { rows, predictors, shapes, .. } = self.regression;
+        let (probe, block) =
+            (self.probe_of(composite, vec![0.0; predictors.len()]), self.block(coefficients, 0..rows.count()));
+        for run in block.runs() {
+            let own = if shapes.is_empty() { None } else { Some(self.reshaped(&probe, &block, run[0])?) };
+            let own = own.as_ref().unwrap_or(&probe.composite);
+            run.iter().try_for_each(|&i| visit(i, own, block.predictors[0][i] + own.unit.0.ln()))?;
+        }
+        Some(())
+    }
+
+    /// Grows as the log of how nearly a piece has run out of slope to match the next with, or to have a mode.
     fn closeness<T: Real>(&self, composite: &Composite<T>) -> T {
-        let joined = composite.pieces.iter().enumerate().filter(|(j, _)| self.regression.model.is_smooth_at(*j));
-        let approaches =
-            joined.map(|(_, piece)| piece.law.slope(piece.upper)).flat_map(|slope| [slope.lower, slope.upper]);
+        let (model, pieces) = (self.regression.model, composite.pieces.iter().enumerate());
+        let joined =
+            pieces.clone().filter(|(j, _)| model.is_smooth_at(*j)).map(|(_, piece)| piece.law.slope(piece.upper));
+        let at_mode =
+            pieces.filter(|(j, _)| model.starts_at_mode(*j)).map(|(_, piece)| piece.law.slope(piece.lower).lower);
+        let approaches = joined.flat_map(|slope| [slope.lower, slope.upper]).chain(at_mode);
         approaches.flatten().fold(T::constant(0.0), |sum, own| sum + (own.decay / own.gap).ln_1p())
     }
 
@@ -208,7 +271,7 @@ impl Likelihood<'_> {
             let at = pair[0].upper;
             Kink { at, turn: pair[1].law.slope(at).value - pair[0].law.slope(at).value, width: self.rounding }
         };
-        joins.filter(|(&join, _)| join == Join::Continuous && self.rounding > 0.0).map(|(_, pair)| kink(pair)).collect()
+        joins.filter(|(join, _)| join.seam() == Seam::Kink && self.rounding > 0.0).map(|(_, pair)| kink(pair)).collect()
     }
 
     fn sum(&self, width: usize, add: impl Fn(ops::Range<usize>, &mut [f64]) -> Option<()> + Sync) -> Option<Vec<f64>> {
@@ -307,10 +370,8 @@ fn log_probability<T: Real>(composite: &Composite<T>, range: Range, scale: T) ->
     log_mass + scale.map(0.0, edge(range.0) - edge(range.1))
 }
 
-/// With Huber's parabola in place of each corner.
-fn log_density<T: Real>(composite: &Composite<T>, y: T, kinks: &[Kink<T>]) -> T {
-    let own = composite.pieces_at(y.value()).map(|piece| piece.height + piece.law.rise(y));
-    let exact = own.reduce(T::log_add).unwrap_or(T::constant(f64::NEG_INFINITY));
+/// A log density with Huber's parabola in place of each corner.
+fn rounded<T: Real>(exact: T, y: T, kinks: &[Kink<T>]) -> T {
     kinks.iter().filter(|kink| (y.value() - kink.at.value()).abs() < kink.width).fold(exact, |sum, kink| {
         let side = if y.value() > kink.at.value() { -1.0 } else { 1.0 };
         let depth = (y - kink.at) * side + kink.width;

@@ -4,19 +4,19 @@
 
 mod algebra;
 mod baseline;
+mod bootstrap;
 mod columns;
 mod covariance;
 mod design;
 mod fit;
+mod given;
 mod likelihood;
 mod newton;
 mod problem;
 mod products;
 mod rows;
-mod sweep;
 mod tail_table;
 
-pub use columns::Columns;
 pub use covariance::Covariance;
 pub use design::Predictor;
 pub use fit::{Estimate, Failure};

@@ -4,7 +4,7 @@ use super::algebra::{add_times, times, Cholesky};
 use super::baseline::Baseline;
 use super::likelihood::{jacobian, Curvature, Likelihood};
 use super::Regression;
-use crate::composite::Join;
+use crate::composite::Seam;
 use crate::special::matrix::{dot, Matrix};
 use std::cell::OnceCell;
 
@@ -93,13 +93,13 @@ impl<'a> Objective<'a> {
     }
 
     pub fn is_kinked(&self) -> bool {
-        self.likelihood.regression.model.joins.contains(&Join::Continuous)
+        self.likelihood.regression.model.joins.iter().any(|join| join.seam() == Seam::Kink)
     }
 
-    /// The step for differences of the gradient. A foreign family's gradient is itself a difference.
+    /// The step for differences of the gradient. One that is itself a difference needs a longer step.
     pub fn difference(&self) -> f64 {
         let Likelihood { regression, baseline, rounding, .. } = &self.likelihood;
-        let usual: f64 = if regression.model.is_thread_safe() { 1e-6 } else { 1e-4 };
+        let usual: f64 = if regression.model.abilities().has_exact_gradient { 1e-6 } else { 1e-4 };
         Some(0.01 * rounding / baseline.frame().spread).filter(|&step| step > 0.0).map_or(usual, |step| usual.min(step))
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Predictor, Rows};
 use crate::composite::Model;
-use crate::family::table::Kind;
+use crate::family::Kind;
 use crate::runtime::Control;
 use crate::special::Real;
 
@@ -52,7 +52,7 @@ impl Regression<'_> {
     }
 
     pub fn has_few_rows(&self) -> bool {
-        self.rows.count() <= FEW_ROWS && self.model.is_thread_safe()
+        self.rows.count() <= FEW_ROWS && self.model.abilities().is_cheap
     }
 
     pub fn coefficient_count(&self) -> usize {
@@ -79,7 +79,9 @@ impl Regression<'_> {
                 (_, None) => value,
             }
         };
-        values.iter().enumerate().map(moved).collect()
+        let mut values: Vec<T> = values.iter().enumerate().map(moved).collect();
+        self.model.stretch_users(&mut values, by[0]);
+        values
     }
 
     /// The predictors at a row of zeros, which is where the user reads the model's parameters.

@@ -17,8 +17,8 @@ const MOST_COST: usize = 100_000;
 const SUMMARY_BINS: usize = 256;
 
 pub struct Rows<'a> {
-    claims: Claims<'a>,
-    offset: &'a [f64],
+    pub claims: Claims<'a>,
+    pub offset: &'a [f64],
     logs: [Vec<f64>; 4],
     pub total: f64,
     /// Σ w·log x over the exact losses, which turns densities of logs into densities of amounts.
@@ -100,6 +100,18 @@ impl<'a> Rows<'a> {
             ends: (left[i].max(window.0) - shift, cell(right, i, left[i]).min(window.1) - shift),
             window: (window.0 - shift, window.1 - shift),
         }
+    }
+
+    /// The amount with this log less the offset, kept within the row's truncation points.
+    pub fn amount(&self, i: usize, y: f64) -> f64 {
+        let amount = (y + cell(self.offset, i, 0.0)).exp();
+        amount.max(cell(self.claims.below, i, 0.0)).min(cell(self.claims.above, i, f64::INFINITY))
+    }
+
+    /// Whether the loss is censored, and reaches one end of its window but not the other.
+    pub fn is_open(&self, i: usize) -> bool {
+        let Row { ends, window } = self.row(i, 0.0);
+        ends.0 < ends.1 && (ends.0 <= window.0) != (ends.1 >= window.1)
     }
 
     /// One log to stand for the row in least squares.

@@ -3,9 +3,8 @@
 //! Every row has its own scale, so its deductible and limit need their own tail probabilities. Those cost several
 //! times as much as its density, and a few hundred of them give all the others.
 
+use crate::special::chebyshev::{powers, Chebyshev};
 use crate::special::Real;
-use std::array::from_fn;
-use std::f64::consts::PI;
 use std::sync::{LazyLock, OnceLock};
 
 const NODES: usize = 8;
@@ -16,11 +15,9 @@ const CELLS: usize = 512;
 /// A cell is used if its last term is under this share of its value. The error is then a hundredth of that.
 const TOLERANCE: f64 = 1e-11;
 
-/// Chebyshev's points, from 0 to 1.
-static PLACES: LazyLock<[f64; NODES]> =
-    LazyLock::new(|| from_fn(|j| 0.5 - 0.5 * (PI * (j as f64 + 0.5) / NODES as f64).cos()));
+static CHEBYSHEV: LazyLock<Chebyshev<NODES>> = LazyLock::new(Chebyshev::interior);
 
-/// Newton's divided differences, or None where a polynomial will not do.
+/// The coefficients of the powers of the share of its width, or None where a polynomial will not do.
 type Cell<T> = Option<Box<[T; NODES]>>;
 
 pub struct TailTable<T> {
@@ -40,22 +37,16 @@ impl<T: Real> TailTable<T> {
         let Some(cell) = self.cells.get(place as usize).filter(|_| place >= 0.0) else { return exact(y) };
         let from = (place as usize as f64 - (CELLS / 2) as f64) * self.width;
         let Some(terms) = cell.get_or_init(|| self.cell(from, &exact)) else { return exact(y) };
-        let (share, places) = ((y - from) / self.width, &*PLACES);
-        (0..NODES - 1).rev().fold(terms[NODES - 1], |sum, j| sum * (share - places[j]) + terms[j])
+        let share = (y - from) / self.width;
+        (0..NODES - 1).rev().fold(terms[NODES - 1], |sum, j| sum * share + terms[j])
     }
 
     fn cell(&self, from: f64, exact: impl Fn(f64) -> T) -> Cell<T> {
         (!self.thresholds.iter().any(|threshold| (from..=from + self.width).contains(threshold))).then_some(())?;
-        let mut terms = PLACES.map(|share| exact(from + share * self.width));
-        for order in 1..NODES {
-            for j in (order..NODES).rev() {
-                terms[j] = (terms[j] - terms[j - 1]) / (PLACES[j] - PLACES[j - order]);
-            }
-        }
+        let series = CHEBYSHEV.series(&CHEBYSHEV.shares.map(|share| exact(from + share * self.width)));
         let size = |term: T| term.value().abs() + term.sensitivity();
-        // The product that the last term multiplies is about this large.
-        let last = size(terms[NODES - 1]) * 2.0 * 0.25f64.powi(NODES as i32 - 1);
-        (last.is_finite() && last < TOLERANCE * (1.0 + size(terms[0]))).then(|| Box::new(terms))
+        let last = size(series[NODES - 1]);
+        (last.is_finite() && last < TOLERANCE * (1.0 + size(series[0]))).then(|| Box::new(powers(&series)))
     }
 }
 

@@ -4,16 +4,16 @@
 //! give it back in double precision, through this package or through actuar's densities.
 
 use super::chart::Chart;
-use super::effort::TOWARDS_LIMIT;
-use crate::composite::{log_mass, Anchored, Composite, Law, Piece, Role, Tie, WHOLE_LINE};
-use crate::family::table::Kind;
+use super::user_bounds;
+use crate::composite::{log_mass, Anchored, Composite, Law, Piece, Role, WHOLE_LINE};
+use crate::family::Kind;
 use crate::family::{Approach, Root};
 use crate::special::Real;
 
 /// log 1e7, for shapes.
 const SHAPE: f64 = 16.1;
 /// log 1e4, for how much narrower than the data a piece may be.
-const SHARPNESS: f64 = 9.2;
+pub const SHARPNESS: f64 = 9.2;
 /// Leaves a scale representable for losses from 1e-100 to 1e100.
 const LOCATION: f64 = 450.0;
 /// Ties can pull a location far past that. So the log of a scale has a second bound, this many times as firm.
@@ -26,8 +26,8 @@ const ODDS: f64 = 20.0;
 const SLOPE_GAP: f64 = 24.0;
 /// How much a sharp piece magnifies the rounding of its reported location into its slope.
 const LOCATION_ROUNDING: f64 = 0.5;
-/// A foreign slope is a numerical derivative, with about this much more error than rounding.
-const FOREIGN_SHARPNESS: f64 = 1e3;
+/// A user's slope may be a difference, with about this much more error than rounding.
+const USERS_SHARPNESS: f64 = 1e3;
 /// A tail probability of e^−600 does not underflow.
 const DEPTH: f64 = 600.0;
 /// The relative gap to an infeasible edge at which the barrier begins.
@@ -36,19 +36,16 @@ const BARRIER_REACH: f64 = 0.02;
 const THRESHOLD: f64 = 8.0;
 /// log(1 + a generalised Pareto's shape), from all but uniform to far heavier than any losses.
 const INDEX: (f64, f64) = (-7.0, 4.0);
-/// The log odds of a weight, and the coordinate of a foreign parameter.
+/// The log odds of a weight.
 const WEIGHT: f64 = 25.0;
-const FOREIGN: f64 = 30.0;
 /// How many of its own widths a lognormal may lie from its piece, before `dlnorm` loses its digits.
 const NORMAL_SCORE: f64 = 3000.0;
 /// A point whose bounds cost more than this is infeasible, which spares the objective absurd values.
 const MOST_PENALTY: f64 = 9.0;
-/// Stops a foreign parameter on its way to a limit once about 1e-4 is left to gain.
-const FOREIGN_PULL: f64 = 1e-5;
 
 /// What the bounds and barriers add to the objective, unless they are overstepped too far.
 pub fn penalty<T: Real>(chart: &Chart, u: &[T], composite: &Composite<T>, barrier: f64) -> Option<T> {
-    let (mut bounds, mut barriers) = (foreign_pull(chart, u), T::constant(0.0));
+    let (mut bounds, mut barriers) = (user_bounds::pull(chart, u), T::constant(0.0));
     excesses(chart, u, composite, |x| bounds = bounds + x * x, |x| barriers = barriers + x * x);
     (bounds.value() < MOST_PENALTY).then(|| bounds + barriers * barrier)
 }
@@ -74,9 +71,14 @@ pub fn excesses<T: Real>(
         (data.marks().first().map_or(0.0, |y| y / data.spread), data.marks().last().map_or(0.0, |y| y / data.spread));
     // That many spreads beyond very wide data, a threshold would overflow.
     let stretch = (data.spread / 10.0).max(1.0);
-    for (&i, &u) in chart.free.iter().zip(u) {
+    for (coordinate, (&i, &u)) in chart.free.iter().zip(u).enumerate() {
         match (model.parameters[i].role, model.parameters[i].kind) {
-            (Role::Threshold(_), _) => keep(u * stretch, first * stretch - THRESHOLD, last * stretch + THRESHOLD),
+            (role, _)
+                if matches!(role, Role::Threshold(_))
+                    || (chart.is_position(i) && chart.is_recoded(i) && model.starts_at_mode(role.piece())) =>
+            {
+                keep(u * stretch, first * stretch - THRESHOLD, last * stretch + THRESHOLD)
+            }
             (_, Kind::Shape) => keep(u, -SHAPE, SHAPE + 2.0 * narrow.max(0.0)),
             (_, Kind::Power) => keep(u, narrow.min(0.0) - SHAPE, (narrow + SHARPNESS).max(3.0)),
             (role, Kind::Width) => {
@@ -85,16 +87,29 @@ pub fn excesses<T: Real>(
             }
             (_, Kind::Index) => keep(u, INDEX.0, INDEX.1),
             (_, Kind::Probability) => keep(u, -WEIGHT, WEIGHT),
-            (_, Kind::Bounded { .. }) => keep(u, -FOREIGN, FOREIGN),
-            _ => {}
+            _ => {
+                let reach = chart.coding(coordinate).map(|coding| user_bounds::reach(chart, coding));
+                reach.into_iter().for_each(|(least, most)| keep(u, least, most));
+            }
         }
     }
     if model.parameters.iter().enumerate().any(|(i, p)| matches!(p.role, Role::Share(_)) && chart.is_recoded(i)) {
         // The last part's weight is one minus the others'.
         model.parts().for_each(|part| keep(log_mass(&composite.pieces[part], WHOLE_LINE), -ODDS, f64::INFINITY));
     }
+    let mut keep_clear = |gap: T| {
+        if gap.value() < BARRIER_REACH {
+            barrier(-(gap / BARRIER_REACH).ln());
+        }
+    };
     for (j, piece) in composite.pieces.iter().enumerate() {
-        let Law::BuiltIn(law) = &piece.law else { continue };
+        let law = match &piece.law {
+            Law::BuiltIn(law) => law,
+            Law::User(member) => {
+                user_bounds::keep_member(chart, (j, piece), member, &mut keep, &mut keep_clear);
+                continue;
+            }
+        };
         let location = model
             .parameters
             .iter()
@@ -102,18 +117,26 @@ pub fn excesses<T: Real>(
         if !location.is_some_and(|i| chart.problem.fixed[i].is_some()) {
             keep_in_reach(law, narrow, log_unit, &mut keep);
         }
-        if let (Tie::Czeledin, Root::Lognormal(root)) = (model.ties[j], law.root) {
+        if let (true, Root::Lognormal(root)) = (model.has_hidden_width(j), law.root) {
             keep(root.sigma.ln(), -narrow - SHAPE, f64::INFINITY);
         }
+        // As a piece's mode falls to zero, the likelihood stays finite up to the shapes that have none.
+        if let Some(Approach { gap, decay }) =
+            model.starts_at_mode(j).then(|| piece.law.slope(piece.lower).lower).flatten()
+        {
+            keep((gap / decay).ln(), -SLOPE_GAP, f64::INFINITY);
+            keep_clear(gap / decay);
+        }
         if model.is_smooth_at(j) {
-            let coded = model.parameters.iter().enumerate().any(|(i, p)| {
-                chart.is_recoded(i)
-                    && (p.kind.sets_location() || p.kind == Kind::Width)
-                    && matches!(p.role, Role::Family(owner, _) if owner == j + 1)
-            });
+            let coded = !model.starts_at_mode(j + 1)
+                && model.parameters.iter().enumerate().any(|(i, p)| {
+                    chart.is_recoded(i)
+                        && (p.kind.sets_location() || p.kind == Kind::Width)
+                        && matches!(p.role, Role::Family(owner, _) if owner == j + 1)
+                });
             let sharpness = match &composite.pieces[j + 1].law {
                 Law::BuiltIn(next) => next.root.curve(piece.upper - next.location).sharpness().abs(),
-                Law::Foreign(_) => T::constant(FOREIGN_SHARPNESS),
+                Law::User(_) => T::constant(USERS_SHARPNESS),
             };
             for Approach { gap, decay } in slope_gaps(piece, law) {
                 let margin = gap / (decay + sharpness * LOCATION_ROUNDING);
@@ -122,30 +145,14 @@ pub fn excesses<T: Real>(
                 }
                 let has_edge = !coded && !matches!(law.root, Root::InvGauss(_));
                 if has_edge && gap.value() < BARRIER_REACH * decay.value() {
-                    barrier((decay * BARRIER_REACH / gap).ln());
+                    keep_clear(gap / decay);
                 }
             }
         }
     }
     for piece in &composite.pieces {
-        let width = (piece.upper - piece.lower) / (data.spread * BARRIER_REACH);
-        if width.value() < 1.0 {
-            barrier(-width.ln());
-        }
+        keep_clear((piece.upper - piece.lower) / data.spread);
     }
-}
-
-/// A faint pull towards a foreign family's start, as where such a family loses its digits is not known.
-fn foreign_pull<T: Real>(chart: &Chart, u: &[T]) -> T {
-    (0..u.len()).filter(|&i| is_far_foreign(chart, i, u[i].value())).fold(T::constant(0.0), |sum, i| {
-        let stretch = u[i].abs() - TOWARDS_LIMIT;
-        sum + stretch * stretch * FOREIGN_PULL
-    })
-}
-
-/// Whether this is a foreign family's parameter, and on its way to a limit.
-pub fn is_far_foreign(chart: &Chart, coordinate: usize, u: f64) -> bool {
-    u.abs() > TOWARDS_LIMIT && matches!(chart.parameter(coordinate).kind, Kind::Bounded { .. })
 }
 
 fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, log_unit: f64, keep: &mut impl FnMut(T, f64, f64)) {

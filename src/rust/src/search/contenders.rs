@@ -1,12 +1,13 @@
 //! Stage 3: which points are sound and distinct, and which of them deserve a polish.
 
 use super::bfgs::Point;
-use super::bounds::is_far_foreign;
 use super::chart::Chart;
 use super::effort::{Effort, RIVAL, RIVAL_GAPS, SAME_THRESHOLD};
 use super::spikes::{has_fled, is_spike};
 use super::surface::Surface;
+use super::user_bounds::is_near_limit;
 use crate::data::Detail;
+use crate::special::sort_by_number;
 
 /// The step of a fourth difference, and the size of it per loss that only rounding gives.
 const NOISE: (f64, f64) = (1e-4, 1e-6);
@@ -14,8 +15,8 @@ const NOISE: (f64, f64) = (1e-4, 1e-6);
 /// Sorts by value, and keeps one of each group that lies within `tolerance` in value and near in its thresholds.
 pub fn distinct(chart: &Chart, mut points: Vec<Point>, tolerance: f64) -> Vec<Point> {
     points.retain(|point| point.value.is_finite());
-    points.sort_by(|a, b| a.value.total_cmp(&b.value));
-    if !chart.problem.model.is_thread_safe() && points.len() > 1 {
+    sort_by_number(&mut points, |own| own.value);
+    if !chart.abilities.keeps_digits_at_limits && points.len() > 1 {
         drop_noise(chart, &mut points);
     }
     let (thresholds, marks, spread) = (chart.thresholds(), chart.problem.data.marks(), chart.problem.data.spread);
@@ -55,10 +56,11 @@ pub fn choose(chart: &Chart, effort: Effort, points: &[Point]) -> Vec<Point> {
     points.iter().enumerate().filter(is_wanted).take(2 * effort.contenders).map(|(_, point)| point.clone()).collect()
 }
 
-/// Far towards a limit a foreign family loses its digits, and rounding makes optima. Such points
+/// Far towards a limit a family may lose its digits, and rounding makes optima. Such points
 /// give way to a steady one that is nearly as good. `points` come best first.
 fn drop_noise(chart: &Chart, points: &mut Vec<Point>) {
-    let surface = Surface::new(chart, chart.problem.data.at(Detail::Coarse), &chart.kinked()).bare();
+    // At a cliff the objective is steep in the threshold without any rounding.
+    let surface = Surface::new(chart, chart.problem.data.at(Detail::Coarse), &chart.thresholds()).bare();
     let is_noisy = |u: &[f64]| {
         let at = |steps: f64| {
             let mut probe = u.to_vec();
@@ -68,8 +70,8 @@ fn drop_noise(chart: &Chart, points: &mut Vec<Point>) {
         let difference = at(-2.0) + at(2.0) - 4.0 * (at(-1.0) + at(1.0)) + 6.0 * at(0.0);
         difference.is_finite() && difference.abs() > NOISE.1 * chart.problem.data.size()
     };
-    let is_far = |point: &Point| point.u.iter().enumerate().any(|(i, &u)| is_far_foreign(chart, i, u));
-    let steady: Vec<Point> = points.iter().filter(|point| !(is_far(point) && is_noisy(&point.u))).cloned().collect();
+    let steady: Vec<Point> =
+        points.iter().filter(|point| !(is_near_limit(chart, &point.u) && is_noisy(&point.u))).cloned().collect();
     if steady.first().is_some_and(|best| best.value < points[0].value + RIVAL) {
         *points = steady;
     }

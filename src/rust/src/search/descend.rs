@@ -10,6 +10,7 @@ use super::starts::Start;
 use super::surface::{on_summary, Surface};
 use crate::data::Detail;
 use crate::special::matrix::Matrix;
+use crate::special::sort_by_number;
 
 pub struct Descents<'a> {
     chart: &'a Chart<'a>,
@@ -27,9 +28,7 @@ impl<'a> Descents<'a> {
         let (thresholds, kinked) = (chart.thresholds(), chart.kinked());
         let radius = |i: usize| match () {
             () if kinked.contains(&i) => 0.0,
-            () if thresholds.contains(&i) || chart.is_position(chart.free[i]) && !chart.is_recoded(chart.free[i]) => {
-                SAME_THRESHOLD
-            }
+            () if chart.is_position(chart.free[i]) => SAME_THRESHOLD,
             () => SAME_SHAPE,
         };
         Self {
@@ -47,7 +46,7 @@ impl<'a> Descents<'a> {
         let (problem, mut found, mut size) = (&self.chart.problem, Vec::new(), self.first_wave);
         let settle = |i: usize| on_summary(self.chart, self.detail, &starts[i].u, |own| self.settle(own, &starts[i]));
         let mut settled = problem.control.steps(starts.len(), problem.shares(), settle);
-        settled.sort_by(|a, b| a.value.total_cmp(&b.value));
+        sort_by_number(&mut settled, |own| own.value);
         let mut waiting = settled.as_slice();
         while !waiting.is_empty() {
             let wave;
@@ -63,10 +62,10 @@ impl<'a> Descents<'a> {
     }
 
     fn settle(&self, surface: &Surface, start: &Start) -> Point {
-        let Some((stop, also)) = start.settle else {
+        let Some(stop) = start.settle else {
             return Point { value: surface.value(&start.u), ..start.u.clone().into() };
         };
-        let held = surface.holding(&self.thresholds).holding(also.as_slice());
+        let held = surface.holding(&self.thresholds);
         let point = held.descend(start.u.clone(), stop);
         Point { metric: point.metric.map(|metric| widened(&metric, &held.moving, surface)), ..point }
     }

@@ -5,7 +5,7 @@
 
 use super::chart::Chart;
 use super::gaps;
-use crate::composite::Join;
+use crate::composite::Seam;
 
 /// How far a smooth profile may dip: per √loss in the stretch, and at most.
 const SMOOTH_DIP: (f64, f64) = (0.15, 2.0);
@@ -53,7 +53,7 @@ pub struct Stretch {
 }
 
 impl Stretch {
-    pub fn new(chart: &Chart, join: Join, from: usize, to: usize) -> Self {
+    pub fn new(chart: &Chart, seam: Seam, from: usize, to: usize) -> Self {
         let (data, exact) = (chart.problem.data, chart.problem.data.full.exact());
         let range = (gaps::y_at(data, from), gaps::y_at(data, to));
         let (span, width) = (exact.span(range, false), range.1 - range.0);
@@ -70,7 +70,7 @@ impl Stretch {
         let lead = if total > 0.0 { lead * scale } else { losses };
         let [fewest, most] =
             [usize::min, usize::max].map(|pick| pick(fewer_beside(chart, from), fewer_beside(chart, to)));
-        let leverage = if join == Join::Free { 1.0 } else { (width / data.spread).min(1.0) };
+        let leverage = if seam == Seam::Jump { 1.0 } else { (width / data.spread).min(1.0) };
         let bending = BENDING * lead * lead * leverage / (most.max(1) as f64 * per_mark);
         let accidents = FEW_LOSSES.1 * (1.0 - fewest as f64 / FEW_LOSSES.0 as f64).max(0.0);
         Self { to, width, lead, base: (SMOOTH_DIP.0 * losses.sqrt()).min(SMOOTH_DIP.1) + bending + accidents }

@@ -81,7 +81,7 @@ fn draw_layout(chart: &Chart, number: usize, on_grid: bool, stream: &mut Stream)
         (1..ranges.len()).for_each(|i| ranges.swap(i, pick(i + 1)));
     }
     let own = |(part, range): (Pieces, Range)| {
-        let count = part.clone().filter(|&j| chart.coordinate_of(Role::Threshold(j)).is_some()).count();
+        let count = part.clone().filter(|&j| chart.is_threshold_free(j)).count();
         let shares = draw_shares(count, on_grid.filter(|_| !model.is_mixture()), stream);
         lay_out(chart, part, range, &mut shares.into_iter())
     };

@@ -83,6 +83,19 @@ impl Effort {
         ..Self::GLOBAL
     };
 
+    /// For a family that is not cheap. The gaps of a kinked threshold take most of a search.
+    pub fn thrifty(self) -> Self {
+        Self {
+            first_gaps: self.first_gaps.min(Self::REFIT.first_gaps),
+            every_gap: self.every_gap.min(Self::GLOBAL.every_gap / 4),
+            caution: self.caution.min(Self::REFIT.caution),
+            most_gaps: self.most_gaps.min(Self::REFIT.most_gaps),
+            fresh_gaps: self.fresh_gaps.min(1),
+            contenders: self.contenders.min(2 * Self::REFIT.contenders),
+            ..self
+        }
+    }
+
     pub fn is_local(&self) -> bool {
         self.start_multiple == 0
     }
@@ -103,8 +116,6 @@ pub struct Stop {
 impl Stop {
     /// Brings the shapes into line with a start's thresholds, so that each start explores its own part of the data.
     pub const SHAPES: Self = Self { gain: 0.3, steps: 5 };
-    /// The same with a shape held near a limit, where the others have further to go.
-    pub const AT_LIMIT: Self = Self { gain: 0.1, steps: 15 };
     /// Tells valleys apart. The gain grows by its own size for each `ROUGH_LOSSES`, as a summary's error does.
     pub const ROUGH: Self = Self { gain: 8e-4, steps: 100 };
     /// Ranks gaps to well within `RIVAL_GAPS`.

@@ -1,10 +1,10 @@
 //! Coordinates at which each piece is about as wide, and as heavy, as the losses that it is to describe.
 
 use super::chart::Chart;
-use crate::composite::named::lognormal_hazard;
-use crate::composite::{Anchored, Composite, Family, Join, Law, Pieces, Range, Role, Tie};
+use crate::composite::{Anchored, Coding, Composite, Family, Law, Pieces, Range, Role, Seam, Target};
 use crate::data::Prepared;
-use crate::family::table::{Form, Kind};
+use crate::family::table::Form;
+use crate::family::Kind;
 use crate::family::{Root, TrBeta};
 use crate::special::Side;
 
@@ -12,9 +12,13 @@ use crate::special::Side;
 const SLOPE_PER_DEVIATION: f64 = 1.2;
 /// How much wider a family is than its losses, when it is cut off at one threshold and at two.
 const WIDENING: (f64, f64) = (1.3, 2.0);
+/// How many of its widths the middle of a user's family lies beyond its threshold, for each unit of coded slope.
+const MIDDLE_PER_SLOPE: f64 = 0.6;
 /// Tied losses have no deviation, and an empty piece no share, yet a start needs both.
 const LEAST_DEVIATION: f64 = 0.01;
 const LEAST_SHARE: f64 = 1e-4;
+/// Beside a mode, the widest start and the slowest rate at which every family has one.
+const WITH_MODE: (f64, f64) = (0.8, 1.5);
 /// A part of a mixture is taken to describe the losses between its quantiles at this probability and its complement.
 const PART_TAIL: f64 = 0.02;
 /// How much steeper a cliff starts than the power law behind it, and how many of its widths it stands off its loss.
@@ -59,12 +63,18 @@ fn portion(data: &Prepared, (from, to): Range, widths: Widths) -> Portion {
 
 /// The shapes of families that have several. With one of them near a limit, such a family turns into another.
 pub fn partnered_shapes(chart: &Chart) -> Vec<usize> {
+    let is_users_shape = |i: usize| {
+        let Role::Family(piece, index) = chart.parameter(i).role else { return false };
+        let own = chart.problem.model.user_piece(piece).filter(|_| chart.coding(i) == Some(Coding::Axis));
+        own.is_some_and(|own| !own.family.is_stretched(index))
+    };
+    let is_shape = |&i: &usize| chart.parameter(i).kind == Kind::Shape || is_users_shape(i);
     let shapes_of = |piece: usize| {
         let own = (0..chart.free.len()).filter(move |&i| chart.parameter(i).role.piece() == piece);
-        own.filter(|&i| matches!(chart.parameter(i).kind, Kind::Shape | Kind::Power))
+        own.filter(|i| is_shape(i) || chart.parameter(*i).kind == Kind::Power)
     };
     let has_partner = |&i: &usize| shapes_of(chart.parameter(i).role.piece()).count() > 1;
-    (0..chart.free.len()).filter(|&i| chart.parameter(i).kind == Kind::Shape).filter(has_partner).collect()
+    (0..chart.free.len()).filter(is_shape).filter(has_partner).collect()
 }
 
 /// The layout that a distribution of this model has.
@@ -87,15 +97,19 @@ pub fn plain(chart: &Chart, layout: &[Range]) -> Vec<f64> {
 
 /// `noise` is added to each coordinate but those of thresholds and weights.
 pub fn guess(chart: &Chart, layout: &[Range], widths: Widths, mut noise: impl FnMut() -> f64) -> Vec<f64> {
-    let (model, data) = (chart.problem.model, chart.problem.data);
+    let (model, data, frame) = (chart.problem.model, chart.problem.data, chart.frame());
     let portions: Vec<Portion> = layout.iter().map(|&range| portion(data, range, widths)).collect();
     let share = |pieces: Pieces| portions[pieces].iter().map(|portion| portion.share).sum::<f64>();
+    let mut users: Vec<Option<Vec<f64>>> = vec![None; layout.len()];
     let coordinate = |&i: &usize| {
         let (role, kind) = (model.parameters[i].role, model.parameters[i].kind);
         let (piece, part) = (role.piece(), model.part_of(role.piece()));
         let (own, (from, to)) = (&portions[piece], layout[piece]);
         let index = match role {
             Role::Threshold(_) => return chart.encode(i, to),
+            Role::Family(..) if piece > 0 && model.threshold_parameter(piece - 1, &frame) == Some(i) => {
+                return chart.encode(i, from)
+            }
             Role::Weight(j) if chart.is_recoded(i) => return (own.share / portions[j + 1].share).ln(),
             Role::Share(j) if chart.is_recoded(i) => return (share(part) / share(model.part_of(j + 1))).ln(),
             Role::Weight(_) | Role::Share(_) => return own.share.ln() + noise(),
@@ -109,24 +123,32 @@ pub fn guess(chart: &Chart, layout: &[Range], widths: Widths, mut noise: impl Fn
             true => (rate(piece), rate(piece)),
             false => (rate(part.start), rate(part.end - 1) * if is_last { 1.0 } else { 2.0 }),
         };
-        let value = match (&model.families[piece], kind) {
-            (_, Kind::Bounded { typical, .. }) => typical,
-            _ if chart.czeledin_means().any(|mean| mean + index == i) => {
-                let score = ((to - own.mean) / width).max(-1.0);
-                return [score, (lognormal_hazard(score * width, width) * data.spread).ln()][index] + noise();
+        let (width, rates) = match model.starts_at_mode(piece) || model.starts_at_mode(piece + 1) {
+            true => (width.min(WITH_MODE.0), (rates.0.max(WITH_MODE.1), rates.1.max(WITH_MODE.1))),
+            false => (width, rates),
+        };
+        if let Some(value) = model.tied_start(i, Target { mean: own.mean, width, upper: to }, &frame) {
+            return chart.encode(i, value) + noise();
+        }
+        // The slope at a smooth join on the left: rising at a low threshold, and falling at a high one.
+        let slope = (!is_first && model.is_smooth_at(piece - 1))
+            .then(|| 1.0 - 3.0 * share(part.start..piece) / share(part.clone()));
+        let value = match &model.families[piece] {
+            Family::User(_) => {
+                let nearest = if is_first && is_last { own.mean } else { 0f64.clamp(from, to.max(from)) };
+                let mean = slope.map_or(nearest, |slope| from + MIDDLE_PER_SLOPE * width * slope);
+                let start =
+                    || model.user_start(piece, Target { mean, width, upper: to }, (from, to), &frame, &mut noise);
+                return users[piece].get_or_insert_with(start)[index];
             }
-            _ if model.ties[piece] == Tie::Czeledin => own.mean + 0.5 * width * width + [0.0, width.ln()][index],
             _ if kind.sets_location() && !chart.is_recoded(i) => {
                 return chart.encode(i, own.mean + 0.3 * width * noise())
             }
-            // A coded slope: rising at a low threshold, and falling at a high one.
-            _ if kind.sets_location() && !is_first && model.is_smooth_at(piece - 1) => {
-                1.0 - 3.0 * share(part.start..piece) / share(part)
+            _ if kind.sets_location() => {
+                slope.unwrap_or((-0f64.clamp(from, to.max(from)) / data.spread).clamp(-1.0, 1.0))
             }
-            _ if kind.sets_location() => (-0f64.clamp(from, to.max(from)) / data.spread).clamp(-1.0, 1.0),
             _ if model.is_bridge(piece) => 0.5,
-            (Family::BuiltIn(row), _) => shape(row.form, index, width, rates, is_last && !is_first),
-            (Family::Foreign(_), _) => 1.0,
+            Family::BuiltIn(row) => shape(row.form, index, width, rates, is_last && !is_first),
         };
         chart.encode(i, value) + noise()
     };
@@ -138,14 +160,14 @@ pub fn guess(chart: &Chart, layout: &[Range], widths: Widths, mut noise: impl Fn
     }
 }
 
-/// Beside a free join, a Burr and its kin can leave a gap empty: a cliff at the loss across the gap, and a power law
+/// Beside a jump, a Burr and its kin can leave a gap empty: a cliff at the loss across the gap, and a power law
 /// from there on. No descent from a plain shape finds that. `side` says where the gap lies from the threshold.
 pub fn across_empty_gap(chart: &Chart, layout: &[Range], join: usize, side: Side, loss: f64) -> Option<Vec<f64>> {
     let (model, piece) = (chart.problem.model, join + usize::from(side == Side::Upper));
     let Family::BuiltIn(row) = &model.families[piece] else { return None };
     let Form::TrBeta(alpha, power @ Some(_), tau) = row.form else { return None };
     let decay = if side == Side::Upper { alpha } else { tau };
-    if model.joins[join] != Join::Free || decay.is_none() || decay == power {
+    if model.seam(join) != Seam::Jump || decay.is_none() || decay == power {
         return None;
     }
     let distance = (portion(chart.problem.data, layout[piece], USUAL).mean - loss).abs();

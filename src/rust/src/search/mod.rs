@@ -22,14 +22,16 @@ mod starts;
 mod surface;
 #[cfg(test)]
 mod tests;
+mod user_bounds;
 
 pub use bfgs::Point;
-pub use bounds::{excesses, is_far_foreign};
+pub use bounds::excesses;
 pub use chart::Chart;
 pub use effort::Effort;
 pub use problem::{Problem, LEAST_DISTINCT};
 pub use starts::KINDS;
 pub use surface::Surface;
+pub use user_bounds::{is_losing_digits, is_on_end, is_on_pole};
 
 use crate::composite::Composite;
 use crate::data::Detail;
@@ -40,7 +42,7 @@ use starts::{propose, Context, Occasion, Start};
 
 /// The distinct local optima, best first. `seeds` are distributions of the same families to start from.
 pub fn optima(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Vec<Point> {
-    let data = chart.problem.data;
+    let (data, effort) = (chart.problem.data, if chart.abilities.is_cheap { effort } else { effort.thrifty() });
     let mut found = contenders::choose(chart, effort, &rough_optima(chart, effort, seeds));
     let detail = rough_detail(chart, effort);
     if found.len() > 1 && chart.kinked().is_empty() && data.at(Detail::Fine).cost() > 3 * data.at(detail).cost() {

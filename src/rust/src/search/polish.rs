@@ -1,11 +1,12 @@
 //! Stage 4: from rough points to the optima on all the losses.
 
 use super::bfgs::{Function, Point};
-use super::bounds::{excesses, is_far_foreign};
+use super::bounds::excesses;
 use super::chart::Chart;
 use super::effort::{Stop, FINISHED, RIVAL, RIVAL_GAPS};
 use super::gaps::{self, NUDGE};
 use super::surface::{on_summary, Surface, BARRIERS};
+use super::user_bounds::{is_losing_digits, is_near_limit};
 use crate::data::Detail;
 use crate::special::matrix::Matrix;
 
@@ -13,6 +14,8 @@ use crate::special::matrix::Matrix;
 const RESTARTS: usize = 6;
 /// And only while the last gained this many times the tolerance, or at least this much.
 const RESTART_GAIN: (f64, f64) = (1e3, 1e-4);
+/// A user's family on its way to a limit is stopped by a pull, so further digits would mean nothing.
+const FAR_GAIN: f64 = 1e-7;
 /// There is no need where every variance is below the first of these, and no coordinate moved by the second.
 const FIRM: (f64, f64) = (1.0, 0.05);
 
@@ -25,7 +28,19 @@ pub fn settle(chart: &Chart, detail: Detail, points: &[Point]) -> Vec<Point> {
     let settled = |i: usize| {
         let u = points[i].u.clone();
         on_summary(chart, detail, &u, |own| {
-            own.descend(Point { metric: own.metric(&u), ..u.clone().into() }, Stop::SETTLED)
+            let mut point = Point::from(u.clone());
+            // Creeping along a curved valley is far cheaper here than on the fine summary.
+            for _ in 0..RESTARTS {
+                let (start, mut steps) = (Point { metric: own.metric(&point.u), ..point.u.into() }, 0);
+                point = own.descend_while(start, Stop::SETTLED, |_, _| {
+                    steps += 1;
+                    true
+                });
+                if steps < Stop::SETTLED.steps {
+                    break;
+                }
+            }
+            point
         })
     };
     chart.problem.control.map(points.len(), chart.problem.shares(), settled)
@@ -33,6 +48,7 @@ pub fn settle(chart: &Chart, detail: Detail, points: &[Point]) -> Vec<Point> {
 
 /// Converges on the fine summary, lowering the barrier wherever it holds the point back.
 fn converge(chart: &Chart, u: Vec<f64>, stop: Stop) -> Point {
+    let stop = if is_near_limit(chart, &u) { Stop { gain: stop.gain.max(FAR_GAIN), ..stop } } else { stop };
     on_summary(chart, Detail::Fine, &u.clone(), |surface| {
         let mut point = Point::from(u);
         for barrier in BARRIERS {
@@ -58,14 +74,14 @@ fn converge(chart: &Chart, u: Vec<f64>, stop: Stop) -> Point {
                 break;
             }
         }
-        follow_foreign_limits(surface, point)
+        follow_limits(surface, point)
     })
 }
 
-/// Near its limit a foreign family's gradient is lost in rounding before its values are. So go on by values alone.
-fn follow_foreign_limits(surface: &Surface, mut point: Point) -> Point {
-    for &i in &surface.moving {
-        while is_far_foreign(surface.chart, i, point.u[i]) {
+/// Near its limit a gradient that is a difference is lost in rounding before the values are. So go on by those.
+fn follow_limits(surface: &Surface, mut point: Point) -> Point {
+    for &i in surface.moving.iter().filter(|_| !surface.chart.abilities.has_exact_gradient) {
+        while is_losing_digits(surface.chart, i, point.u[i]) {
             let mut u = point.u.clone();
             u[i] += u[i].signum();
             let value = surface.value(&u);

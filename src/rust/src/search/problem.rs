@@ -1,6 +1,6 @@
 //! What is to be fitted.
 
-use crate::composite::{Model, Tie};
+use crate::composite::Model;
 use crate::data::Prepared;
 use crate::runtime::Control;
 
@@ -27,7 +27,7 @@ pub struct Problem<'a> {
 impl Problem<'_> {
     /// The distinct values needed beside a join that is not smooth.
     pub fn least_distinct(&self, estimated: bool) -> usize {
-        if self.model.ties.iter().all(|&tie| tie == Tie::Czeledin) || self.fixed.iter().all(Option::is_some) {
+        if !self.model.can_collapse() || self.fixed.iter().all(Option::is_some) {
             0
         } else if estimated && !self.data.full.exact().y.is_empty() {
             LEAST_DISTINCT

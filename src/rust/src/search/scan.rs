@@ -11,9 +11,10 @@ use super::effort::{Effort, Stop, IMPROVEMENT, RIVAL, RIVAL_GAPS, TOWARDS_LIMIT}
 use super::gaps;
 use super::guess::{across_empty_gap, guess, layout_of, partnered_shapes, USUAL};
 use super::surface::on_summary;
-use crate::composite::{Composite, Join};
+use crate::composite::{Composite, Seam};
 use crate::data::resample::Stream;
 use crate::data::Detail;
+use crate::special::sort_by_number;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Scattered starts at a new place, for each shape of a family that has several.
@@ -66,7 +67,12 @@ impl Scan<'_> {
 
     /// A family with several shapes has more optima on a few losses, and may leave a gap empty.
     fn is_flexible(&self) -> bool {
-        !partnered_shapes(self.chart).is_empty()
+        self.flexible_shapes() > 0
+    }
+
+    /// The shapes for which further starts are drawn, if they can be afforded.
+    fn flexible_shapes(&self) -> usize {
+        usize::from(self.chart.abilities.is_cheap) * partnered_shapes(self.chart).len()
     }
 
     fn moved(&self, point: &Point, place: usize) -> Point {
@@ -81,7 +87,7 @@ impl Scan<'_> {
         let (chart, mut stream) = (self.chart, Stream::new(1, place));
         let (mut layout, y) = (layout_of(chart, base), gaps::y_at(chart.problem.data, place));
         (layout[self.join].1, layout[self.join + 1].0) = (y, y);
-        let count = usize::from(is_thorough) * (1 + DRAWS_PER_SHAPE * partnered_shapes(chart).len());
+        let count = usize::from(is_thorough) * (1 + DRAWS_PER_SHAPE * self.flexible_shapes());
         let empty = gaps::across(chart.problem.data, place)
             .and_then(|(side, loss)| across_empty_gap(chart, &layout, self.join, side, loss));
         let usual = (0..count).map(|i| guess(chart, &layout, USUAL, || i.min(2) as f64 * stream.normal()));
@@ -135,14 +141,14 @@ impl Scan<'_> {
 
     /// The middles of the stretches that may hide the most.
     fn halvings(&mut self) -> Vec<Point> {
-        let (chart, least, join) = (self.chart, self.least(), self.chart.problem.model.joins[self.join]);
+        let (chart, least, seam) = (self.chart, self.least(), self.chart.problem.model.seam(self.join));
         // Without a jump, the two sides of a loss are the same.
-        let shortest = if join == Join::Free { 2 } else { 3 };
+        let shortest = if seam == Seam::Jump { 2 } else { 3 };
         let (mut open, mut visits) = (Vec::new(), self.tried.iter_mut().peekable());
         while let (Some((&from, a)), Some((&to, b))) = (visits.next(), visits.peek()) {
             if to - from >= shortest {
                 let known = a.onward.filter(|known| known.to == to);
-                let stretch = a.onward.insert(known.unwrap_or_else(|| Stretch::new(chart, join, from, to)));
+                let stretch = a.onward.insert(known.unwrap_or_else(|| Stretch::new(chart, seam, from, to)));
                 let (better, value) =
                     if a.point.value < b.point.value { (from, a.point.value) } else { (to, b.point.value) };
                 // The share of its dip that the stretch would need to hold a new best.
@@ -150,7 +156,7 @@ impl Scan<'_> {
                 open.extend((need < 1.0).then_some((need, (from + to) / 2, better)));
             }
         }
-        open.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut open, |own| own.0);
         open.truncate(LEAST_WAVE.max(open.len() / 4));
         let scan = &*self;
         let starts = |(_, middle, better): (f64, usize, usize)| {
@@ -229,7 +235,7 @@ impl Scan<'_> {
                 && is_parted(all[i].1, &mut all[i + 1..].iter())
         };
         let mut found: Vec<usize> = (0..all.len()).filter(stands_alone).collect();
-        found.sort_by(|&i, &j| all[i].1.total_cmp(&all[j].1));
+        sort_by_number(&mut found, |&i| all[i].1);
         found.into_iter().map(|i| all[i].0).collect()
     }
 
@@ -237,7 +243,7 @@ impl Scan<'_> {
     fn contenders(&self) -> Vec<Point> {
         let (mut places, limit) = (self.minima(), self.least() + RIVAL_GAPS);
         let mut rivals: Vec<_> = self.tried.iter().filter(|(_, visit)| visit.point.value < limit).collect();
-        rivals.sort_by(|a, b| a.1.point.value.total_cmp(&b.1.point.value));
+        sort_by_number(&mut rivals, |own| own.1.point.value);
         places.extend(rivals.iter().skip(1).take(self.effort.fresh_gaps).map(|rival| rival.0));
         places.iter().map(|place| self.tried[place].point.clone()).collect()
     }
@@ -254,7 +260,7 @@ pub fn across_gaps(chart: &Chart, effort: Effort, rough: &[Point], afresh: Afres
     let mut scanned = BTreeMap::new();
     for _ in 0..effort.scans {
         found.retain(|point| point.value.is_finite());
-        found.sort_by(|a, b| a.value.total_cmp(&b.value));
+        sort_by_number(&mut found, |own| own.value);
         let mut lines = found.iter().flat_map(|point| kinked.iter().map(move |&i| (point, i)));
         let is_open = |&(point, i): &(&Point, usize)| {
             scanned.get(&line(point, i)).map_or(true, |&least: &f64| point.value < least - IMPROVEMENT)

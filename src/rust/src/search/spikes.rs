@@ -8,6 +8,8 @@ use crate::special::Side;
 
 /// Without this share at each end, a spike is narrower than this, in spreads.
 const SPIKE: (f64, f64) = (0.2, 0.1);
+/// This many spreads to either side of a needle, the log density has fallen by this much.
+const NEEDLE: (f64, f64) = (3e-3, 1.0);
 /// A fit that expects fewer losses than this up to the largest one describes none of them.
 const FLED: f64 = 0.01;
 
@@ -20,9 +22,27 @@ pub fn has_fled(chart: &Chart, u: &[f64]) -> bool {
     seen.log_tail(data.top_of(data.marks().len() - 1), Side::Lower) < (FLED / data.size()).ln()
 }
 
-/// Whether a robust fit, or a part of a mixture, has collapsed onto an amount.
+/// Whether a family with several humps has made a needle of one, on some loss.
+fn has_needle(chart: &Chart, u: &[f64]) -> bool {
+    let (model, data) = (chart.problem.model, chart.problem.data);
+    let has_humps = |piece: usize| model.user_piece(piece).is_some_and(|own| own.family.has_humps);
+    let Some(composite) = (0..model.families.len()).any(has_humps).then(|| chart.composite(u)).flatten() else {
+        return false;
+    };
+    let [below, on, above] = [-1.0, 0.0, 1.0].map(|sign| {
+        let mut logs: Vec<f64> = data.faithful().exact().y.iter().map(|y| y + sign * NEEDLE.0 * data.spread).collect();
+        composite.log_densities(&mut logs);
+        logs
+    });
+    (0..on.len()).any(|i| on[i] - below[i].max(above[i]) > NEEDLE.1)
+}
+
+/// Whether a robust fit, a part of a mixture or a hump has collapsed onto an amount.
 pub fn is_spike(chart: &Chart, u: &[f64]) -> bool {
     let (model, data) = (chart.problem.model, chart.problem.data);
+    if !chart.free.is_empty() && has_needle(chart, u) {
+        return true;
+    }
     let can_collapse = !chart.free.is_empty() && (chart.problem.tuning > 0.0 || model.is_mixture());
     let Some(composite) = can_collapse.then(|| chart.composite(u)).flatten() else { return false };
     if !model.is_mixture() {

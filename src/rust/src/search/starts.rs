@@ -4,15 +4,15 @@ use super::chart::Chart;
 use super::draw::{lay_out_evenly, numbered, surface, y_at, GRID};
 use super::effort::{Effort, Stop};
 use super::gaps;
-use super::guess::{guess, layout_of, partnered_shapes, plain, Widths, USUAL};
+use super::guess::{guess, layout_of, plain, Widths, USUAL};
 use super::problem::Problem;
-use crate::composite::{Anchored, Composite, Family, Join, Law, Model, Role, Tie, WHOLE_LINE};
+use crate::composite::{Composite, Role, WHOLE_LINE};
 use crate::special::Side;
 
 pub struct Start {
     pub u: Vec<f64>,
-    /// A first descent goes this far with the thresholds held, and perhaps one more coordinate.
-    pub settle: Option<(Stop, Option<usize>)>,
+    /// A first descent goes this far with the thresholds held.
+    pub settle: Option<Stop>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,25 +35,21 @@ pub struct Context<'a> {
 
 type Proposer = fn(&Context) -> Vec<Start>;
 
-pub const KINDS: [(&str, Occasion, Proposer); 10] = [
+pub const KINDS: [(&str, Occasion, Proposer); 8] = [
     ("spread thresholds", Occasion::First, spread),
     ("scattered shapes", Occasion::First, scattered),
     ("wider robust fit", Occasion::First, wider_robust),
     ("stricter joins", Occasion::Second, stricter_joins),
-    ("shape at a limit", Occasion::Second, shapes_at_limits),
     ("vanished piece", Occasion::Second, |context| outer_pieces(context, &[0.0], &[])),
     ("thin outer piece", Occasion::Second, |context| outer_pieces(context, &THIN_SHARES, &THIN_SHARES_BESIDE_ONE)),
-    ("cluster of losses", Occasion::Second, clusters),
     ("one shape moved", Occasion::Again, shapes_moved),
     ("one part moved", Occasion::Again, parts_moved),
 ];
 
 /// Scattered starts for each parameter beyond the fourth, where there is one threshold.
 const SCATTERED_PER_SHAPE: usize = 7;
-/// Each call to a foreign family costs as much as dozens of steps, so it gets this many times fewer starts.
-const FOREIGN_THRIFT: usize = 2;
-/// The coordinates of a shape near its upper and lower limit, and how many thresholds each is tried at.
-const LIMITS: ([f64; 2], usize) = ([6.0, -5.0], 4);
+/// A family that is not cheap gets this many times fewer starts.
+const THRIFT: usize = 2;
 /// The shares of the losses in a thin piece: beside the best point's other pieces, and beside one fitted alone.
 const THIN_SHARES: [f64; 2] = [0.002, 0.025];
 const THIN_SHARES_BESIDE_ONE: [f64; 3] = [0.004, 0.015, 0.05];
@@ -63,8 +59,6 @@ const CLIFFS: [f64; 2] = [2e-3, 0.05];
 const CLIFF_GAP: f64 = 1e-9;
 /// A move that leaves the valley of a shape.
 const SHAPE_MOVE: f64 = 3.0;
-/// The distinct losses of a cluster beyond those that a piece must hold, and how many clusters of each size to try.
-const CLUSTERS: ([usize; 7], usize) = ([0, 1, 2, 4, 7, 12, 25], 4);
 /// The shares of the losses that a moved part of a mixture takes, as one over these.
 const PART_SLICES: [usize; 2] = [3, 10];
 /// The ratio of one width of a robust fit to the next, which is finer than a valley, and how many widths to try.
@@ -77,7 +71,7 @@ pub fn propose(context: &Context, occasion: Occasion) -> Vec<Start> {
 
 impl From<Vec<f64>> for Start {
     fn from(u: Vec<f64>) -> Self {
-        Self { u, settle: Some((Stop::SHAPES, None)) }
+        Self { u, settle: Some(Stop::SHAPES) }
     }
 }
 
@@ -90,7 +84,8 @@ pub fn from_seed(chart: &Chart, seed: &Composite<f64>) -> Start {
 
 /// The estimated thresholds, and the borders between the parts of a mixture.
 fn cut_count(chart: &Chart) -> usize {
-    chart.thresholds().len() + chart.problem.model.twins.len() - 1
+    let model = chart.problem.model;
+    (0..model.joins.len()).filter(|&j| chart.is_threshold_free(j)).count() + model.twins.len() - 1
 }
 
 /// How many starts have plain shapes, and how many there are in all.
@@ -99,13 +94,14 @@ fn counts(Context { chart, effort, .. }: &Context) -> (usize, usize) {
     let needed = match (cuts, free) {
         (_, 0) => 1,
         // A log-concave law with a location and a scale has one optimum, unless it is truncated.
-        _ if model.ties == [Tie::Cooray; 2] && data.window == WHOLE_LINE && !data.full.is_stratified() => 1,
-        (0, _) => 2 * free,
+        _ if model.is_location_scale() && data.window == WHOLE_LINE && !data.full.is_stratified() => 1,
+        (0, _) if chart.abilities.is_log_concave => 2 * free,
+        (0, _) => free * free.max(2),
         (1, ..=3) => GRID.len(),
         (1, _) => GRID.len() + (free - 4).clamp(1, 5) * SCATTERED_PER_SHAPE,
         _ => cuts * free * (free - 1),
     };
-    let needed = if model.is_thread_safe() || cuts == 0 { needed } else { needed / FOREIGN_THRIFT };
+    let needed = if chart.abilities.is_cheap || cuts == 0 { needed } else { needed / THRIFT };
     let all = (needed * effort.start_multiple).min(effort.most_starts.0 + effort.most_starts.1 * cuts * cuts);
     (all.min(if cuts == 0 { 1 } else { GRID.len() }), all)
 }
@@ -140,30 +136,10 @@ fn wider_robust(Context { chart, effort, .. }: &Context) -> Vec<Start> {
 /// The optima of the model with each kinked join one step stricter, which this model contains.
 fn stricter_joins(context: &Context) -> Vec<Start> {
     let (problem, model) = (&context.chart.problem, context.chart.problem.model);
-    let has_free = model.joins.contains(&Join::Free);
-    let stricter = |(j, &join): (usize, &Join)| match join {
-        Join::Free => Join::Continuous,
-        _ if has_free || matches!(model.families[j], Family::Foreign(_)) => join,
-        _ => Join::Smooth,
-    };
-    let joins: Vec<Join> = model.joins.iter().enumerate().map(stricter).collect();
-    if context.chart.kinked().is_empty() || model.is_mixture() || model.ties[0] != Tie::None || joins == model.joins {
-        return Vec::new();
-    }
-    let inner = Model::new(model.families.clone(), joins);
+    let Some(inner) = model.stricter().filter(|_| !context.chart.kinked().is_empty()) else { return Vec::new() };
     let fixed = inner.parameters.iter().map(|own| model.position(own.role).and_then(|i| problem.fixed[i])).collect();
     let found = (context.fit)(&Chart::new(Problem { model: &inner, fixed, ..problem.clone() }));
     found.iter().map(|seed| from_seed(context.chart, seed)).collect()
-}
-
-fn at_limits(chart: &Chart, u: &[f64]) -> Vec<Start> {
-    let at = |shape, limit| Start { u: replaced(u, shape, limit), settle: Some((Stop::AT_LIMIT, Some(shape))) };
-    partnered_shapes(chart).into_iter().flat_map(|shape| LIMITS.0.map(|limit| at(shape, limit))).collect()
-}
-
-fn shapes_at_limits(Context { chart, .. }: &Context) -> Vec<Start> {
-    let count = if partnered_shapes(chart).is_empty() { 0 } else { LIMITS.1 };
-    (0..count).filter_map(|number| numbered(chart, number, 0.0)).flat_map(|u| at_limits(chart, &u)).collect()
 }
 
 fn replaced(u: &[f64], coordinate: usize, value: f64) -> Vec<f64> {
@@ -187,7 +163,7 @@ fn outer_pieces(Context { chart, best, .. }: &Context, shares: &[f64], beside_on
         for (base, shares) in other.into_iter().chain([(best.to_vec(), shares)]) {
             let Some(base) = chart.composite(&base) else { continue };
             let thinned = shares.iter().filter_map(|&share| thinned(chart, &base, side, share));
-            starts.extend(thinned.map(|u| Start { u, settle: Some((Stop::ROUGH, None)) }));
+            starts.extend(thinned.map(|u| Start { u, settle: Some(Stop::ROUGH) }));
         }
     }
     starts
@@ -202,49 +178,17 @@ fn thinned(chart: &Chart, base: &Composite<f64>, side: Side, share: f64) -> Opti
         Side::Upper => (last.checked_sub(1)?, last, data.top_of(data.marks().len() - 1), 1.0 - share),
     };
     let edge = if share > 0.0 { y_at(data, p) } else { end + side.sign() * CLIFF_GAP };
-    chart.coordinate_of(Role::Threshold(join)).filter(|_| chart.problem.model.is_smooth_at(join))?;
+    chart.threshold(join).filter(|_| chart.problem.model.is_smooth_at(join))?;
     let mut moved = base.clone();
     (moved.pieces[join].upper, moved.pieces[join + 1].lower) = (edge, edge);
     CLIFFS.into_iter().find_map(|width| {
         let widths = Widths { cliff: Some(width), ..USUAL };
         let sharp = chart.composite(&guess(chart, &layout_of(chart, &moved), widths, || 0.0))?;
-        let Law::BuiltIn(Anchored { root, .. }) = sharp.pieces[outer].law else { return None };
-        let location = edge - root.locate(&base.pieces[2 * join + 1 - outer].law.slope(edge))?;
+        let slope = base.pieces[2 * join + 1 - outer].law.slope(edge);
         let mut joined = moved.clone();
-        joined.pieces[outer].law = Law::BuiltIn(Anchored::new(root, location, (edge, edge)));
+        joined.pieces[outer].law = sharp.pieces[outer].law.with_slope(edge, &slope)?;
         Some(chart.coordinates(&joined)).filter(|u| surface(chart).value(u).is_finite())
     })
-}
-
-/// Starts at which a piece between two kinks holds a run of losses that is far denser than the best point has it.
-fn clusters(Context { chart, best, .. }: &Context) -> Vec<Start> {
-    let (Problem { model, data, .. }, kinked) = (&chart.problem, chart.kinked());
-    let is_held = |j: usize| chart.coordinate_of(Role::Threshold(j)).is_some_and(|i| kinked.contains(&i));
-    let middles: Vec<usize> = (1..model.joins.len()).filter(|&j| is_held(j - 1) && is_held(j)).collect();
-    let Some(base) = (!middles.is_empty()).then(|| chart.composite(best)).flatten() else { return Vec::new() };
-    let (least, count, exact) = (chart.problem.least_distinct(true), data.marks().len(), data.full.exact());
-    let mut starts = Vec::new();
-    for length in CLUSTERS.0.map(|more| least.max(1) + more) {
-        let gain = |first: usize| {
-            let range = (gaps::y_at(data, 2 * first), gaps::y_at(data, 2 * (first + length) - 1));
-            let (from, to) = exact.span(range, false);
-            let found: f64 = exact.weights[from..to].iter().sum();
-            let expected = data.full.total * (range.1 - range.0) * base.log_density(0.5 * (range.0 + range.1)).exp();
-            (found * (found / expected).ln() - found + expected, found > expected, range)
-        };
-        let firsts = least..(count + 1).saturating_sub(least + length);
-        let mut runs: Vec<_> = firsts.map(gain).filter(|run| run.1).collect();
-        for _ in 0..CLUSTERS.1 {
-            let Some(&(_, _, range)) = runs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-            runs.retain(|run| run.2 .1 < range.0 || run.2 .0 > range.1);
-            starts.extend(middles.iter().map(|&piece| {
-                let mut layout = layout_of(chart, &base);
-                (layout[piece - 1].1, layout[piece], layout[piece + 1].0) = (range.0, range, range.1);
-                Start::from(plain(chart, &layout))
-            }));
-        }
-    }
-    starts
 }
 
 /// Near a limit the objective is flat, and a descent cannot feel its way back. So each shape in turn is moved far.

@@ -12,7 +12,7 @@ use crate::special::Real;
 
 /// The strengths of the barrier, in units of log-likelihood, as it is lowered.
 pub const BARRIERS: [f64; 3] = [3e-3, 1e-4, 1e-6];
-/// The steps for a Hessian. A foreign family's gradient is itself a difference, and too rough for the short one.
+/// The steps for a Hessian. A gradient that is itself a difference is too rough for the short one.
 const HESSIAN_STEPS: (f64, f64) = (3e-5, 2e-3);
 /// Less curvature than this is rounding error.
 const LEAST_CURVATURE: f64 = 1e-7;
@@ -79,10 +79,15 @@ impl<'a> Surface<'a> {
         })
     }
 
+    pub fn gradient(&self, u: &[f64]) -> Option<Vec<f64>> {
+        let mut gradient = vec![0.0; self.moving.len()];
+        self.value_and_gradient(u, &mut gradient).is_finite().then_some(gradient)
+    }
+
     /// Central differences of the exact gradient.
     pub fn hessian(&self, u: &[f64]) -> Option<Matrix> {
         let size = self.moving.len();
-        let step = if self.chart.problem.model.is_thread_safe() { HESSIAN_STEPS.0 } else { HESSIAN_STEPS.1 };
+        let step = if self.chart.abilities.has_exact_gradient { HESSIAN_STEPS.0 } else { HESSIAN_STEPS.1 };
         let (mut rows, mut probe) = (vec![[vec![0.0; size], vec![0.0; size]]; size], u.to_vec());
         for (&i, row) in self.moving.iter().zip(&mut rows) {
             for (shift, gradient) in [step, -step].into_iter().zip(row) {

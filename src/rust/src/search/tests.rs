@@ -12,12 +12,23 @@ fn models() -> Vec<Model> {
     let named = |name: &str| Family::named(name).unwrap();
     let mut models = Vec::from(["cooray", "czeledin", "explnormpareto"].map(|stem| Model::named(stem).unwrap()));
     for row in FAMILIES.iter().filter(|row| row.name != "power") {
-        for join in [Join::Smooth, Join::Continuous, Join::Free] {
+        for join in
+            Join::NAMED.map(|named| named.1).into_iter().filter(|&join| join != Join::Mode || row.can_have_mode())
+        {
             models.push(Model::new(vec![named("weibull"), named(row.name)], vec![join]));
         }
         if row.location().is_some() {
             models.push(Model::new(vec![named("gamma"), named(row.name), named("burr")], vec![Join::Smooth; 2]));
         }
+    }
+    for joins in [
+        [Join::Smooth, Join::Mode],
+        [Join::Mode, Join::Smooth],
+        [Join::Free, Join::Bulk],
+        [Join::Bulk, Join::Free],
+        [Join::Bulk; 2],
+    ] {
+        models.push(Model::new(vec![named("gamma"), named("lnorm"), named("burr")], joins.to_vec()));
     }
     let parts = |parts: Vec<Model>| Model::mixture(parts, vec![0, 1, 2]);
     let jumping = Model::new(vec![named("gamma"), named("gpd")], vec![Join::Free]);

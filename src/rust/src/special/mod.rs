@@ -2,6 +2,7 @@
 
 pub mod adaptive;
 pub mod beta;
+pub mod chebyshev;
 pub mod derivative;
 mod dual;
 mod fraction;
@@ -15,14 +16,16 @@ mod polynomials;
 pub mod quadrature;
 mod real;
 pub mod solve;
+mod sorting;
 
 pub use dual::Dual;
 pub use real::Real;
+pub use sorting::sort_by_number;
 
 pub const HALF_LN_TWO_PI: f64 = 0.918_938_533_204_672_8;
 
 /// One tail of a distribution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
     Lower,
     Upper,

@@ -5,7 +5,20 @@ use super::{legendre, Real};
 const FINE: usize = 20;
 /// Odd, since two even rules agree on a jump in the middle of a panel.
 const COARSE: usize = 11;
-const MOST_PANELS: usize = 1500;
+
+/// The relative error that is sought, and the panels that may be tried each way.
+#[derive(Clone, Copy)]
+pub struct Patience(f64, usize);
+
+impl Patience {
+    pub const FULL: Self = Self(1e-11, 1500);
+    /// For an integrand with rounding noise, which no panel brings within the full tolerance.
+    pub const NOISY: Self = Self(1e-8, 1500);
+    /// Enough to find one end of a support to the digits that a search needs.
+    pub const SOME: Self = Self(1e-10, 100);
+    /// Enough to find it roughly.
+    pub const LITTLE: Self = Self(1e-7, 40);
+}
 
 /// The log of an integral, with each node and its share of the total.
 pub struct Integral {
@@ -17,9 +30,19 @@ pub struct Integral {
 /// Integrates exp(f) over `range`, marching out both ways from `start` in panels that begin at
 /// `width`. `f` replaces a batch of points by the log integrand. A failure gives NaN.
 pub fn integrate(f: &dyn Fn(&mut [f64]), range: (f64, f64), start: f64, width: f64) -> Integral {
+    integrate_with(Patience::FULL, f, range, start, width)
+}
+
+pub fn integrate_with(
+    patience: Patience,
+    f: &dyn Fn(&mut [f64]),
+    range: (f64, f64),
+    start: f64,
+    width: f64,
+) -> Integral {
     let mut integral = Integral { log_value: f64::NEG_INFINITY, nodes: Vec::new(), shares: Vec::new() };
     for end in [range.0, range.1] {
-        march(f, start.max(range.0).min(range.1), end, width, &mut integral);
+        march(patience, f, start.max(range.0).min(range.1), end, width, &mut integral);
     }
     let total = integral.log_value;
     integral.shares.iter_mut().for_each(|share| *share = (*share - total).exp());
@@ -31,10 +54,10 @@ fn log_sum(rule: &[(f64, f64)], logs: &[f64], width: f64) -> f64 {
     peak + (rule.iter().zip(logs).map(|(&(_, weight), log)| weight * (log - peak).exp()).sum::<f64>() * width).ln()
 }
 
-fn march(f: &dyn Fn(&mut [f64]), mut from: f64, end: f64, mut width: f64, integral: &mut Integral) {
+fn march(patience: Patience, f: &dyn Fn(&mut [f64]), mut from: f64, end: f64, mut width: f64, integral: &mut Integral) {
     let (fine, coarse) = (legendre::rule::<FINE>(), legendre::rule::<COARSE>());
     let direction = (end - from).signum();
-    for _ in 0..MOST_PANELS {
+    for _ in 0..patience.1 {
         let remaining = (end - from).abs();
         if remaining == 0.0 || integral.log_value.is_nan() {
             return;
@@ -52,7 +75,7 @@ fn march(f: &dyn Fn(&mut [f64]), mut from: f64, end: f64, mut width: f64, integr
             |edge: f64, node: f64| (edge - node).abs() > 1.0 && edge.max(node) + (0.004 * width).ln() > total - 30.0;
         let (near, far) = (logs[FINE + COARSE], logs[FINE + COARSE + 1]);
         let hidden = (near > logs[0] && hides(near, logs[0])) || hides(far, logs[FINE - 1]);
-        let tolerance = 1e-11 + 1e-14 * total.abs();
+        let tolerance = patience.0 + 1e-14 * total.abs();
         let rules_differ = ((panel - total).exp() - (rough - total).exp()).abs() > tolerance;
         if (hidden || rules_differ) && width > 1e-14 * from.abs() + 1e-300 {
             width *= 0.25;

@@ -1,8 +1,8 @@
 //! A polynomial that stands in for a function over a range, as a series of Chebyshev polynomials.
 
+use crate::special::chebyshev::{sum_series, Chebyshev};
 use crate::special::legendre;
-use std::f64::consts::PI;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 const DEGREE: usize = 12;
 /// Gauss points that integrate the polynomial exactly, even times a quartic.
@@ -23,20 +23,13 @@ pub struct Panel {
     moments: OnceLock<[f64; MOMENTS]>,
 }
 
-/// cos(πk / DEGREE) over one whole turn.
-fn cosines() -> &'static [f64; 2 * DEGREE] {
-    static COSINES: OnceLock<[f64; 2 * DEGREE]> = OnceLock::new();
-    COSINES.get_or_init(|| std::array::from_fn(|k| (PI * k as f64 / DEGREE as f64).cos()))
-}
+/// Both ends are among the nodes, so no fall of a monotone function can hide.
+static CHEBYSHEV: LazyLock<Chebyshev<{ DEGREE + 1 }>> = LazyLock::new(Chebyshev::with_ends);
 
 impl Panel {
-    /// Both ends are among the nodes, so no fall of a monotone function can hide.
     pub fn fit(from: f64, to: f64, f: impl Fn(f64) -> f64) -> Self {
-        let (cosines, halved) = (cosines(), |k: usize| if k % DEGREE == 0 { 0.5 } else { 1.0 });
-        let node = |j: usize| if j == 0 { to } else { from + 0.5 * (to - from) * (1.0 + cosines[j]) };
-        let values: [f64; DEGREE + 1] = std::array::from_fn(|j| halved(j) * f(node(j)));
-        let sum = |k: usize| (0..=DEGREE).map(|j| values[j] * cosines[j * k % (2 * DEGREE)]).sum::<f64>();
-        Self::new(from, to, std::array::from_fn(|k| halved(k) * sum(k) * 2.0 / DEGREE as f64))
+        let values = CHEBYSHEV.shares.map(|share| f(if share == 1.0 { to } else { from + (to - from) * share }));
+        Self::new(from, to, CHEBYSHEV.series(&values))
     }
 
     fn new(from: f64, to: f64, series: [f64; DEGREE + 1]) -> Self {
@@ -66,11 +59,11 @@ impl Panel {
     }
 
     pub fn at(&self, y: f64) -> f64 {
-        self.clenshaw(&self.series[..self.terms], y)
+        sum_series(&self.series[..self.terms], self.share(y))
     }
 
     pub fn integral_to(&self, y: f64) -> f64 {
-        self.clenshaw(&self.primitive[..self.primitive_terms], y)
+        sum_series(&self.primitive[..self.primitive_terms], self.share(y))
     }
 
     /// The means over the panel of the function times s⁰ to s⁴, where s runs from 0 to 1.
@@ -94,11 +87,8 @@ impl Panel {
         width * (moments[0] * (self.from / self.to) + moments[1] * (width / self.to))
     }
 
-    fn clenshaw(&self, series: &[f64], y: f64) -> f64 {
-        let t = 2.0 * (y - self.from) / (self.to - self.from) - 1.0;
-        let (last, before) =
-            series[1..].iter().rev().fold((0.0, 0.0), |(last, before), term| (term - before + 2.0 * t * last, last));
-        series[0] + t * last - before
+    fn share(&self, y: f64) -> f64 {
+        (y - self.from) / (self.to - self.from)
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::annual::exact::Reading;
 use crate::annual::grid::{Ladder, Rung};
 use crate::annual::precision::Precision;
+use crate::special::sort_by_number;
 
 pub struct Mixture<'a> {
     /// Of the years in which a loss can reach the layer. There is at least one.
@@ -54,7 +55,7 @@ impl Mixture<'_> {
         jumps = crate::annual::exact::merged(jumps);
         let (least, furthest) = (self.precision().least_jump, self.extremes()[0]);
         jumps.retain(|&(x, mass)| least == 0.0 || self.weight * mass > least * furthest.at(x).survival);
-        jumps.sort_by(|a, b| b.1.total_cmp(&a.1));
+        sort_by_number(&mut jumps, |own| -own.1);
         jumps.into_iter().map(|(x, _)| x).collect()
     }
 

@@ -1,8 +1,9 @@
 //! A survival function and its integral as polynomials on narrow cells, for profiles that ask for millions of values.
 
 use crate::loss::{Loss, LARGEST_AMOUNT};
+use crate::special::chebyshev::{powers, Chebyshev};
 use crate::special::Side;
-use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 const TERMS: usize = 6;
 /// An amount's bits, less these, number its cell: there are 32 to a doubling.
@@ -18,6 +19,9 @@ const MOST_HALVINGS: u32 = 4;
 
 /// A survival that falls by less than this share across a cell leaves too few digits in its slope.
 const LEAST_FALL: f64 = 1e-6;
+
+/// There may be an atom at either end of a cell.
+static CHEBYSHEV: LazyLock<Chebyshev<TERMS>> = LazyLock::new(Chebyshev::interior);
 
 struct Cell {
     from: f64,
@@ -49,20 +53,9 @@ fn survival_of(loss: &dyn Loss, x: f64) -> f64 {
 }
 
 impl Cell {
-    /// By Newton's divided differences at Chebyshev's nodes.
     fn fit(loss: &dyn Loss, from: f64, to: f64) -> Self {
-        let nodes: [f64; TERMS] = std::array::from_fn(|i| 0.5 - 0.5 * (PI * (i as f64 + 0.5) / TERMS as f64).cos());
-        let mut differences = nodes.map(|t| survival_of(loss, from + t * (to - from)));
-        for order in 1..TERMS {
-            for i in (order..TERMS).rev() {
-                differences[i] = (differences[i] - differences[i - 1]) / (nodes[i] - nodes[i - order]);
-            }
-        }
-        let mut terms = [0.0; TERMS];
-        for (node, difference) in nodes.iter().zip(differences).rev() {
-            terms = std::array::from_fn(|k| if k == 0 { difference } else { terms[k - 1] } - node * terms[k]);
-        }
-        let mut cell = Self { from, to, terms };
+        let values = CHEBYSHEV.shares.map(|share| survival_of(loss, from + share * (to - from)));
+        let mut cell = Self { from, to, terms: powers(&CHEBYSHEV.series(&values)) };
         let is_close = |x: f64| (cell.polynomial(x) / survival_of(loss, x) - 1.0).abs() < TOLERANCE;
         if !(is_close(from) && is_close(0.5 * (from + to))) {
             cell.terms[0] = f64::NAN;

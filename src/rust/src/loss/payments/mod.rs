@@ -187,22 +187,23 @@ impl Payments {
     }
 
     /// Turns two uniforms into a payment within a window: one picks the policy, and the other its loss.
-    pub fn sampler(&self, (least, most): (f64, f64)) -> impl Fn(f64, f64) -> f64 + '_ {
+    pub fn sampler(&self, (least, most): (f64, f64)) -> impl Fn(f64, f64) -> f64 + Sync + '_ {
         let ground = &self.ground;
         let chances = move |ramp: &Ramp| {
             let from = if least > 0.0 { ground.paying_at_least(ramp, least) } else { ground.paying_over(ramp, 0.0) };
             let beyond = if most < ramp.top { ground.chance_over(ramp, most) } else { 0.0 };
             (beyond, if least <= ramp.top { (ground.survival(from) - beyond).max(0.0) } else { 0.0 })
         };
-        let running = self.ramps.iter().scan(0.0, |sum, ramp| {
-            *sum += ramp.weight * chances(ramp).1;
+        let chances: Vec<(f64, f64)> = self.ramps.iter().map(chances).collect();
+        let running = self.ramps.iter().zip(&chances).scan(0.0, |sum, (ramp, (_, within))| {
+            *sum += ramp.weight * within;
             Some(*sum)
         });
         let running: Vec<f64> = running.collect();
         move |pick, place| {
             let last = running.len() - 1;
-            let ramp = &self.ramps[running.partition_point(|sum| *sum < pick * running[last]).min(last)];
-            let (beyond, within) = chances(ramp);
+            let picked = running.partition_point(|sum| *sum < pick * running[last]).min(last);
+            let (ramp, (beyond, within)) = (&self.ramps[picked], chances[picked]);
             let x = self.ground().quantile((beyond + place * within).min(1.0).ln(), Side::Upper);
             ramp.pays(x).min(ramp.top).clamp(least, most)
         }

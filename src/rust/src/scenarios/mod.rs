@@ -1,0 +1,74 @@
+//! What the data leave open, as equally likely scenarios. Every interval is a figure's spread over them, and a
+//! predictive year is their mixture.
+
+mod draws;
+mod linear;
+mod nodes;
+mod payments;
+mod spread;
+mod strata;
+mod views;
+
+pub use draws::{choose_draws, of_draws};
+pub use linear::{linearised, Direction};
+pub use nodes::{gamma_factor, Node, Source, OTHER_SOURCES, SCENARIOS};
+pub use spread::central_interval;
+pub use views::{of_views, View};
+
+use crate::loss::{Knots, Loss, Polyline, Windowed};
+use crate::runtime::Control;
+
+/// One way that the world may be. All losses of a year share it.
+#[derive(Clone)]
+pub struct Scenario {
+    pub loss: Polyline,
+    /// The expected number of losses, over the one that is quoted.
+    pub rate: f64,
+    /// The squared coefficient of variation of a year's own shock to the rate.
+    pub shock: f64,
+}
+
+#[derive(Clone)]
+pub struct Scenarios {
+    /// Those of one optimum of a fit, of an average and of a forecast share their knots.
+    pub all: Vec<Scenario>,
+    /// How many losses they rest on, which tells how closely knots must follow a curve.
+    pub losses: f64,
+}
+
+impl Scenarios {
+    /// With the count left to the caller, who takes it as known.
+    pub fn at_known_rate(mut self) -> Self {
+        self.all.iter_mut().for_each(|scenario| (scenario.rate, scenario.shock) = (1.0, 0.0));
+        self
+    }
+
+    /// That of the best estimate. Only a blend's differ.
+    pub fn shock(&self) -> f64 {
+        self.all.iter().map(|own| own.shock).sum::<f64>() / self.all.len() as f64
+    }
+
+    /// Given that the loss lies in a window. `seen` is the best estimate within it, and `share` its probability.
+    pub fn given(self, window: (f64, f64), seen: &dyn Loss, share: f64, control: &Control) -> Self {
+        if window.1 == f64::INFINITY && self.all.iter().all(|own| window.0 <= own.loss.knots.amounts[0]) {
+            return self;
+        }
+        let knots = Knots::following(seen, self.losses);
+        let best = Polyline::through(seen, &knots);
+        let within = |i: usize| match Windowed::new(&self.all[i].loss, window) {
+            Some(own) => {
+                let rate = self.all[i].rate * own.log_share.exp() / share;
+                Scenario { loss: Polyline::through(&own, &knots), rate, shock: self.all[i].shock }
+            }
+            None => Scenario { loss: best.clone(), rate: 0.0, shock: self.all[i].shock },
+        };
+        Self { all: control.map(self.all.len(), true, within), ..self }
+    }
+
+    /// The interval of a layer's cost per loss.
+    pub fn layer_interval(&self, (attachment, limit): (f64, f64), level: f64) -> (f64, f64) {
+        let (lower, upper) =
+            central_interval(self.all.iter().map(|own| own.loss.layer_cost(attachment, limit)).collect(), level);
+        (lower.min(limit), upper.min(limit))
+    }
+}

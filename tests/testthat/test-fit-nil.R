@@ -1,0 +1,62 @@
+set.seed(1)
+positive <- rlnormpareto(400, 0.5, 2.5, 2000)
+x <- sample(c(positive, rep(0, 600)))
+nil <- fit_composite(x, atoms = 0)
+others <- fit_composite(positive)
+
+test_that("nil claims are a binomial share beside the fit of the other losses", {
+  expect_equal(coef(nil), coef(others), tolerance = 1e-6)
+  expect_equal(nil$nll, others$nll - 600 * log(0.6) - 400 * log(0.4))
+  expect_identical(c(nobs(nil), nil$k), c(1000L, 4L))
+  expect_equal(fit_composite(c(0, positive), atoms = "auto")$atoms$probability, 1 / 401)
+  expect_equal(fit_composite(data.frame(left = x, right = x), atoms = 0)$nll, nil$nll)
+  expect_equal(fit_composite(c(0, positive), weights = c(600, rep(1, 400)), atoms = 0)$nll, nil$nll)
+  expect_equal(update(nil, model = "lnorm")$atoms, nil$atoms)
+  expect_equal(select_composite(x, "lnorm", "pareto1", atoms = 0)$nll, nil$nll)
+  # Losses with a deductible say nothing of the share.
+  more <- fit_composite(c(x, positive + 500), truncated_below = rep(c(0, 500), c(1000, 400)), atoms = 0)
+  expect_equal(more$atoms$probability, 0.6)
+})
+
+test_that("a zero is refused unless it is an atom that could have been recorded", {
+  expect_error(fit_composite(x), "600 zero values.*atoms = 0")
+  expect_error(fit_composite(c(x, -1), atoms = 0), "1 negative value")
+  expect_error(fit_composite(positive, atoms = 0), "no exact loss is that amount")
+  expect_error(fit_composite(x, atoms = 0, truncated_below = 1), "under their `truncated_below`")
+  expect_error(fit_composite(x, atoms = 0, censored = x == 0), "nil claims")
+  expect_error(fit_composite(rep(0, 20), atoms = "auto"), "Every loss in `x` is zero")
+})
+
+test_that("every figure counts the nil claims", {
+  expect_equal(pcomposite(c(-1, 0, 3000), nil), c(0, 0.6, 0.6 + 0.4 * pcomposite(3000, others)), tolerance = 1e-6)
+  expect_equal(qcomposite(c(0.3, 0.6, 0.9), nil), c(0, 0, qcomposite(0.75, others)), tolerance = 1e-6)
+  expect_equal(c(mean(nil), tvar(nil, 0.5)), c(0.4, 0.8) * mean(others), tolerance = 1e-6)
+  expect_equal(hcomposite(3000, nil), hcomposite(3000, others), tolerance = 1e-6)
+  expect_equal(layer_table(nil)$experience, 0.4 * layer_table(others)$experience)
+  expect_equal(mean(payments(nil, 1000, 5000)), mean(payments(others, 1000, 5000)), tolerance = 1e-6)
+  expect_equal(quantile(annual_loss(nil, 10), 0.99), quantile(annual_loss(others, 4), 0.99), tolerance = 1e-4)
+  expect_equal(gof(nil, 0, c(1000, 2000))$statistic, gof(others, 0, c(1000, 2000))$statistic, tolerance = 1e-5)
+  expect_equal(mean(simulate(nil, 20, seed = 1) == 0), 0.6, tolerance = 0.02)
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_silent(plot(nil, c("density", "survival", "qq", "excess", "pp", "hill", "hazard")))
+  expect_silent(plot(conditional(nil), c("density", "survival", "cdf", "excess", "hazard")))
+})
+
+test_that("scenarios keep the nil claims at zero, with their binomial error", {
+  found <- quantile(nil, c(0.3, 0.9), interval = TRUE)
+  expect_identical(c(found$upper[1], found$experience[1]), c(0, 0))
+  thin <- layer_table(nil, 0, 1e-3)
+  expect_relative(c(thin$lower, thin$upper) / 1e-3, 0.4 + c(-1, 1) * qnorm(0.975) * sqrt(0.24 / 1000), 0.01)
+  ends <- function(fit) unlist(layer_table(payments(fit), 0, 5000)[c("lower", "upper")])
+  expect_relative(ends(nil), ends(others), 0.01)
+  year <- function(fit, count) {
+    unlist(as.data.frame(annual_loss(fit, count, limit = 5000, predictive = TRUE))[c("expected", "p_attach")])
+  }
+  expect_relative(year(nil, 10), year(others, 4), 0.005)
+  tower <- data.frame(attachment = c(0, 3000), limit = c(3000, 5000), aggregate_limit = c(9000, 10000))
+  net <- function(fit, count) quantile(programme(fit, tower, count, predictive = TRUE)$net, 0.99)
+  expect_relative(net(nil, 10), net(others, 4), 0.05)
+  years <- simulate(annual_loss(nil, 10, predictive = TRUE), 2000, seed = 1)
+  expect_relative(mean(years$gross), 10 * mean(nil), 0.06)
+})
