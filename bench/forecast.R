@@ -154,6 +154,35 @@ notes <- function() {
     kept <- book$arguments$date >= "2017-07-01"
     forecast_of(book, x = book$arguments$x[kept], date = book$arguments$date[kept])
   })
+  with_losses <- function(change, ...) {
+    function(n, severity) {
+      book <- simulated_book(n, severity, late = NULL, ...)
+      suppressWarnings(do.call(forecast_of, c(list(book), do.call(change, book$arguments[c("x", "date")]))))
+    }
+  }
+  row("Ties at the top", "Clean", "tie at", book_severities, clean)
+  row("Ties at the top", "Rounded", "tie at", book_severities, with_losses(function(x, date) {
+    list(x = 50 * round(x / 50))
+  }))
+  row("Ties at the top", "A tenth capped", "tie at", book_severities, with_losses(function(x, date) {
+    list(x = pmin(x, quantile(x, 0.9)))
+  }))
+  row("Moved threshold", "Clean", "have moved", book_severities, with_losses(function(x, date) list(threshold = NULL)))
+  row("Moved threshold", "250 from 2022", "have moved", book_severities, with_losses(function(x, date) {
+    list(x = x[date < 2022 | x > 250], date = date[date < 2022 | x > 250], threshold = NULL, tail_index = 1.5)
+  }))
+  row("Crowded day", "Clean", "other days", book_severities, function(n, severity) clean(n, severity, is_dated = TRUE))
+  developed <- function(is_right) {
+    function(n, severity) {
+      paid <- c(rep(1, 6), 0.9, 0.8, 0.65, 0.5)
+      book <- simulated_book(n, severity, late = if (is_right) paid[7:10]^2)
+      years <- transform(book$arguments$years, reported = c(paid^2, NA), development = c(1 / paid, NA))
+      x <- book$arguments$x * paid[book$arguments$date - 2016]
+      suppressWarnings(forecast_of(book, x = x, years = years, tail_index = if (n < 100) c(1, 3)))
+    }
+  }
+  row("Counted twice", "Clean", "counted twice", book_severities, developed(TRUE))
+  row("Counted twice", "From a triangle", "counted twice", book_severities, developed(FALSE))
   row("No threshold", "From the ground up", "seem to start", ground_up_draws, function(n, draw) {
     year <- sample(2017:2026, n, replace = TRUE)
     forecast_composite(draw(n) * 1.05^(year - 2027), year, 2027, inflation = 0.05)

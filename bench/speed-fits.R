@@ -22,20 +22,6 @@ contest(
   rival("plain R, 12 starts", function() plain_pair_fit(danish, "lnorm", "invweibull"), same_nll)
 )
 
-dfr <- function(x, scale, shape, log = FALSE) {
-  z <- base::log(x / scale)
-  density <- base::log(shape / scale) - (1 + shape) * z - exp(-shape * z)
-  if (log) density else exp(density)
-}
-pfr <- function(q, scale, shape, lower.tail = TRUE) {
-  if (lower.tail) exp(-(q / scale)^-shape) else -expm1(-(q / scale)^-shape)
-}
-own_frechet <- composite("lnorm", piece("fr", c(scale = 1, shape = 1), lower = 0))
-contest(
-  "The same with a Fr\u00e9chet written in R", nll_of(danish, own_frechet), paths_agree = same_nll,
-  rival("the article's `nlm`", one_nlm(peer_nll), same_nll, needs = c("CompLognormal", "evd"))
-)
-
 contest(
   "A mixture of two Burrs, Danish", nll_of(danish, mixture("burr", "burr")),
   rival("plain R, 12 starts of `nlminb`", function() plain_two_burrs(danish), no_worse)
