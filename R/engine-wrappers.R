@@ -54,6 +54,7 @@ rust_regress_bootstrap <- function(problem, estimates, times, simulates, seed, h
 rust_row_terms <- function(problem, sets, is_summed, host) returned(.Call(wrap__rust_row_terms, problem, sets, is_summed, host))
 rust_links <- function(model) returned(.Call(wrap__rust_links, model))
 rust_user_family <- function(description) returned(.Call(wrap__rust_user_family, description))
+rust_total <- function(user, values) returned(.Call(wrap__rust_total, user, values))
 rust_slip <- function(user, values, range) returned(.Call(wrap__rust_slip, user, values, range))
 rust_risk_ends <- function(uncertainty, probabilities, is_tail_value, level, host) returned(.Call(wrap__rust_risk_ends, uncertainty, probabilities, is_tail_value, level, host))
 rust_risk_experience <- function(data, window, probabilities, is_tail_value) returned(.Call(wrap__rust_risk_experience, data, window, probabilities, is_tail_value))

@@ -64,7 +64,8 @@ family_caller <- function(family, prefix, options, one_by_one) {
     if (is_time_limit(error)) return()
     abort(
       quoted(name), " stopped with an error: ", conditionMessage(error),
-      "\nCheck the names and values of its parameters; in piece(), set `lower` and `upper`."
+      "\nCheck the names and values of its parameters, and that all it uses is defined; in piece(), set `lower` and ",
+      "`upper`."
     )
   }
   arguments <- lapply(family$arguments, function(value) if (is.language(value)) enquote(value) else value)

@@ -56,7 +56,23 @@ new_engine <- function(family, values, amounts) {
 
 parameter_labels <- function(family) if (is.null(family$start)) as.character(family$places) else names(family$start)
 
-piece_engine <- function(piece) family_engine(as_family(piece))
+# Another machine's arithmetic may change a log density by this much.
+same_as_kept <- 1e-9
+
+piece_engine <- function(piece) {
+  engine <- family_engine(as_family(piece))
+  kept <- piece$kept_values
+  if (is.null(kept) || identical(kept$sample, engine$sample)) return(engine)
+  now <- sampler(engine$calls$strict)(kept$amounts, unname(piece$start))
+  if (any(abs(now[[1]] - kept$sample[[1]]) > same_as_kept * pmax(abs(now[[1]]), 1) | is.na(now[[1]]))) {
+    abort(
+      quoted(paste0("d", piece$name)), " no longer gives the values that it gave when this fit or distribution was ",
+      "made. It reads something that could not be kept, such as a method or a field of an object. Restore that, or ",
+      "start again from a new piece()."
+    )
+  }
+  engine
+}
 
 # With `outline`, the piece only lists its parameters, and its functions are not called.
 engine_piece <- function(piece, outline = FALSE) {
@@ -86,6 +102,8 @@ kept_piece <- function(piece) {
     found <- tryCatch(sample(engine$calls$amounts, unname(piece$start)), error = function(e) NULL)
     engine$kept <- if (identical(found, engine$sample)) copies else functions
   }
+  # What R evaluates may read more than could be copied, so a few of its values are kept as a check.
+  if (!is.null(engine$obstacle)) piece$kept_values <- list(amounts = engine$calls$amounts, sample = engine$sample)
   replace(piece, c(names(engine$kept), "is_kept"), c(engine$kept, TRUE))
 }
 

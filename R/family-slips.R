@@ -129,3 +129,22 @@ report_piece_slips <- function(model, values) {
     report_slip(slip, piece)
   }))
 }
+
+# A total this near to one is as near as printed constants come.
+whole_within <- 1e-3
+
+# Without a `p` function to hold it against, a slip in a density shows only in its total.
+scaled_density_notes <- function(model, values) {
+  places <- which(vapply(model$users, function(piece) !is.null(piece) && is.null(piece$p), NA))
+  found <- if (length(places) > 0) rust_pieces(engine_model(model), unname(values[seq_along(model$parameters)]))
+  if (is_failure(found)) return(NULL)
+  unique(unlist(lapply(places, function(i) {
+    total <- succeed(rust_total(engine_piece(model$users[[i]]), found$parameters[[i]]$values))
+    if (!isTRUE(abs(log(total)) > whole_within)) return(NULL)
+    paste0(
+      "At these estimates ", quoted(paste0("d", model$users[[i]]$name)), " integrates to ", number(total),
+      " over the positive amounts, and was scaled to 1. If that is not meant, check its formula, as a slip can ",
+      "change what the parameters mean."
+    )
+  })))
+}

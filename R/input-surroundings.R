@@ -9,6 +9,13 @@ statements_of <- function(code) {
   do.call(c, lapply(as.list(code)[-1], statements_of))
 }
 
+# The strings that may be names, in code that looks something up by a string.
+quoted_names <- function(code) {
+  if (!any(all.names(code) %in% c("get", "get0", "mget", "do.call", "match.fun"))) return(NULL)
+  lines <- deparse(code)
+  gsub("\"", "", unlist(regmatches(lines, gregexpr("\"[[:alpha:].][[:alnum:]._]*\"", lines))))
+}
+
 # The `values` that a function reads before it assigns them, and the names that can only be `functions` from outside.
 outside_names <- function(f) {
   bound <- names(formals(f))
@@ -20,7 +27,7 @@ outside_names <- function(f) {
     values <- c(values, setdiff(all.names(if (assigns) statement[[3]] else statement), bound))
     if (assigns) bound <- c(bound, as.character(statement[[2]]))
   }
-  values <- setdiff(values, c(names(formals(f)), "..."))
+  values <- setdiff(c(values, quoted_names(code)), c(names(formals(f)), "..."))
   list(values = values, functions = setdiff(intersect(bound, all.names(code)), c(values, "...")))
 }
 
@@ -70,7 +77,9 @@ beyond_package <- function(f, package) {
 # A value that stands alone: each of the user's functions in it takes along what it names, and nothing else.
 # `copied` lists the functions and environments met so far, as they may name each other.
 kept_copy <- function(value, copied) {
-  if (is.list(value) && !is.object(value)) return(replace(value, TRUE, lapply(value, kept_copy, copied)))
+  if (identical(typeof(value), "list") && !is.data.frame(value) && !isS4(value)) {
+    return(`attributes<-`(lapply(unclass(value), kept_copy, copied), attributes(value)))
+  }
   if (!is_own_function(value) && !is_own_environment(value)) return(value)
   earlier <- Position(function(original) identical(original, value), copied$originals)
   if (!is.na(earlier)) return(copied$copies[[earlier]])

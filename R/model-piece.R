@@ -3,7 +3,8 @@
 #' `piece("foo", ...)` makes a piece of the density `dfoo` that the caller sees. Type it as a paper prints it, without
 #' regard to underflow or currency. It can be used wherever a built-in family can.
 #'
-#' `pfoo` and `qfoo` are optional. Without `pfoo` the density is integrated, and scaled to a total of one.
+#' `pfoo` and `qfoo` are optional. Without `pfoo` the density is integrated, and scaled to a total of one. A fit
+#' says so where the total was not one, as that may be a slip.
 #'
 #' @section Translation:
 #' A density of ordinary R runs in compiled code, on threads and with exact derivatives. Products and powers are kept
@@ -27,8 +28,8 @@
 #'
 #' A smooth or mode join on the piece's right solves for `derived`. If several values give the right slope, the one
 #' taken is the first that is met on moving away from a fixed value. For a scale, that value puts the median of
-#' `start` near the threshold, and the move is towards a root where the log density is concave. For any other parameter,
-#' it is the value in `start`.
+#' `start` near the threshold, and unless the scale ends the support, the move is towards a root where the log density
+#' is concave. For any other parameter, it is the value in `start`.
 #'
 #' @section Checks:
 #' The functions are compared with each other near `start`, and again at a fit's estimates over the range in which the
@@ -38,7 +39,8 @@
 #' digits, at extreme estimates, the model is fitted again from the density alone, and its printout says so.
 #'
 #' A fit or a distribution keeps a copy of the constants and helpers that the functions use, so it does not change when
-#' they do, and can be saved. A model reads them each time it is used.
+#' they do, and can be saved. A model reads them each time it is used. If what could not be copied changes, such as
+#' an S3 method, using the fit is an error.
 #'
 #' @param name The family's name, without its `d`, `p` or `q`.
 #' @param start Named values of up to 16 parameters, which give any one member of the family. They need not suit the

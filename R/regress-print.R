@@ -91,6 +91,7 @@ regression_notes <- function(fit) {
         "Check the standard errors with bootstrap_composite()."
       )
     },
+    scaled_density_notes(fit$model, fit$coefficients),
     lopsided_note(fit), creep_note(fit), far_origin_note(fit), row_tail_notes(fit, rows),
     if (is_truncated(fit$data) && !is_share_determined(fit)) {
       paste(

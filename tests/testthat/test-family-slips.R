@@ -41,7 +41,13 @@ test_that("a density alone is rescaled to a mass of one", {
   x <- losses(80)
   for (make in c(own_piece, piece_in_r)) {
     kernel <- make(function(x, a, s) x^(a - 1) * exp(-x / s), start = c(a = 1, s = 1))
-    expect_within(fit_composite(x, kernel)$nll, fit_composite(x, "gamma")$nll, 1e-5)
+    fit <- fit_composite(x, kernel)
+    expect_within(fit$nll, fit_composite(x, "gamma")$nll, 1e-5)
+    total <- gamma(coef(fit)[[1]]) * coef(fit)[[2]]^coef(fit)[[1]]
+    expect_match(printed(fit), paste("\"down\" integrates to", number(total)), fixed = TRUE)
+    expect_match(printed(regress_composite(x ~ 1, model = kernel)), "was scaled to 1")
+    whole <- make(function(x, a, s) dgamma(x, a, scale = s), start = c(a = 1, s = 1))
+    expect_false(grepl("scaled", printed(fit_composite(x, whole))))
   }
 })
 
@@ -72,6 +78,24 @@ test_that("a fit keeps the constants and helpers that it used, and a model reads
     expect_lt(length(saved), 1e5)
     expect_relative(mean(unserialize(saved)), expected, 1e-8)
   }
+})
+
+test_that("it keeps those that are named by a string, and refuses to change with what it could not keep", {
+  workspace <- list2env(list(power = 2), parent = baseenv())
+  evalq(shape <- function() power, workspace)
+  evalq(settings <- structure(list(shape = function() power), class = "settings"), workspace)
+  fit_with <- function(code) {
+    d <- eval(bquote(function(x, s) stats::dweibull(x, .(substitute(code)), s)), workspace)
+    fit_composite(losses(50), own_piece(d, start = c(s = 1)))
+  }
+  withr::local_options(shape_in_test = 2)
+  kept <- list(fit_with(get("power")), fit_with(do.call("shape", list())), fit_with(settings$shape()))
+  changing <- fit_with(getOption("shape_in_test"))
+  expected <- mean(changing)
+  workspace$power <- 3
+  withr::local_options(shape_in_test = 3)
+  for (fit in kept) expect_relative(mean(fit), expected, 1e-6)
+  expect_error(mean(changing), "no longer gives the values")
 })
 
 test_that("a distribution function that has only lost its digits gives way to the density", {

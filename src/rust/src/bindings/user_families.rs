@@ -3,7 +3,7 @@
 use super::callback::{Callable, UserFunctions};
 use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
 use crate::composite::UserPiece;
-use crate::family::user::{study, Called, Slip, UserFamily, MOST_PARAMETERS};
+use crate::family::user::{study, Called, Member, Slip, UserFamily, MOST_PARAMETERS};
 use crate::family::Kind;
 use crate::formula::{Formula, Typed};
 use crate::special::Side;
@@ -91,27 +91,35 @@ fn rust_user_family(description: Robj) -> Robj {
     })
 }
 
+/// The member with these values, seen from the first end of `range` that is an amount, and that range.
+fn read_member(user: &Robj, values: &Robj, range: (f64, f64)) -> Outcome<(Member<f64>, (f64, f64))> {
+    let (piece, values) = (read_user_piece(user)?, numbers(values)?);
+    (values.len() == piece.family.parameters.len()).then_some(()).ok_or_else(Failure::damaged)?;
+    let own = || piece.family.log_unit(values).map(|size| size + piece.log_factor);
+    let log_unit = [range.0.ln(), range.1.ln()].into_iter().find(|log| log.is_finite()).or_else(own).unwrap_or(0.0);
+    let range = (range.0.ln() - log_unit, range.1.ln() - log_unit);
+    Ok((piece.member(values.to_vec(), log_unit).within(range), range))
+}
+
 /// Any slip that shows between the amounts of `range`, where the family's parameters have these values.
 #[extendr]
 fn rust_slip(user: Robj, values: Robj, range: Robj) -> Robj {
     answer(|| {
-        let (piece, values, range) = (read_user_piece(&user)?, numbers(&values)?, numbers(&range)?);
-        (values.len() == piece.family.parameters.len() && range.len() == 2)
-            .then_some(())
-            .ok_or_else(Failure::damaged)?;
-        let own = piece.family.log_unit(values).map(|size| size + piece.log_factor);
-        let log_unit = range.iter().map(|end| end.ln()).find(|log| log.is_finite()).or(own).unwrap_or(0.0);
-        let range = (range[0].ln() - log_unit, range[1].ln() - log_unit);
-        Ok(piece
-            .member(values.to_vec(), log_unit)
-            .within(range)
-            .slip_at_result(range)
-            .map_or_else(|| r!(NULL), describe))
+        let &[from, to] = numbers(&range)? else { return Err(Failure::damaged()) };
+        let (member, range) = read_member(&user, &values, (from, to))?;
+        Ok(member.slip_at_result(range).map_or_else(|| r!(NULL), describe))
     })
+}
+
+/// The density's integral over the positive amounts, or NaN where it has none that is sure.
+#[extendr]
+fn rust_total(user: Robj, values: Robj) -> Robj {
+    answer(|| Ok(read_member(&user, &values, (0.0, f64::INFINITY))?.0.total().unwrap_or(f64::NAN).into()))
 }
 
 extendr_module! {
     mod user_families;
     fn rust_user_family;
     fn rust_slip;
+    fn rust_total;
 }

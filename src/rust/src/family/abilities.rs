@@ -12,6 +12,8 @@ pub struct Abilities {
     pub has_scale: bool,
     /// It is accurate however near a parameter comes to a limit, so rounding makes no optima there.
     pub keeps_digits_at_limits: bool,
+    /// It works in logs, so a density too small for a double is not zero.
+    pub never_underflows: bool,
     /// The log density of the log loss is concave, so the family alone seldom has a second optimum.
     pub is_log_concave: bool,
 }
@@ -23,6 +25,7 @@ impl Abilities {
         is_cheap: true,
         has_scale: true,
         keeps_digits_at_limits: true,
+        never_underflows: true,
         is_log_concave: true,
     };
 
@@ -34,6 +37,7 @@ impl Abilities {
             is_cheap: self.is_cheap && other.is_cheap,
             has_scale: self.has_scale && other.has_scale,
             keeps_digits_at_limits: self.keeps_digits_at_limits && other.keeps_digits_at_limits,
+            never_underflows: self.never_underflows && other.never_underflows,
             is_log_concave: self.is_log_concave && other.is_log_concave,
         }
     }

@@ -5,6 +5,18 @@ use crate::special::{Real, Side};
 
 /// Below this log survival, its difference from the log density has lost three digits.
 pub const REMOTE: f64 = -1e3;
+/// Below this log density, two terms of the series for Mills' ratio have more digits than that difference.
+const SERIES_BEYOND: f64 = -1e5;
+/// Below this log survival, the difference has fewer than five digits.
+const LOST: f64 = -1e11;
+
+/// The log of the density over the survival, or NaN where that would be noise.
+pub fn by_division(log_density: f64, log_survival: f64) -> f64 {
+    match log_survival < LOST && log_survival.is_finite() {
+        true => f64::NAN,
+        false => log_density - log_survival,
+    }
+}
 
 /// The log hazard of a mixture, from each part's log probability of a larger loss and its own log hazard.
 pub fn of_parts(parts: &[(f64, f64)]) -> f64 {
@@ -29,9 +41,15 @@ pub fn of_last_pieces(blend: &Blend, x: f64) -> Option<f64> {
     let y = onward.unit().log(x);
     // The log survival and log hazard of y within one piece.
     let own = |piece: &Piece<f64>| {
-        let Law::BuiltIn(law) = &piece.law else { return None };
-        let (side, mills) = law.root.small_tail(y - law.location);
-        (side == Side::Upper && mills.is_finite()).then(|| (piece.height + piece.law.rise(y) + mills, -mills))
+        let log_density = piece.height + piece.law.rise(y);
+        let mills = match &piece.law {
+            Law::BuiltIn(law) => Some(law.root.small_tail(y - law.location)).filter(|own| own.0 == Side::Upper)?.1,
+            Law::User(member) => {
+                let (slope, bend) = (log_density < SERIES_BEYOND).then(|| member.slope_and_bend(y))?;
+                -(bend / slope - slope).ln()
+            }
+        };
+        mills.is_finite().then_some((log_density + mills, -mills))
     };
     let tails: Vec<(f64, f64)> = onward.composite.pieces.iter().map(own).collect::<Option<_>>()?;
     Some(of_parts(&tails) - x.ln())

@@ -74,7 +74,8 @@ fn keep_blunt<T: Real>(
 ) {
     let (model, family, spread) = (chart.problem.model, &member.family, chart.problem.data.spread);
     let is_far = |i: usize| !family.is_stretched(i) && member.departure(i).abs() > SHARP.0;
-    if !family.is_translated || family.edges.iter().any(Option::is_some) || !(0..family.axes.len()).any(is_far) {
+    let has_slopes = family.abilities().has_exact_gradient;
+    if !has_slopes || family.edges.iter().any(Option::is_some) || !(0..family.axes.len()).any(is_far) {
         return;
     }
     for (join, y) in [(index.wrapping_sub(1), piece.lower), (index, piece.upper)] {
@@ -109,11 +110,12 @@ pub fn keep_member<T: Real>(
     }
     keep_blunt(chart, (join, piece), member, keep);
     let depth = piece.height - piece.log_weight;
-    if !family.is_translated && depth.value() > DEPTH {
+    if !family.abilities().never_underflows && depth.value() > DEPTH {
         keep((depth / DEPTH).ln() * DEPTH_FIRMNESS, 0.0, 0.0);
     }
     if let Some((gap, slope)) = model.is_smooth_at(join).then(|| member.slope_left(piece.upper)).flatten() {
-        keep((gap / slope).ln(), -if family.is_translated { SLOPE_LEFT.0 } else { SLOPE_LEFT.1 }, f64::INFINITY);
+        let least = if family.abilities().has_exact_gradient { SLOPE_LEFT.0 } else { SLOPE_LEFT.1 };
+        keep((gap / slope).ln(), -least, f64::INFINITY);
         keep_clear(gap / slope);
     }
 }

@@ -60,6 +60,15 @@ impl Member<f64> {
         Some(lower?.log_add(upper?))
     }
 
+    /// The whole mass, unless the family has none that is finite.
+    pub fn total(&self) -> Option<f64> {
+        match (self.family.is_whole, self.family.diverges) {
+            (true, _) => Some(1.0),
+            (_, Some(_)) => None,
+            _ => self.log_total(&self.bulk(self.support).ok()?).map(f64::exp),
+        }
+    }
+
     /// Whether the log of a parameter is further than `reach` from that of one, of an amount and of a rate.
     fn is_extreme(&self, bulk: &Bulk, reach: f64) -> bool {
         let centre = bulk.centre() + self.offset;
@@ -117,9 +126,13 @@ impl Member<f64> {
 
     /// `reaches_ends` also compares the tails that lie beyond the bulk of `range`.
     pub fn slip(&self, range: (f64, f64), reaches_ends: bool) -> Option<Slip> {
+        self.slip_in(&self.bulk(range), range, reaches_ends)
+    }
+
+    fn slip_in(&self, bulk: &Result<Bulk, Lack>, range: (f64, f64), reaches_ends: bool) -> Option<Slip> {
         let host = Asked { functions: &self.family.written, values: self.public(), offset: self.log_unit };
         let densities = |y: &[f64; POINTS]| host.ask(Quantity::Density, y);
-        let bulk = match self.bulk(range) {
+        let bulk = match bulk {
             Ok(bulk) => Some(bulk).filter(|bulk| !self.is_extreme(bulk, EXTREME.1))?,
             Err(Lack::Diverges(_)) => return None,
             Err(Lack::NoMass) => {
@@ -128,7 +141,7 @@ impl Member<f64> {
             }
         };
         let y = SHARES.map(|share| bulk.quantile(share));
-        if self.is_misread(&bulk, &y, densities, reaches_ends) {
+        if self.is_misread(bulk, &y, densities, reaches_ends) {
             return Some(Slip::Misread);
         }
         self.disagreement(&host, &y, range, reaches_ends)
@@ -137,8 +150,9 @@ impl Member<f64> {
     /// The same for functions that have passed at other values. The host's tails may have lost their digits here,
     /// which matters only if the engine's have too.
     pub fn slip_at_result(&self, range: (f64, f64)) -> Option<Slip> {
-        let slip = self.slip(range, true);
-        let Some(bulk) = self.bulk(range).ok().filter(|_| !matches!(slip, Some(Slip::Misread))) else { return slip };
+        let bulk = self.bulk(range);
+        let slip = self.slip_in(&bulk, range, true);
+        let Some(bulk) = bulk.ok().filter(|_| !matches!(slip, Some(Slip::Misread))) else { return slip };
         let engine = Asked { functions: &*self.family.functions, values: self.values.clone(), offset: self.offset };
         let (y, (from, to)) = (SHARES.map(|share| bulk.quantile(share)), self.clipped(range.0, range.1));
         let disagrees = || self.disagreement(&engine, &y, range, true).is_some();

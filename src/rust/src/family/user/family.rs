@@ -29,7 +29,7 @@ pub struct UserFamily {
     pub(super) functions: Arc<dyn Functions>,
     /// The functions as the host runs them, against which the rest is checked.
     pub(super) written: Called,
-    pub is_translated: bool,
+    pub(super) is_translated: bool,
     pub stretch: Option<Stretch>,
     pub edges: [Option<Edge>; 2],
     /// The side on which the density has no finite integral, if any.
@@ -75,6 +75,7 @@ impl UserFamily {
             is_cheap: self.is_translated,
             has_scale: self.stretch.is_some(),
             keeps_digits_at_limits: false,
+            never_underflows: self.is_translated,
             is_log_concave: false,
         }
     }

@@ -22,6 +22,8 @@ const FAR_NODES: (usize, f64) = (2, 1.5);
 const AGREEMENT: (f64, f64) = (2e-6, 2e-8);
 /// The share of the integral that the last node may hold.
 const LAST_SHARE: f64 = 1e-11;
+/// The same in a search, where the density has stopped, so that no rule could reach further.
+const STOPPED_SHARE: f64 = 1e-8;
 /// With more than this in the last node that has a density, a finer rule would not help.
 const STOPS_ABRUPTLY: f64 = 1e-5;
 /// Nearer than this to an end, the distance from it has too few digits.
@@ -126,8 +128,10 @@ impl<T: Real> Member<T> {
             shares.iter_mut().zip(weights).for_each(|(share, weight)| *share *= weight);
             let (total, half): (f64, f64) = (shares.iter().sum(), shares.iter().step_by(2).sum());
             // A density that stops short of `end` may only have underflowed.
-            if !((2.0 * half - total).abs() < agreement * total && shares[last] < LAST_SHARE * total) {
-                (shares[last] < STOPS_ABRUPTLY * total || last + 1 == count).then_some(())?;
+            let has_stopped = last + 1 < count;
+            let most_last = if has_stopped && self.is_trial { STOPPED_SHARE } else { LAST_SHARE };
+            if !((2.0 * half - total).abs() < agreement * total && shares[last] < most_last * total) {
+                (shares[last] < STOPS_ABRUPTLY * total || !has_stopped).then_some(())?;
                 width *= weighted_sum(shares, nodes) / total;
                 continue;
             }

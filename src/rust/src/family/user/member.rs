@@ -33,6 +33,8 @@ pub struct Member<T> {
     pub(super) range: (f64, f64),
     /// Whether it is one of the many that a search tries, so that a slow integral is not worth its time.
     pub(super) is_trial: bool,
+    /// The y of a smooth join, with the slope and the bend that solving it has shown.
+    pub(super) at_join: Option<(f64, (f64, f64))>,
 }
 
 /// The scale on which each parameter and then y varies, which is zero for one that does not.
@@ -50,9 +52,9 @@ impl<T: Real> Member<T> {
     pub fn new(family: &Arc<UserFamily>, values: Vec<T>, log_unit: f64, is_in_unit: bool) -> Self {
         let (offset, range) = (if is_in_unit { 0.0 } else { log_unit }, (f64::NEG_INFINITY, f64::INFINITY));
         let support = (T::constant(range.0), T::constant(range.1));
-        let mut member =
-            Self { family: Arc::clone(family), values, log_unit, offset, support, range, is_trial: T::TRACKED };
-        member.find_support();
+        let (family, is_trial) = (Arc::clone(family), T::TRACKED);
+        let mut member = Self { family, values, log_unit, offset, support, range, is_trial, at_join: None };
+        member.follow_values();
         member
     }
 
@@ -67,15 +69,16 @@ impl<T: Real> Member<T> {
     /// Multiplies every loss by e^`by`, if the family has a scale.
     pub fn stretch(&mut self, by: T) {
         self.family.stretch.iter().for_each(|stretch| stretch.apply(&mut self.values, by));
-        self.find_support();
+        self.follow_values();
     }
 
     pub fn set(&mut self, parameter: usize, value: T) {
         self.values[parameter] = value;
-        self.find_support();
+        self.follow_values();
     }
 
-    fn find_support(&mut self) {
+    fn follow_values(&mut self) {
+        self.at_join = None;
         let [lower, upper] = &self.family.edges;
         lower.iter().for_each(|edge| self.support.0 = edge.at(&self.values) - self.offset);
         upper.iter().for_each(|edge| self.support.1 = edge.at(&self.values) - self.offset);
@@ -89,10 +92,10 @@ impl<T: Real> Member<T> {
     }
 
     pub fn plain(&self) -> Member<f64> {
-        let Self { log_unit, offset, range, is_trial, .. } = *self;
+        let Self { log_unit, offset, range, is_trial, at_join, .. } = *self;
         let values = self.values.iter().map(|value| value.value()).collect();
         let support = (self.support.0.value(), self.support.1.value());
-        Member { family: Arc::clone(&self.family), values, log_unit, offset, support, range, is_trial }
+        Member { family: Arc::clone(&self.family), values, log_unit, offset, support, range, is_trial, at_join }
     }
 
     /// How far a parameter has risen from the origin of its axis, in that axis's coordinate.
@@ -189,6 +192,9 @@ impl<T: Real> Member<T> {
 
     /// The first and second derivatives of the log density.
     pub fn slope_and_bend(&self, y: f64) -> (f64, f64) {
+        if let Some((_, known)) = self.at_join.filter(|own| own.0 == y) {
+            return known;
+        }
         let (count, mut rows) = (self.values.len(), [0.0; MOST_ROWS]);
         let mut sizes = Sizes { count: count + 1, ..Sizes::NONE };
         sizes.all[count] = 1.0;

@@ -7,7 +7,10 @@ use super::functions::MOST_ROWS;
 use super::member::{Member, Sizes};
 use crate::formula::Quantity;
 use crate::special::{Dual, Real};
+use std::sync::Arc;
 
+/// The sign of the slope's rate where a root is sought first.
+const CONCAVE: f64 = -1.0;
 /// Beyond this a coordinate's value would overflow.
 const FARTHEST: f64 = 700.0;
 /// Growing strides reach that, and halving closes in, within so many steps.
@@ -18,6 +21,8 @@ const CLOSE: (f64, f64) = (1e-4, 3e-4);
 const LEVEL: f64 = 1e-3;
 /// Beside an end of the support, a root lies within a Newton step of this many times the gap.
 const OVERSHOOT: f64 = 30.0;
+/// A walk starts at least this far within such an end, in logs.
+const LEAST_FIRST_GAP: f64 = 0.05;
 /// A rate below this says nothing, as a sharp density goes from level to overflow within one stride.
 const UNDERFLOWED: f64 = 1e-30;
 /// A bracket as narrow as this holds a jump or only noise, unless Newton's steps still fall within it.
@@ -100,29 +105,59 @@ fn root(mut probe: impl FnMut(f64) -> Probe, at: f64, rising: f64) -> Option<f64
     walk(&mut probe, origin, direction).or_else(|| may_turn.then(|| walk(&mut probe, origin, -direction))?)
 }
 
-impl<T: Real> Member<T> {
-    /// This member with one parameter changed so that its log density has this slope at y.
-    pub fn with_slope(mut self, parameter: usize, y: T, slope: T) -> Option<Self> {
-        let (axis, mut plain) = (self.family.axes[parameter], self.plain());
-        plain.values[parameter] = axis.bound(0.0);
-        let stretch = self.family.stretch.as_ref().filter(|stretch| stretch.scale() == parameter);
-        let mut origin = plain.values.clone();
-        stretch.inspect(|stretch| stretch.apply(&mut origin, y.value() + self.offset));
-        if let Some(stretch) = stretch {
+impl Member<f64> {
+    /// The y at which the log density has this slope. `rising` is as for `root`.
+    fn locate(&self, slope: f64, origin: f64, rising: f64) -> Option<f64> {
+        let probe = |at: f64, y: Dual<1>| {
+            let (own, bend) = self.slope_and_bend(y.value);
+            Probe::new(at, own, bend * y.gradient[0], slope)
+        };
+        let ends = [(self.support.0, 1.0), (self.support.1, -1.0)];
+        let Some((end, inwards)) = ends.into_iter().find(|own| own.0.is_finite()) else {
+            return root(|y| probe(y, Dual::variable(y, 0)), origin, rising);
+        };
+        // The slope has a pole at an end of the support. This puts that end at infinity.
+        let y_at = |at: f64| Dual::<1>::variable(at, 0).log_add(Dual::constant(0.0)) * inwards + end;
+        let gap = ((origin - end) * inwards).max(LEAST_FIRST_GAP);
+        Some(y_at(root(|at| probe(at, y_at(at)), gap.log_sub(0.0), rising * inwards)?).value)
+    }
+
+    /// The value of one parameter at which the log density has this slope at y.
+    fn solve(mut self, parameter: usize, y: f64, slope: f64) -> Option<f64> {
+        let (family, axis) = (Arc::clone(&self.family), self.family.axes[parameter]);
+        self.set(parameter, axis.bound(0.0));
+        let (mut origin, mut rising) = (self.values.clone(), 0.0);
+        if let Some(stretch) = family.stretch.as_ref().filter(|stretch| stretch.scale() == parameter) {
             // Where the scale itself is the threshold, a sharp member has not yet levelled off.
-            let lead = stretch.distance(&plain.values, f64::from(!stretch.0[0].adds));
-            stretch.apply(&mut origin, if lead.abs() < 1.0 { -lead } else { 0.0 });
+            let lead = stretch.distance(&origin, f64::from(!stretch.0[0].adds));
+            let has_end = family.edges.iter().any(Option::is_some);
+            let lead = if lead.abs() < 1.0 && !has_end { lead } else { 0.0 };
+            // A scale that moves alone only shifts y.
+            if let [own] = stretch.0[..] {
+                // A pole at an end may make the density convex throughout.
+                let found = self.locate(slope, lead - self.offset, if has_end { 0.0 } else { CONCAVE })?;
+                own.apply(&mut origin, y - found);
+                return Some(origin[parameter]);
+            }
+            stretch.apply(&mut origin, y + self.offset - lead);
+            rising = stretch.0[0].rate(&origin);
         }
-        let rising = stretch.map_or(0.0, |stretch| stretch.0[0].rate(&origin));
         let (mut sizes, mut rows) = (Sizes { count: self.values.len() + 1, ..Sizes::NONE }, [0.0; MOST_ROWS]);
         let probe = |at: f64| {
             let value = axis.bound(Dual::<1>::variable(at, 0));
-            plain.set(parameter, value.value);
-            sizes.all[parameter] = plain.size_of(parameter);
-            plain.fill(Quantity::Slope, &sizes, &[y.value()], &mut rows);
-            Probe::new(at, rows[0], rows[parameter + 1] * value.gradient[0], slope.value())
+            self.set(parameter, value.value);
+            sizes.all[parameter] = self.size_of(parameter);
+            self.fill(Quantity::Slope, &sizes, &[y], &mut rows);
+            Probe::new(at, rows[0], rows[parameter + 1] * value.gradient[0], slope)
         };
-        let found = axis.bound(root(probe, axis.unbound(origin[parameter]), rising)?);
+        Some(axis.bound(root(probe, axis.unbound(origin[parameter]), rising)?))
+    }
+}
+
+impl<T: Real> Member<T> {
+    /// This member with one parameter changed so that its log density has this slope at y.
+    pub fn with_slope(mut self, parameter: usize, y: T, slope: T) -> Option<Self> {
+        let (found, mut rows) = (self.plain().solve(parameter, y.value(), slope.value())?, [0.0; MOST_ROWS]);
         // One more Newton step gives the last digits, and the derivatives of the implicit function.
         self.set(parameter, T::constant(found));
         let mut sizes = Sizes { count: self.values.len() + 1, ..self.sizes(y.sensitivity() > 0.0) };
@@ -130,6 +165,7 @@ impl<T: Real> Member<T> {
         self.fill(Quantity::Slope, &sizes, &[y.value()], &mut rows);
         let miss = self.chained(rows[0], &sizes, y, |i| rows[i + 1]) - slope;
         self.set(parameter, -(miss / rows[parameter + 1]) + found);
+        self.at_join = (sizes.all[self.values.len()] != 0.0).then(|| (y.value(), (slope.value(), rows[sizes.count])));
         self.values[parameter].value().is_finite().then_some(self)
     }
 
@@ -140,11 +176,7 @@ impl<T: Real> Member<T> {
             Some(size) => size - self.offset,
             None => self.bulk(plain.support).ok()?.centre(),
         };
-        let probe = |y: f64| {
-            let (slope, bend) = plain.slope_and_bend(y);
-            Probe::new(y, slope, bend, 1.0)
-        };
-        let y = root(probe, origin, -1.0)?;
+        let y = plain.locate(1.0, origin, CONCAVE)?;
         let bend = Some(self.slope_and_bend(y).1).filter(|bend| *bend < 0.0)?;
         (plain.slope(y + BENT.0) < 1.0 - BENT.1).then_some(())?;
         Some(-((self.slope(T::constant(y)) - 1.0) / bend) + y)
