@@ -6,9 +6,9 @@
 #'
 #' A view is taken as [`conditional(view)`][conditional], so a fit under a deductible stands for a
 #' recorded loss. An interval holds both the differences between the views and the uncertainty within
-#' each, as every view gets its weight's share of the [scenarios][uncertainty]. For that reason
-#' [annual_loss()] and [programme()] are predictive by default. With `predictive = FALSE` they draw each
-#' loss from the blended curve.
+#' each, as every view's weight is shared among its own [scenarios][uncertainty]. Of more than 16 views, those
+#' that weigh under 1/256 are taken at their best estimates. [annual_loss()] and [programme()] are predictive by
+#' default. With `predictive = FALSE` they draw each loss from the blended curve.
 #'
 #' If every view has a [frequency()], the blend has their weighted mean, and a layer's expected yearly
 #' loss is the weighted mean of the views'. A single loss then comes from each view in proportion to
@@ -37,12 +37,17 @@
 #' blend(posteriors, weights = exp(evidence - max(evidence)))
 #' @export
 blend <- function(..., weights = NULL) {
+  warn_of_absent_columns()
   given <- list(...)
   is_lone <- length(given) == 1 && is.list(given[[1]])
-  if (is_lone && inherits(given[[1]], "composite_ranking")) return(blend_ranking(given[[1]], weights))
-  if (is_lone && !is.object(given[[1]])) given <- given[[1]]
-  views <- read_views(given)
-  new_blend(views, read_view_weights(weights, names(views)))
+  found <- if (is_lone && inherits(given[[1]], "composite_ranking")) {
+    blend_ranking(given[[1]], weights)
+  } else {
+    views <- read_views(if (is_lone && !is.object(given[[1]])) given[[1]] else given)
+    new_blend(views, read_view_weights(weights, names(views)))
+  }
+  if (anyNA(found$frequencies)) for (note in found$notes) warn(note)
+  found
 }
 
 is_blend <- function(dist) inherits(dist, "composite_blend")
@@ -137,7 +142,6 @@ new_blend <- function(views, weights) {
   if (!anyNA(frequencies)) found$frequency <- sum(weights * frequencies)
   found$data <- shared_claims(views)
   found$notes <- c(partial_frequency_note(found), unequal_starts_note(found))
-  if (anyNA(frequencies)) for (note in found$notes) warn(note)
   structure(found, class = c("composite_blend", "composite_dist"))
 }
 
@@ -154,13 +158,14 @@ view_rates <- function(blend) {
   if (is.null(blend[["frequency"]])) rep(1, length(blend$views)) else blend$frequencies / blend$frequency
 }
 
-# A view of less weight than this has no scenario to itself.
-scenario_weight <- 1 / 256
+# Among more views than this, as in a ranking, those of little weight are taken without parameter uncertainty.
+few_views <- 16
+little_weight <- 1 / 256
 
 blend_uncertainty <- function(blend) {
   is_rate_known <- is.null(blend[["frequency"]])
   described <- function(view, weight, rate) {
-    of <- if (weight >= scenario_weight) year_uncertainty(view, is_rate_known)
+    of <- if (weight >= little_weight || length(blend$views) <= few_views) year_uncertainty(view, is_rate_known)
     shock <- if (is_rate_known) 0 else as.double(own_shock(view))
     list(best = engine_dist(view), of = of, weight = weight, rate = rate, shock = shock)
   }

@@ -4,7 +4,8 @@ as_dist <- function(dist, name = "dist") {
   if (!has_class(dist, "composite_dist")) {
     abort(
       "`", name, "` must come from composite_dist(), fit_composite() or average_composite(), not be ",
-      describe(dist), ".", if (is_regression(dist)) " For a row's own, use predict() with type = \"distribution\"."
+      describe(dist), ".", if (is_regression(dist)) " For a row's own, use predict() with type = \"distribution\".",
+      if (is_annual(dist)) " For a layer of a year's total, give annual_loss() the aggregate terms."
     )
   }
   check_format(dist, name)

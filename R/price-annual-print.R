@@ -161,7 +161,9 @@ figure_lines <- function(year, figures, digits) {
     ),
     `Rate on line` = if (!is.na(figures$rate_on_line)) {
       is_aggregate <- line != year$terms$limit && isTRUE(all.equal(figures$premium / line, figures$rate_on_line))
-      paste0(share_cells(figures$rate_on_line, digits), if (is_aggregate) " of the aggregate limit")
+      may_be_stop_loss <- year$terms$aggregate_deductible > 0 && year$terms$aggregate_limit < Inf
+      base <- if (is_aggregate) " of the aggregate limit" else if (may_be_stop_loss) " of the limit for one loss"
+      paste0(share_cells(figures$rate_on_line, digits), base)
     },
     Loading = if (!is.null(year$loading)) loading_words(year$loading),
     `Loaded premium` = if (!is.null(year$loading)) premium_cells(figures$loaded_premium, figures, digits),

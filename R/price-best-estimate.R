@@ -27,13 +27,14 @@ rests_on_best <- function(figures) figures$expected == Inf & figures$best_estima
 
 best_estimate_note <- "* Best estimate: with no limit, parameter uncertainty makes the mean infinite."
 
-# Where parameter uncertainty all but leaves no mean. `found` is the engine's result.
+# Where the mean lies above its own interval. `found` is the engine's result.
 mean_note <- function(year, found) {
   if (!year$predictive || !isTRUE(found$expected > found$upper)) return(open_interval_note(found$expected, found$upper))
   if (found$expected == Inf) return(NULL)
   paste0(
-    "The mean and TVaR rest on a few scenarios in which the tail barely has a mean. The best estimate of the expected ",
-    "loss is ", big_number(year$figures$best_estimate), ". ", capping_advice
+    "The mean and TVaR rest on a few scenarios that are far worse than the rest. The best estimate of the expected ",
+    "loss is ", big_number(year$figures$best_estimate), ".",
+    if (min(year$terms$limit, year$terms$aggregate_limit) == Inf) paste0(" ", capping_advice)
   )
 }
 

@@ -69,7 +69,8 @@ print_programme <- function(x, digits) {
 print_programme_notes <- function(x, first) {
   gross <- as.data.frame(x$gross)
   print_notes(c(
-    if (rests_on_best(gross)) best_estimate_note, first, assumption_note(x$gross), no_mean_note(gross), x$notes
+    if (rests_on_best(gross)) "* Best estimates, as parameter uncertainty makes the gross mean infinite.",
+    first, assumption_note(x$gross), no_mean_note(gross), x$notes
   ))
 }
 

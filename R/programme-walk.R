@@ -18,32 +18,41 @@ programme_walk <- function(cover) {
 # Each layer's best estimate with no drift, and with that of the count alone.
 prices_before_drift <- function(cover, best) {
   gross <- cover$gross
-  forecast <- beneath_policies(gross$dist)
-  if (!is_forecast(forecast)) return(list(best, best))
-  steady <- without_drift(forecast)
-  dist <- over_forecast(gross$dist, steady)
-  tower <- saved_tower(cover)
-  price <- function(frequency, dispersion) {
-    counted <- lapply(tower, replace, c("frequency", "dispersion"), list(frequency, dispersion))
+  drifts <- vapply(forecasts_beneath(gross$dist), `[[`, NA, "drift")
+  if (length(drifts) == 0) return(list(best, best))
+  same_sizes <- over_forecasts(gross$dist, function(forecast) {
+    steady <- without_drift(forecast)
+    replace(steady, c("frequency", "steady_frequency"), list(forecast$frequency, steady$frequency))
+  })
+  steady <- over_forecasts(same_sizes, function(forecast) replace(forecast, "frequency", forecast$steady_frequency))
+  price <- function(dist, frequency, shock) {
+    count <- list(frequency = frequency, dispersion = gross$terms$dispersion + frequency * shock)
+    counted <- lapply(saved_tower(cover), replace, names(count), count)
     vapply(counted, function(terms) price_without_uncertainty(dist, terms)$expected, 0)
   }
+  count_of <- function(dist) c(own_frequency(dist), gross$terms$frequency)[1]
   # The count that was priced, over the forecast's own. It is 1 unless the user gave a frequency or an expected total.
-  given <- gross$terms$frequency / own_frequency(over_forecast(gross$dist, forecast))
-  if (!forecast$drift && given == 1 && !gross$is_rate_known) return(list(best, best))
-  count <- own_frequency(dist)
-  drifted <- given * count * forecast$frequency / steady$frequency
+  given <- gross$terms$frequency / count_of(over_forecasts(gross$dist, identity))
+  if (!any(drifts) && given == 1 && !gross$is_rate_known) return(list(best, best))
   shock <- if (gross$is_rate_known) 0 else own_shock(gross$dist)
   list(
-    price(count, gross$terms$dispersion + count * own_shock(dist)),
-    if (forecast$drift) price(drifted, gross$terms$dispersion + drifted * shock) else best
+    price(steady, count_of(steady), own_shock(steady)),
+    if (any(drifts)) price(same_sizes, given * count_of(same_sizes), shock) else best
   )
 }
 
-# The same policies and ranges over another forecast, whose count they keep.
-over_forecast <- function(dist, forecast) {
-  if (is_conditional(dist)) return(new_conditional(over_forecast(dist$source, forecast), dist$window))
-  if (!is_payments(dist)) return(forecast)
-  ground <- over_forecast(dist$ground, forecast)
+forecasts_beneath <- function(dist) {
+  source <- beneath_policies(dist)
+  if (is_blend(source)) do.call(c, lapply(source$views, forecasts_beneath)) else if (is_forecast(source)) list(source)
+}
+
+# The same policies, ranges and views, with `change` made to each forecast beneath them, whose count they take.
+over_forecasts <- function(dist, change) {
+  if (length(forecasts_beneath(dist)) == 0) return(dist)
+  if (is_forecast(dist)) return(change(dist))
+  if (is_conditional(dist)) return(new_conditional(over_forecasts(dist$source, change), dist$window))
+  if (is_blend(dist)) return(new_blend(lapply(dist$views, over_forecasts, change), dist$weights))
+  ground <- over_forecasts(dist$ground, change)
   chances <- succeed(rust_policy_costs(engine_dist(ground), dist$ramps))$chance
   new_payments(ground, dist$ramps, sum(dist$ramps$weight * chances), own_frequency(ground))
 }

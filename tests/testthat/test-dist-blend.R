@@ -23,6 +23,36 @@ test_that("all losses of a year follow one view", {
   expect_relative(unlist(as.data.frame(year)[c("expected", "lower", "upper")]), c(64, 40, 120), 1e-3)
 })
 
+test_that("they do so however slight a view is", {
+  views <- list(gamma_losses(1, 1), gamma_losses(1, 10))
+  counts <- 1:120
+  survival <- function(q, weights) {
+    sum(weights * vapply(c(1, 10), function(s) sum(dpois(counts, 20) * pgamma(q / s, counts, lower.tail = FALSE)), 0))
+  }
+  tower <- tower_of(10, 20, aggregate_deductible = 50)
+  layer <- function(dist) annual_loss(dist, 20, attachment = 10, limit = 20, aggregate_deductible = 50)
+  each <- vapply(views, function(view) mean(layer(view)), 0)
+  for (slight in c(0.01, 0.002, 1e-5)) {
+    weights <- c(1 - slight, slight)
+    rating <- blend(views, weights = weights)
+    amounts <- quantile(annual_loss(rating, 20), c(0.995, 0.999), names = FALSE)
+    expect_relative(vapply(amounts, survival, 0, weights), c(0.005, 0.001), 0.01)
+    cover <- programme(rating, tower, 20)
+    expect_relative(mean(cover$ceded), sum(weights * each), 0.003)
+    expect_relative(pcomposite(30, cover$ceded, FALSE), pcomposite(30, layer(rating), FALSE), 0.05)
+  }
+  years <- simulate(annual_loss(blend(views, weights = c(0.998, 0.002)), 20), 3e5, seed = 1)
+  expect_relative(mean(years$gross > 200), survival(200, c(0.998, 0.002)), 0.2)
+  nested <- blend(blend(views, weights = c(0.99, 0.01)), views[[1]], weights = c(0.1, 0.9))
+  expect_relative(mean(layer(nested)), sum(c(0.999, 0.001) * each), 0.003)
+})
+
+test_that("a note on a mean above its interval advises a limit only where there is none", {
+  rating <- blend(small, gamma_losses(0.2, 1e3), weights = c(0.99, 0.01))
+  expect_match(annual_loss(rating, 5)$notes, "a few scenarios.*give a `limit`")
+  expect_match(annual_loss(rating, 5, limit = 1e3)$notes, "a few scenarios.*[0-9][.]$")
+})
+
 test_that("an interval holds the differences between the views and the uncertainty within each", {
   fits <- list(fit_composite(x), fit_composite(2 * x))
   ends <- lapply(fits, layer_table, 10, 40, level = 0.9)

@@ -26,6 +26,14 @@ test_that("each step of the walk is a price that a user can make", {
   expect_match(printed(programme(book, tower_of(3, 7))), paste("largest step is", substr(largest, 1, 12)))
 })
 
+test_that("a blend's walk has its forecasts' drift, by their weights", {
+  book <- growing_book()
+  exposure <- payments(exposure_curve(3), sum_insured = 40, expected = 100)
+  drifts <- function(dist) unlist(summary(programme(dist, tower_of(3, 7)))$walk[c("count_drift", "size_drift")])
+  expect_relative(drifts(blend(book, exposure, weights = c(0.3, 0.7))), 0.3 * drifts(book), 1e-4)
+  expect_relative(drifts(payments(blend(book, book), limit = 50)), drifts(book), 1e-4)
+})
+
 test_that("a walk has no drift where there is none, and names a count that was given", {
   steady <- growing_book(drift = FALSE)
   walk_of <- function(...) summary(programme(layers = tower_of(3, 7), ...))$walk

@@ -37,7 +37,7 @@ pub fn price(cover: &Cover, loss: &dyn Loss, control: &Control) -> Priced {
     let year = Year::new(count, &severity);
     let mut ladder = Ladder::new(&year, (cover.aggregate_deductible, cover.ceiling()), control);
     let (figures, shortfall) = settle(cover, &mut ladder, control);
-    Priced::new(cover, &Mixture { ladders: &[ladder], weight: 1.0 }, figures, shortfall, control)
+    Priced::new(cover, &Mixture::of_one(&ladder), figures, shortfall, control)
 }
 
 impl Priced {

@@ -59,7 +59,7 @@ pub fn figures_in_each(
         let year = Year::new(count, &severity);
         let mut ladder = Ladder::new(&year, (cover.aggregate_deductible, cover.ceiling()), control);
         let figures = settle(cover, &mut ladder, control).0;
-        let table = tabulate(cover, &Mixture { ladders: &[ladder], weight: 1.0 }, figures, control);
+        let table = tabulate(cover, &Mixture::of_one(&ladder), figures, control);
         survivals.iter().map(|&survival| figure(&table, survival)).collect()
     };
     control.steps(scenarios.all.len(), true, of_scenario)
@@ -84,13 +84,16 @@ pub fn predictive(cover: &Cover, scenarios: &Scenarios, control: &Control) -> (P
     for ((i, _), own) in severities.iter().zip(&figures) {
         expected[*i] = if cover.has_aggregate_terms() { own.expected } else { plain_expected(cover, scenarios, *i) };
     }
-    let weight = (count as f64).recip();
-    let mean = |of: fn(&Figures) -> f64| weight * figures.iter().map(of).sum::<f64>();
+    let weights: Vec<f64> = severities.iter().map(|own| scenarios.all[own.0].weight).collect();
+    let mean = |of: fn(&Figures) -> f64| figures.iter().zip(&weights).map(|(own, weight)| weight * of(own)).sum();
     let mixed = Figures {
-        expected: weight * expected.iter().sum::<f64>(),
+        expected: scenarios.mean(&expected),
         reinstated: mean(|own| own.reinstated),
         p_attach: mean(|own| own.p_attach),
         p_exhaust: mean(|own| own.p_exhaust),
     };
-    (Priced::new(cover, &Mixture { ladders: &ladders, weight }, mixed, Shortfall::default(), control), expected)
+    (
+        Priced::new(cover, &Mixture { ladders: &ladders, weights: &weights }, mixed, Shortfall::default(), control),
+        expected,
+    )
 }

@@ -112,7 +112,7 @@ impl Average {
             }
             let beyond = at_ends[at_ends.len() - 1];
             let within = at_knots.iter().map(|own| own.log_sub(beyond) - at_knots[0].log_sub(beyond));
-            Scenario { loss: Polyline::new(&knots, within), rate: 1.0, shock: 0.0 }
+            Scenario::new(Polyline::new(&knots, within))
         };
         Scenarios { all: control.map(SCENARIOS, true, scenario), losses: self.losses }
     }

@@ -5,9 +5,9 @@ use super::columns::Columns;
 use super::convert::{answer, check_computed, Failure, Fields, Outcome};
 use super::host::controlled;
 use super::losses::read_loss;
-use super::scenarios::read_scenarios;
+use super::scenarios::{read_any_scenarios, read_scenarios};
 use crate::annual::{expected_in_each, figures_in_each, is_in_range, predictive, price, Count, Cover, Priced, Table};
-use crate::scenarios::central_interval;
+use crate::scenarios::Scenarios;
 use crate::special::Side;
 use extendr_api::prelude::*;
 
@@ -40,11 +40,11 @@ pub fn read_table(fields: &Fields) -> Outcome<Table<'_>> {
 const LEVEL: f64 = 0.95;
 
 /// `expected` holds the expected payment in each scenario, if there are any.
-pub fn describe_year(mean_name: &str, priced: Priced, expected: Vec<f64>) -> Outcome {
+pub fn describe_year(mean_name: &str, priced: Priced, expected: Vec<f64>, scenarios: Option<&Scenarios>) -> Outcome {
     let Priced { figures, sd, table, shortfall } = priced;
     check_computed(mean_name, &[figures.expected])?;
     check_computed("year's distribution", &table.amount)?;
-    let (lower, upper) = central_interval(expected.clone(), LEVEL);
+    let (lower, upper) = scenarios.map_or((f64::NAN, f64::NAN), |own| own.interval(expected.iter().copied(), LEVEL));
     Ok(list!(
         expected = figures.expected,
         lower = lower,
@@ -74,19 +74,20 @@ fn rust_annual(dist: Robj, uncertainty: Robj, terms: Robj, is_predictive: bool, 
     answer(|| {
         let (loss, cover) = (read_loss(&dist)?, read_cover(&terms)?);
         is_in_range(&cover, &*loss).then_some(()).ok_or_else(|| Failure::new("out_of_scale", &[]))?;
-        let (priced, expected) = controlled(&host, |control| {
-            let scenarios = (!uncertainty.is_null()).then(|| read_scenarios(&uncertainty, control)).transpose()?;
-            Ok(match scenarios {
-                Some(scenarios) if is_predictive => predictive(&cover, &scenarios, control),
+        let ((priced, expected), scenarios) = controlled(&host, |control| {
+            let scenarios = read_any_scenarios(&uncertainty, control)?;
+            let found = match &scenarios {
+                Some(scenarios) if is_predictive => predictive(&cover, scenarios, control),
                 Some(scenarios) => {
                     // The shock is chance and not uncertainty, so the best estimate has it too.
                     let best = Cover { count: cover.count.shocked(scenarios.shock()), ..cover.clone() };
-                    (price(&best, &*loss, control), expected_in_each(&cover, &scenarios, control))
+                    (price(&best, &*loss, control), expected_in_each(&cover, scenarios, control))
                 }
                 None => (price(&cover, &*loss, control), Vec::new()),
-            })
+            };
+            Ok((found, scenarios))
         })?;
-        describe_year("expected loss", priced, expected)
+        describe_year("expected loss", priced, expected, scenarios.as_ref())
     })
 }
 
@@ -103,18 +104,19 @@ fn rust_annual_quantile_ends(
     answer(|| {
         let cover = read_cover(&terms)?;
         let figure = |table: &Table, p: f64| if is_tail_value { table.tail_value(p) } else { table.quantile(p) };
-        let each = controlled(&host, |control| {
-            Ok(figures_in_each(&cover, &read_scenarios(&uncertainty, control)?, figure, &survivals, control))
+        let (each, scenarios) = controlled(&host, |control| {
+            let scenarios = read_scenarios(&uncertainty, control)?;
+            Ok((figures_in_each(&cover, &scenarios, figure, &survivals, control), scenarios))
         })?;
-        Ok(quantile_ends(&each, survivals.len(), level))
+        Ok(quantile_ends(&scenarios, &each, survivals.len(), level))
     })
 }
 
 /// The intervals of so many quantiles, from their values in each scenario.
-pub fn quantile_ends(each: &[Vec<f64>], count: usize, level: f64) -> Robj {
+pub fn quantile_ends(scenarios: &Scenarios, each: &[Vec<f64>], count: usize, level: f64) -> Robj {
     let ends = |i: usize| match each.iter().map(|own| own[i]).collect::<Vec<f64>>() {
         values if values.iter().any(|value| value.is_nan()) => (f64::NAN, f64::NAN),
-        values => central_interval(values, level),
+        values => scenarios.interval(values, level),
     };
     let (lower, upper): (Vec<f64>, Vec<f64>) = (0..count).map(ends).unzip();
     list!(lower = lower, upper = upper).into()

@@ -5,7 +5,7 @@ use super::convert::{answer, elements, numbers, Failure, Fields, Outcome};
 use super::fits::read_seed;
 use super::host::{controlled, unfilled_doubles};
 use super::losses::read_loss;
-use super::scenarios::read_scenarios;
+use super::scenarios::{read_any_scenarios, read_scenarios};
 use crate::annual::figures_in_each;
 use crate::loss::{Loss, Ramp};
 use crate::programme::{
@@ -71,15 +71,16 @@ fn rust_shares(
         let means: Vec<LayerMeans> = (fields.iter())
             .map(|own| Ok(LayerMeans { expected: own.number("expected")?, in_scenarios: own.numbers("in_scenarios")? }))
             .collect::<Outcome<_>>()?;
-        let shares = controlled(&host, |control| {
-            let scenarios = (!uncertainty.is_null()).then(|| read_scenarios(&uncertainty, control)).transpose()?;
+        let (shares, scenarios) = controlled(&host, |control| {
+            let scenarios = read_any_scenarios(&uncertainty, control)?;
             let each = scenarios.as_ref().map_or(0, |scenarios| scenarios.all.len());
             means.iter().all(|own| own.in_scenarios.len() == each).then_some(()).ok_or_else(Failure::damaged)?;
             let source = Source::new(&*loss, count, scenarios.as_ref(), is_predictive);
-            Ok(simulated_shares(&tower, &source, &means, control))
+            Ok((simulated_shares(&tower, &source, &means, control), scenarios))
         })?;
         let described = |(Share { priced, in_scenarios, error, years }, mean_name)| {
-            Ok(list!(found = describe_year(mean_name, priced, in_scenarios)?, error = error, years = years as f64))
+            let found = describe_year(mean_name, priced, in_scenarios, scenarios.as_ref())?;
+            Ok(list!(found = found, error = error, years = years as f64))
         };
         let each = shares.into_iter().zip(["mean of the ceded", "mean of the net"]).map(described);
         Ok(List::from_values(each.collect::<Outcome<Vec<_>>>()?).into())
@@ -98,16 +99,20 @@ fn rust_share_quantile_ends(
 ) -> Robj {
     answer(|| {
         let (cover, tower) = (read_cover(&terms)?, read_tower(&layers)?);
-        let (gross, mut parts) = controlled(&host, |control| {
+        let (gross, mut parts, scenarios) = controlled(&host, |control| {
             let scenarios = read_scenarios(&uncertainty, control)?;
             let parts = simulated_quantiles(&tower, &Basis::of_each(&scenarios, cover.count), &survivals, control);
-            Ok((figures_in_each(&cover, &scenarios, |table, p| table.quantile(p), &survivals, control), parts))
+            Ok((
+                figures_in_each(&cover, &scenarios, |table, p| table.quantile(p), &survivals, control),
+                parts,
+                scenarios,
+            ))
         })?;
         for part in &mut parts {
             let pairs = part.iter_mut().flatten().zip(gross.iter().flatten());
             pairs.filter(|(own, whole)| **own > **whole).for_each(|(own, whole)| *own = *whole);
         }
-        let ends = |each: &[Vec<f64>]| quantile_ends(each, survivals.len(), level);
+        let ends = |each: &[Vec<f64>]| quantile_ends(&scenarios, each, survivals.len(), level);
         Ok(list!(gross = ends(&gross), ceded = ends(&parts[0]), net = ends(&parts[1])).into())
     })
 }
@@ -130,7 +135,7 @@ fn rust_simulate(
         let (seed, most_losses) = (read_seed(request.numbers("seed")?), request.numbers("most_losses")?.first());
         let mut losses = unfilled_doubles(request.number("years")? as usize);
         let columns = controlled(&host, |control| {
-            let scenarios = (!uncertainty.is_null()).then(|| read_scenarios(&uncertainty, control)).transpose()?;
+            let scenarios = read_any_scenarios(&uncertainty, control)?;
             let source = Source::new(&*loss, count, scenarios.as_ref(), is_predictive);
             let events = Events::new(&tower, &source.bases(), seed, control);
             let counts = losses.as_real_slice_mut().unwrap_or_default();
@@ -166,10 +171,11 @@ fn rust_year_integrals(table: Robj, dist: Robj, uncertainty: Robj, terms: Robj, 
         let (rows, index) =
             (integrands.numbers("order")?.iter().zip(integrands.numbers("limit")?), integrands.number("index")?);
         let (value, extrapolated): (Vec<f64>, Vec<f64>) = controlled(&host, |control| {
-            let scenarios = (!uncertainty.is_null()).then(|| read_scenarios(&uncertainty, control)).transpose()?;
+            let scenarios = read_any_scenarios(&uncertainty, control)?;
             let losses = match &scenarios {
                 Some(scenarios) => {
-                    scenarios.all.iter().map(|own| (&own.loss as &dyn Loss, cover.count.mean * own.rate)).collect()
+                    let each = scenarios.all.iter();
+                    each.map(|own| (&own.loss as &dyn Loss, own.weight * cover.count.mean * own.rate)).collect()
                 }
                 None => vec![(&*loss, cover.count.mean)],
             };

@@ -8,7 +8,6 @@ use super::scenarios::read_scenarios;
 use crate::data::empirical;
 use crate::inference::experience::layer_score;
 use crate::loss::Loss;
-use crate::scenarios::central_interval;
 use crate::special::Side;
 use extendr_api::prelude::*;
 
@@ -23,7 +22,7 @@ fn rust_risk_ends(uncertainty: Robj, probabilities: Vec<f64>, is_tail_value: boo
                 false => loss.quantile(p.ln(), Side::Lower),
             };
             let interval = |i: usize| {
-                central_interval(scenarios.all.iter().map(|own| figure(&own.loss, probabilities[i])).collect(), level)
+                scenarios.interval(scenarios.all.iter().map(|own| figure(&own.loss, probabilities[i])), level)
             };
             Ok(control.steps(probabilities.len(), true, interval))
         })?;

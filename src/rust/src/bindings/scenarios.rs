@@ -51,7 +51,7 @@ pub fn read_scenarios(uncertainty: &Robj, control: &Control) -> Outcome<Scenario
         "blend" => {
             let views: Outcome<Vec<_>> =
                 elements(fields.need("views")?)?.iter().map(|view| read_view(view, control)).collect();
-            of_views(&views?).ok_or_else(Failure::damaged)
+            Ok(of_views(&views?))
         }
         "window" => Ok(of()?.given(read_range(&fields, "window")?, &*best()?, fields.number("share")?, control)),
         "payments" => Ok(of()?.through_policies(&read_payments(fields.need("best")?)?, control)),
@@ -59,6 +59,11 @@ pub fn read_scenarios(uncertainty: &Robj, control: &Control) -> Outcome<Scenario
         "known_rate" => Ok(of()?.at_known_rate()),
         _ => Err(Failure::damaged()),
     }
+}
+
+/// The same, or None for a NULL.
+pub fn read_any_scenarios(uncertainty: &Robj, control: &Control) -> Outcome<Option<Scenarios>> {
+    (!uncertainty.is_null()).then(|| read_scenarios(uncertainty, control)).transpose()
 }
 
 /// The interval of each layer's cost per loss.

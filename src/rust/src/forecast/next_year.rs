@@ -115,7 +115,7 @@ impl NextYear {
             let extra = self.hazard.at_score(Node(i).normal(Source::SeverityDrift)).exp_m1();
             let (from, to) = self.stretch;
             let drifted = own.loss.log_survival.iter().map(|log| log - extra * ((-log).clamp(from, to) - from));
-            Scenario { loss: Polyline::new(&own.loss.knots, drifted), rate, shock: self.shock }
+            Scenario { loss: Polyline::new(&own.loss.knots, drifted), rate, shock: self.shock, ..own }
         };
         let mut all: Vec<Scenario> = pooled.all.into_iter().enumerate().map(moved).collect();
         let mean_rate = mean(all.iter().map(|own| own.rate));

@@ -10,7 +10,7 @@ fn paretos(index: f64, error: f64) -> Scenarios {
     let knots = Knots::new((0..120).map(|knot| (0.25 * f64::from(knot)).exp()).collect());
     let scenario = |i: usize| {
         let own = index * (error * Node(i).normal(Source::Index)).exp();
-        Scenario { loss: Polyline::new(&knots, knots.logs.iter().map(|log| -own * log)), rate: 1.0, shock: 0.0 }
+        Scenario::new(Polyline::new(&knots, knots.logs.iter().map(|log| -own * log)))
     };
     Scenarios { all: (0..SCENARIOS).map(scenario).collect(), losses: 1000.0 }
 }

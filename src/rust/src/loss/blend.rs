@@ -49,7 +49,7 @@ impl Loss for Blend {
     fn log_hazard(&self, x: f64) -> f64 {
         let log_survival = self.log_tail(x, Side::Upper);
         let remote = (!(log_survival > hazard::REMOTE)).then(|| hazard::of_last_pieces(self, x)).flatten();
-        remote.unwrap_or_else(|| self.log_density(x) - log_survival)
+        remote.unwrap_or_else(|| hazard::by_division(self.log_density(x), log_survival))
     }
 
     fn mean_excess(&self, threshold: f64) -> f64 {

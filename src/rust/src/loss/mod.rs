@@ -77,7 +77,7 @@ pub trait Loss: Sync {
 
     /// The density over the probability of a larger loss.
     fn log_hazard(&self, x: f64) -> f64 {
-        self.log_density(x) - self.log_tail(x, Side::Upper)
+        hazard::by_division(self.log_density(x), self.log_tail(x, Side::Upper))
     }
 
     /// E[X − threshold | X > threshold].

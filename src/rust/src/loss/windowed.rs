@@ -1,6 +1,6 @@
 //! Any loss, given that it lies between two amounts, both included.
 
-use super::{in_nearer_tail, moment_by_quadrature, quantile_by_bisection, Loss, ROUNDING};
+use super::{hazard, in_nearer_tail, moment_by_quadrature, quantile_by_bisection, Loss, ROUNDING};
 use crate::special::{sort_by_number, Real, Side};
 use std::ops::Deref;
 
@@ -57,7 +57,7 @@ impl<L: Deref<Target: Loss> + Sync> Loss for Windowed<L> {
     fn log_hazard(&self, x: f64) -> f64 {
         match x >= self.window.0 && self.window.1 == f64::INFINITY {
             true => self.whole.log_hazard(x),
-            false => self.log_density(x) - self.log_tail(x, Side::Upper),
+            false => hazard::by_division(self.log_density(x), self.log_tail(x, Side::Upper)),
         }
     }
 

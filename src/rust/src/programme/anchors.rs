@@ -90,12 +90,20 @@ impl Plan {
         let (worlds, candidates) = (&simulation.worlds, Mix::of_candidates(simulation.largest_mean));
         let amount = sample.exceeded_with(WATCHED_TAIL * ROW_STEP.exp());
         let (mut by_tilt, mut by_world) = (vec![0.0; candidates.ranks.len()], vec![0.0; worlds.len()]);
-        let (trial, mut turns) =
-            (Batch { worlds, mix: &candidates, emphasis: &[], years: TRIAL_YEARS, seed: FIRST_SEED }, Vec::new());
+        let (trial, mut turns) = (
+            Batch {
+                places: simulation.all_places(),
+                mix: &candidates,
+                emphasis: &[],
+                years: TRIAL_YEARS,
+                seed: FIRST_SEED,
+            },
+            Vec::new(),
+        );
         let trial_years = simulation.draw(&trial, |place, world, year| {
             simulation.tower.turns_after(year.totals, &mut turns);
             let count: f64 = counts_beyond(world, year, party, &turns, &[amount]).sum();
-            by_world[place] += year.weight * count * count;
+            by_world[place] += simulation.weights[place] * year.weight * count * count;
             for (square, ratio) in by_tilt.iter_mut().zip(year.ratios) {
                 *square += year.weight * count * count / Mix::ratio_if_chosen(*ratio);
             }
@@ -166,11 +174,12 @@ impl Anchors {
         let flanking = FLANKS.map(|steps| WATCHED_TAIL * (closeness * steps * ROW_STEP).exp());
         let amounts = amounts_from(sample, flanking.into_iter().chain(OTHER_TAILS));
         let (mut batches, mut wanted, mut years) = (Vec::new(), LEAST_BATCHES, plan.trial_years);
-        let (worlds, Plan { mix, emphasis, .. }) = (&simulation.worlds, plan);
+        let Plan { mix, emphasis, .. } = plan;
         loop {
             let seed = FIRST_SEED + 1 + batches.len();
             let batch = |i: usize| {
-                let batch = Batch { worlds, mix, emphasis, years: BATCH_YEARS, seed: seed + i };
+                let batch =
+                    Batch { places: simulation.all_places(), mix, emphasis, years: BATCH_YEARS, seed: seed + i };
                 chances(simulation, &batch, party, &amounts)
             };
             for (found, drawn) in control.steps(wanted - batches.len(), true, batch) {

@@ -139,6 +139,7 @@ impl Draws {
 
 /// The gamma variable of mean one by which a negative binomial count's rate differs from year to year.
 pub struct RateFactor {
+    pub shape: f64,
     logs: Vec<f64>,
 }
 
@@ -154,7 +155,7 @@ impl RateFactor {
             };
             solve::root(miss, LEAST_LOG, LARGEST_LOG) - shape.ln()
         };
-        Self { logs: (0..=SCORE_STEPS).map(log_quantile).collect() }
+        Self { shape, logs: (0..=SCORE_STEPS).map(log_quantile).collect() }
     }
 
     pub fn at(&self, score: f64) -> f64 {

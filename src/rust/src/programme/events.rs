@@ -17,8 +17,11 @@ const LOSSES_BETWEEN_CHECKS: usize = MOST_AT_ONCE << 14;
 
 pub struct Events<'a> {
     tower: &'a Tower,
-    /// Equally likely. All losses of a year come from one.
+    /// All losses of a year come from one.
     scenarios: Vec<(Sampler, Count)>,
+    /// The probability of each but the last, with those before it.
+    cumulated: Vec<f64>,
+    mean_count: f64,
     seed: u64,
 }
 
@@ -28,13 +31,19 @@ type Rows<'a> = Vec<&'a mut [f64]>;
 impl<'a> Events<'a> {
     pub fn new(tower: &'a Tower, bases: &[Basis], seed: u64, control: &Control) -> Self {
         let scenarios = control.map(bases.len(), true, |i| (Sampler::new(bases[i].line), bases[i].count));
-        Self { tower, scenarios, seed }
+        let sums = bases[..bases.len() - 1].iter().scan(0.0, |sum, own| {
+            *sum += own.weight;
+            Some(*sum)
+        });
+        let mean_count = bases.iter().map(|own| own.weight * own.count.mean).sum();
+        Self { tower, scenarios, cumulated: sums.collect(), mean_count, seed }
     }
 
     /// A year's scenario, and the numbers for its losses. Each year has its own, so it does not depend on the others.
     fn begin(&self, year: usize) -> (&(Sampler, Count), Draws) {
         let mut draws = Draws::independent(self.seed, 2 * year as u64);
-        (&self.scenarios[(draws.uniform() * self.scenarios.len() as f64) as usize], draws)
+        let chance = draws.uniform();
+        (&self.scenarios[self.cumulated.partition_point(|sum| *sum <= chance)], draws)
     }
 
     /// It has a stream apart, as the table's size must be known before any loss is drawn.
@@ -43,8 +52,7 @@ impl<'a> Events<'a> {
     }
 
     fn tasks(&self, years: usize) -> impl ExactSizeIterator<Item = Range<usize>> + Clone + Send {
-        let mean = self.scenarios.iter().map(|own| own.1.mean).sum::<f64>() / self.scenarios.len() as f64;
-        let each = (LOSSES_IN_TASK / (mean + 1.0)).max(1.0) as usize;
+        let each = (LOSSES_IN_TASK / (self.mean_count + 1.0)).max(1.0) as usize;
         (0..years).step_by(each).map(move |first| first..years.min(first + each))
     }
 
@@ -156,13 +164,13 @@ mod tests {
     fn each_year_has_one_scenario_with_its_own_count_and_is_the_sum_of_its_losses() {
         let lines = [3.0, 7.0].map(|amount| Polyline::new(&Knots::new(vec![amount]), [0.0]));
         let laws = [Count { mean: 2.0, contagion: 0.0 }, Count { mean: 200.0, contagion: 9.0 }];
-        let bases = [0, 1].map(|i| Basis { loss: &lines[i], line: &lines[i], count: laws[i] });
+        let bases = [0, 1].map(|i| Basis { loss: &lines[i], line: &lines[i], count: laws[i], weight: [0.3, 0.7][i] });
         let layer = Layer { attachment: 1.0, limit: 4.0, aggregate_deductible: 3.0, aggregate_limit: 8.0, share: 0.5 };
         let (tower, control, mut counts) = (Tower::new(vec![layer]), Control::new(2, None), vec![0.0; 4000]);
         let events = Events::new(&tower, &bases, 1, &control);
         events.count(&mut counts, &control);
         let (years, losses) = (table(&events, &counts, false), table(&events, &counts, true));
-        assert_close(counts.iter().sum::<f64>() / 4000.0, 101.0, 0.05);
+        assert_close(counts.iter().sum::<f64>() / 4000.0, 140.6, 0.05);
         let mut first = 0;
         for (year, count) in counts.iter().enumerate() {
             let (amount, rows) = (if *count > 30.0 { 7.0 } else { 3.0f64 }, first..first + *count as usize);

@@ -20,7 +20,7 @@ const LOG_STEP: f64 = 4.0;
 /// A survival function that falls as a power so near r has no integral that can be told from infinite.
 const SAME_POWER: f64 = 1e-9;
 
-/// Equally likely severities, each with its mean count.
+/// Severities, each with its mean count times its probability.
 pub struct LargeLosses<'a>(pub Vec<(&'a dyn Loss, f64)>);
 
 #[derive(Clone, Copy)]
@@ -40,13 +40,13 @@ pub struct Integral {
 
 impl LargeLosses<'_> {
     fn mean(&self, of: impl Fn(&dyn Loss) -> f64) -> f64 {
-        self.0.iter().map(|(loss, count)| count * of(*loss)).sum::<f64>() / self.0.len() as f64
+        self.0.iter().map(|(loss, count)| count * of(*loss)).sum()
     }
 
     /// The log of the expected number in a year above an amount.
     fn log_count_above(&self, x: f64) -> f64 {
         let each = self.0.iter().map(|(loss, count)| count.ln() + loss.log_tail(x, Side::Upper));
-        each.fold(f64::NEG_INFINITY, Real::log_add) - (self.0.len() as f64).ln()
+        each.fold(f64::NEG_INFINITY, Real::log_add)
     }
 }
 

@@ -56,8 +56,8 @@ fn estimates(
     years: usize,
     seed: usize,
 ) -> [Vec<Estimates>; 2] {
-    let worlds = &simulation.worlds[place..=place];
-    let samples = shape_batch(simulation, worlds, years, seed).0.map(|points| Sample::new(points, 1.0));
+    let places = place..place + 1;
+    let samples = shape_batch(simulation, places.clone(), years, seed).0.map(|points| Sample::new(points, 1.0));
     // Each quantile has anchors of its own, so that it does not depend on which others are asked for.
     let anchors_of = |sample: &Sample, survival: f64| match survival < ANCHORED_BELOW {
         true => amounts_from(sample, FLANKS.iter().map(|step| survival * step.exp())),
@@ -72,7 +72,7 @@ fn estimates(
     });
     let (mut chances, mut turns) = (amounts.each_ref().map(|own| vec![0.0; own.len()]), Vec::new());
     let mix = &Mix::of_candidates(simulation.largest_mean);
-    simulation.draw(&Batch { worlds, mix, emphasis: &[], years, seed: SEEDS + 1 + seed }, |_, world, year| {
+    simulation.draw(&Batch { places, mix, emphasis: &[], years, seed: SEEDS + 1 + seed }, |_, world, year| {
         simulation.tower.turns_after(year.totals, &mut turns);
         for ((party, amounts), chances) in PARTIES.into_iter().zip(&amounts).zip(&mut chances) {
             let counts = counts_beyond(world, year, party, &turns, amounts);
@@ -99,7 +99,12 @@ fn typical(simulation: &Simulation) -> usize {
     let mut sizes: Vec<(usize, f64)> =
         worlds.filter_map(|(i, world)| world.as_ref().map(|own| (i, own.size_at(0.1 * own.mean.min(1.0))))).collect();
     sort_by_number(&mut sizes, |own| own.1);
-    sizes.get(sizes.len() / 2).map_or(0, |own| own.0)
+    let mut left = 0.5 * simulation.mean(|_| 1.0);
+    let passes_half = |place: &usize| {
+        left -= simulation.weights[*place];
+        left < 0.0
+    };
+    sizes.into_iter().map(|own| own.0).find(passes_half).unwrap_or(0)
 }
 
 /// For each party and each scenario, the amounts that its year exceeds with these probabilities.

@@ -15,6 +15,7 @@ use crate::loss::Loss;
 use crate::runtime::Control;
 use crate::scenarios::SCENARIOS;
 use crate::special::Side;
+use std::ops::Range;
 
 /// The shape takes so many batches of this many years.
 const SHAPE_BATCHES: usize = 6;
@@ -40,22 +41,18 @@ pub struct Share {
 /// Each party's points from one batch, and its number of years.
 pub fn shape_batch(
     simulation: &Simulation,
-    worlds: &[Option<World>],
+    places: Range<usize>,
     years: usize,
     seed: usize,
 ) -> ([Vec<Point>; 2], usize) {
     let mut points = [Vec::new(), Vec::new()];
     let mix = &Mix::for_shape(simulation.largest_mean);
-    let size = simulation.draw(&Batch { worlds, mix, emphasis: &[], years, seed }, |_, _, year| {
+    let size = simulation.draw(&Batch { places, mix, emphasis: &[], years, seed }, |_, _, year| {
         for (points, amount) in points.iter_mut().zip(year.amounts) {
             points.push(Point { amount, probability: year.weight });
         }
     });
     (points, size)
-}
-
-fn mean_over_worlds(simulation: &Simulation, of: impl Fn(&World) -> f64) -> f64 {
-    simulation.worlds.iter().flatten().map(of).sum::<f64>() / simulation.worlds.len() as f64
 }
 
 /// The chance that a party bears anything, where one loss above some amount decides it.
@@ -69,34 +66,35 @@ fn known_chance(simulation: &Simulation, party: Party) -> Option<f64> {
         Party::Net => first.placed < 1.0 || deductibles.any(|own| own > 0.0),
     };
     let chance = |world: &World| {
-        let count = Count { mean: world.mean, contagion: world.mean / simulation.shape };
+        let count = Count { mean: world.mean, contagion: world.mean / world.shape() };
         -count.log_none(world.loss.log_tail(first.from, Side::Upper).exp()).exp_m1()
     };
-    is_decided.then(|| mean_over_worlds(simulation, chance))
+    is_decided.then(|| simulation.mean(chance))
 }
 
 /// What the cap on the largest loss leaves out of a party's mean, and out of its variance.
 fn beyond_cap(simulation: &Simulation, party: Party) -> (f64, f64) {
     let ramps = simulation.tower.for_one_loss().ramps(party);
     let (mut mean, mut square) = (0.0, 0.0);
-    for world in simulation.worlds.iter().flatten() {
+    for (world, weight) in simulation.worlds.iter().zip(&simulation.weights) {
+        let Some(world) = world else { continue };
         for ramp in ramps.iter().filter(|ramp| ramp.pays(world.cap) < ramp.top) {
             let paid = ramp.pays(world.cap).max(ramp.base);
             let (from, width) = (ramp.loss_at(paid), (ramp.top - paid) / ramp.slope);
             let cost = ramp.slope * world.loss.layer_cost(from, width);
-            mean += world.mean * cost;
-            square += world.mean * (ramp.slope.powi(2) * world.loss.layer_square(from, width) + 2.0 * paid * cost);
+            mean += weight * world.mean * cost;
+            square +=
+                weight * world.mean * (ramp.slope.powi(2) * world.loss.layer_square(from, width) + 2.0 * paid * cost);
         }
     }
-    let count = simulation.worlds.len() as f64;
-    (mean / count, if mean.is_finite() { square / count } else { mean })
+    (mean, if mean.is_finite() { square } else { mean })
 }
 
 /// Both parties' anchored samples with their errors, and the number of years drawn.
 fn samples(simulation: &Simulation, control: &Control) -> (Vec<(Sample, f64)>, usize) {
-    let shapes = control.map(SHAPE_BATCHES, true, |i| shape_batch(simulation, &simulation.worlds, SHAPE_YEARS, i));
+    let shapes = control.map(SHAPE_BATCHES, true, |i| shape_batch(simulation, simulation.all_places(), SHAPE_YEARS, i));
     let mut years: usize = shapes.iter().map(|own| own.1).sum();
-    let total = mean_over_worlds(simulation, |_| 1.0);
+    let total = simulation.mean(|_| 1.0);
     let planned = control.map(PARTIES.len(), true, |i| {
         let sample = Sample::new(shapes.iter().flat_map(|own| &own.0[i]).copied().collect(), total);
         (Plan::new(simulation, PARTIES[i], &sample), sample)
@@ -138,9 +136,9 @@ pub fn simulated_shares(tower: &Tower, source: &Source, layers: &[LayerMeans], c
             |(k, own): (usize, &Basis)| expected(tower, party, own.loss, own.count.mean, |i| layers[i].in_scenarios[k]);
         let in_scenarios: Vec<f64> = scenarios.iter().enumerate().map(in_scenario).collect();
         let (limit, (beyond, beyond_variance)) = (tower.most(party), beyond_cap(&simulation, party));
-        let exact = match source.is_predictive() {
-            true => in_scenarios.iter().sum::<f64>() / in_scenarios.len() as f64,
-            false => expected(tower, party, source.loss, source.count.mean, |i| layers[i].expected),
+        let exact = match source.scenarios.filter(|_| source.is_predictive()) {
+            Some(scenarios) => scenarios.mean(&in_scenarios),
+            None => expected(tower, party, source.loss, source.count.mean, |i| layers[i].expected),
         };
         let expected = if exact.is_nan() { sample.mean() + beyond } else { exact };
         let p_exhaust = sample.chance_of_at_least(limit);

@@ -1,9 +1,11 @@
 //! One severity and one mean count, made ready for drawing years under a tower.
 
+use super::draws::RateFactor;
 use super::strata::rank_ladder;
 use super::tower::Tower;
 use crate::loss::{Loss, Polyline};
 use crate::special::{legendre, Side};
+use std::sync::Arc;
 
 /// A loss of a smaller rank is drawn at this one's size, and its remainder is allowed for by formula. That keeps the
 /// noise of a heavy tail out of the means.
@@ -35,6 +37,8 @@ pub struct World<'a> {
     /// The expected number of losses in a year.
     pub mean: f64,
     log_mean: f64,
+    /// None for a Poisson count.
+    pub rate_factor: Option<Arc<RateFactor>>,
     /// The line's knots above each even step of log survival. They shorten the search for a loss's size.
     signposts: Vec<usize>,
     /// From the largest losses down.
@@ -44,12 +48,26 @@ pub struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    pub fn new(loss: &'a dyn Loss, line: &'a Polyline, mean: f64, tower: &Tower) -> Self {
+    pub fn new(
+        loss: &'a dyn Loss,
+        line: &'a Polyline,
+        mean: f64,
+        rate_factor: Option<Arc<RateFactor>>,
+        tower: &Tower,
+    ) -> Self {
         let steps = (mean / COMMON_RANK).ln().max(0.0) / SIGNPOST_STEP;
         let signpost = |step: usize| line.knots_above(0..line.log_survival.len(), -(step as f64) * SIGNPOST_STEP);
         let signposts = (0..=steps as usize).map(signpost).collect();
-        let mut world =
-            Self { loss, line, mean, log_mean: mean.ln(), signposts, strata: Vec::new(), cap: f64::INFINITY };
+        let mut world = Self {
+            loss,
+            line,
+            mean,
+            log_mean: mean.ln(),
+            rate_factor,
+            signposts,
+            strata: Vec::new(),
+            cap: f64::INFINITY,
+        };
         world.cap = world.size_at(LEAST_RANK.min(LARGEST_CAPPED_SHARE * mean));
         let reaching: Vec<f64> =
             tower.bands.iter().map(|band| mean * loss.log_tail(band.from, Side::Upper).exp()).collect();
@@ -64,6 +82,11 @@ impl<'a> World<'a> {
         };
         world.strata = ranks.windows(2).map(stratum).collect();
         world
+    }
+
+    /// Of the gamma factor on a year's rate. It is infinite for a Poisson count.
+    pub fn shape(&self) -> f64 {
+        self.rate_factor.as_ref().map_or(f64::INFINITY, |factor| factor.shape)
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Years drawn under a mixture of tilts, each with the weight that undoes them.
 
-use super::draws::{Draws, RateFactor};
+use super::draws::Draws;
 use super::strata::{Tilt, SINGLY_DRAWN};
 use super::tower::Tower;
 use super::world::{Stratum, World};
@@ -28,7 +28,6 @@ pub struct Year<'a> {
 pub struct Drawer<'a> {
     tower: &'a Tower,
     /// None for a Poisson count.
-    rate_factor: Option<&'a RateFactor>,
     /// For each band: how many of the year's losses end in it, and their total there.
     ending: Vec<f64>,
     totals: Vec<f64>,
@@ -46,11 +45,10 @@ fn total_of(stratum: &Stratum, count: f64, draws: &mut Draws) -> f64 {
 }
 
 impl<'a> Drawer<'a> {
-    pub fn new(tower: &'a Tower, rate_factor: Option<&'a RateFactor>, tilt_count: usize) -> Self {
+    pub fn new(tower: &'a Tower, tilt_count: usize) -> Self {
         let by_band = vec![0.0; tower.bands.len()];
         Self {
             tower,
-            rate_factor,
             ending: by_band.clone(),
             totals: by_band,
             covered: vec![0.0; tilt_count + 1],
@@ -64,7 +62,7 @@ impl<'a> Drawer<'a> {
         [&mut self.ending, &mut self.totals, &mut self.covered].into_iter().for_each(|own| own.fill(0.0));
         draws.next_year();
         let first = draws.uniform();
-        let (score, rate) = self.rate_factor.map_or((0.0, 1.0), |factor| {
+        let (score, rate) = world.rate_factor.as_ref().map_or((0.0, 1.0), |factor| {
             let score = draws.normal() + tilt.shift;
             (score, factor.at(score))
         });

@@ -56,7 +56,7 @@ pub fn choose_draws<L: Loss>(
 pub fn of_draws<L: Loss>(draws: &[L], losses: f64, shares: bool, control: &Control) -> Scenarios {
     let scenario = |i: usize| {
         let knots = if control.stopped() { Knots::new(vec![1.0]) } else { Knots::following(&draws[i], losses) };
-        Scenario { loss: Polyline::through(&draws[i], &knots), rate: 1.0, shock: 0.0 }
+        Scenario::new(Polyline::through(&draws[i], &knots))
     };
     Scenarios { all: control.map(draws.len(), shares, scenario), losses }
 }

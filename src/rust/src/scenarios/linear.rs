@@ -44,7 +44,7 @@ pub fn linearised(best: &dyn Loss, directions: &[Direction], losses: f64) -> Sce
             *sum -= hazard;
             Some(*sum)
         });
-        Scenario { loss: Polyline::new(&knots, std::iter::once(0.0).chain(onward)), rate: 1.0, shock: 0.0 }
+        Scenario::new(Polyline::new(&knots, std::iter::once(0.0).chain(onward)))
     };
     Scenarios { all: (0..SCENARIOS).map(Node).map(scenario).collect(), losses }
 }

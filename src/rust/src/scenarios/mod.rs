@@ -1,4 +1,4 @@
-//! What the data leave open, as equally likely scenarios. Every interval is a figure's spread over them, and a
+//! Parameter uncertainty, as scenarios. Every interval is a figure's spread over them, and a
 //! predictive year is their mixture.
 
 mod draws;
@@ -11,8 +11,8 @@ mod views;
 
 pub use draws::{choose_draws, of_draws};
 pub use linear::{linearised, Direction};
-pub use nodes::{gamma_factor, Node, Source, OTHER_SOURCES, SCENARIOS};
-pub use spread::central_interval;
+pub use nodes::{gamma_factor, Node, Source, EVEN_WEIGHT, OTHER_SOURCES, SCENARIOS};
+pub use spread::{central_interval, weighted_interval};
 pub use views::{of_views, View};
 
 use crate::loss::{Knots, Loss, Polyline, Windowed};
@@ -26,6 +26,15 @@ pub struct Scenario {
     pub rate: f64,
     /// The squared coefficient of variation of a year's own shock to the rate.
     pub shock: f64,
+    /// Its probability. Only a blend's differ.
+    pub weight: f64,
+}
+
+impl Scenario {
+    /// One of `SCENARIOS` that are equally likely, with the quoted count.
+    pub fn new(loss: Polyline) -> Self {
+        Self { loss, rate: 1.0, shock: 0.0, weight: EVEN_WEIGHT }
+    }
 }
 
 #[derive(Clone)]
@@ -45,7 +54,17 @@ impl Scenarios {
 
     /// That of the best estimate. Only a blend's differ.
     pub fn shock(&self) -> f64 {
-        self.all.iter().map(|own| own.shock).sum::<f64>() / self.all.len() as f64
+        self.all.iter().map(|own| own.weight * own.shock).sum()
+    }
+
+    /// A figure's mean, from its value in each scenario.
+    pub fn mean(&self, values: &[f64]) -> f64 {
+        self.all.iter().zip(values).map(|(own, value)| own.weight * value).sum()
+    }
+
+    /// A figure's interval, from its value in each scenario.
+    pub fn interval(&self, values: impl IntoIterator<Item = f64>, level: f64) -> (f64, f64) {
+        weighted_interval(values.into_iter().zip(self.all.iter().map(|own| own.weight)).collect(), level)
     }
 
     /// Given that the loss lies in a window. `seen` is the best estimate within it, and `share` its probability.
@@ -58,17 +77,16 @@ impl Scenarios {
         let within = |i: usize| match Windowed::new(&self.all[i].loss, window) {
             Some(own) => {
                 let rate = self.all[i].rate * own.log_share.exp() / share;
-                Scenario { loss: Polyline::through(&own, &knots), rate, shock: self.all[i].shock }
+                Scenario { loss: Polyline::through(&own, &knots), rate, ..self.all[i] }
             }
-            None => Scenario { loss: best.clone(), rate: 0.0, shock: self.all[i].shock },
+            None => Scenario { loss: best.clone(), rate: 0.0, ..self.all[i] },
         };
         Self { all: control.map(self.all.len(), true, within), ..self }
     }
 
     /// The interval of a layer's cost per loss.
     pub fn layer_interval(&self, (attachment, limit): (f64, f64), level: f64) -> (f64, f64) {
-        let (lower, upper) =
-            central_interval(self.all.iter().map(|own| own.loss.layer_cost(attachment, limit)).collect(), level);
+        let (lower, upper) = self.interval(self.all.iter().map(|own| own.loss.layer_cost(attachment, limit)), level);
         (lower.min(limit), upper.min(limit))
     }
 }

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 /// With this many, an end of a 95% interval is good to about 3% of its distance from the centre.
 pub const SCENARIOS: usize = 256;
+pub const EVEN_WEIGHT: f64 = 1.0 / SCENARIOS as f64;
 /// Half of the points mirror the others, so this many columns can be exactly uncorrelated. Later ones repeat.
 const COLUMNS: usize = SCENARIOS / 2 - 8;
 /// The first columns are spread most evenly, so they go to the errors that move prices most.

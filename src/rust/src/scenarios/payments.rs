@@ -45,11 +45,11 @@ impl Scenarios {
         let places = std::iter::once(0.0).chain(knots.places());
         let probes: Vec<_> = places.map(|y| if control.stopped() { Vec::new() } else { probes(best, y) }).collect();
         let carried = |i: usize| {
-            let Scenario { loss, rate, shock } = &self.all[i];
+            let Scenario { loss, rate, .. } = &self.all[i];
             let term = |(x, log_weight): &(f64, f64)| (log_weight + loss.log_tail(*x, Side::Upper)).exp();
             let sums: Vec<f64> = probes.iter().map(|own| own.iter().map(term).sum()).collect();
             let log_survival = sums[1..].iter().map(|sum| (sum / sums[0].max(f64::MIN_POSITIVE)).ln());
-            Scenario { loss: Polyline::new(&knots, log_survival), rate: rate * sums[0] / best.share, shock: *shock }
+            Scenario { loss: Polyline::new(&knots, log_survival), rate: rate * sums[0] / best.share, ..self.all[i] }
         };
         Self { all: control.map(self.all.len(), true, carried), ..self }
     }
@@ -75,7 +75,7 @@ mod tests {
         let pareto = |index: f64| Polyline::new(&Knots::new(vec![1.0, 2.0]), [0.0, -index * 2f64.ln()]);
         let policy = |i: u32| Ramp::policy(1.0, 1.0 + 0.01 * f64::from(i), 6.0, 20.0 + f64::from(i % 900));
         let over = |index: f64| Payments::new(Box::new(pareto(index)), (0..3000).map(policy).collect()).unwrap();
-        let ground = Scenarios { all: vec![Scenario { loss: pareto(1.2), rate: 2.0, shock: 0.0 }], losses: 1e3 };
+        let ground = Scenarios { all: vec![Scenario { rate: 2.0, ..Scenario::new(pareto(1.2)) }], losses: 1e3 };
         let (best, truth) = (over(1.5), over(1.2));
         let Scenario { loss, rate, .. } = &ground.through_policies(&best, &Control::new(1, None)).all[0];
         assert_close(*rate, 2.0 * truth.share / best.share, 1e-3);
