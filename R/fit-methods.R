@@ -57,6 +57,9 @@ logLik.composite_fit <- function(object, ...) {
   structure(-object$nll, nobs = nobs(object), df = object$k, class = "logLik")
 }
 
+#' @export
+deviance.composite_fit <- function(object, ...) 2 * object$nll
+
 warn_unless_maximised <- function(fits, criterion) {
   is_other <- function(fit) inherits(fit, "composite_fit") && fit$method != "mle"
   if (any(vapply(fits, is_other, NA))) {

@@ -3,6 +3,7 @@ fit_notes <- function(fit) {
   with_fate <- function(fate) fit$model$parameters[fit$fates == fate]
   lost <- is.na(standard_errors(fit)) & fit$fates == "regular" & fit$method != "recipe"
   c(
+    scaled_density_notes(fit$model, fit$coefficients),
     atoms_note(fit$atoms), price_notes(fit), infinite_mean_note(fit), thin_tail_note(fit), truncation_note(fit),
     if (fit$boundary) limit_note(fit, with_fate),
     if (length(with_fate("jumps")) > 0) {

@@ -88,6 +88,11 @@ rbind.burning_cost <- function(...) {
   do.call(rbind, lapply(list(...), plain))
 }
 
+#' @export
+frequency.burning_cost <- function(x, ...) {
+  abort("frequency() does not apply to a burning cost. Use its column `losses`, or frequency() of the forecast.")
+}
+
 # Up to the first share reported a year counts by that share, and from the second in full.
 partly_reported <- c(0.5, 0.75)
 

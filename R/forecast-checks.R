@@ -7,7 +7,7 @@ false_alarm_chance <- 0.01
 listing_notes <- function(listing) {
   raised <- raised_threshold_note(listing)
   c(
-    listing$totals_note, capped_losses_note(listing$claims, listing$listed),
+    listing$totals_note, capped_losses_note(listing$claims, listing$listed, listing$place),
     if (is.null(raised)) moved_threshold_note(listing) else raised, missing_threshold_note(listing),
     thin_years_note(listing), empty_years_note(listing), part_year_notes(listing), index_note(listing),
     year_notes(listing)
@@ -30,7 +30,7 @@ raised_threshold_note <- function(listing) {
   is_first <- !duplicated(place)
   earlier <- cumsum(weights) - weights - c(0, cumsum(history$losses))[place]
   is_near <- !is_first & earlier <= nearest_losses
-  by_year <- function(values) sum_by(values * is_near, place, nrow(history))
+  by_year <- function(values) sum_by(values[is_near], place[is_near], nrow(history))
   spans <- by_year(c(0, diff(logs)) * (history$losses[place] - earlier))
   counts <- by_year(pmin(weights, nearest_losses))
   lent <- pmin(nearest_losses / pmax(sum(counts) - counts, 1), 1)

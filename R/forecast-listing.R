@@ -49,6 +49,7 @@ read_listing <- function(x, date, to, threshold, inflation, years, censored, wei
 full_span <- function(years) seq(min(years), max(years))
 
 sum_by <- function(values, places, count) {
+  if (all(values == 1)) return(as.double(tabulate(places, count)))
   sums <- rowsum(values, places)
   replace(numeric(count), as.integer(rownames(sums)), sums)
 }

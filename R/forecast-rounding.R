@@ -13,11 +13,15 @@ all_but_few <- 0.95
 least_rounding_evidence <- 2
 # A row that stands for several losses is split, into so many rows in all.
 most_spread_rows <- 1e6
+# Coarse rounding ties some of any this many losses, so a longer listing need not be searched whole.
+sampled_for_ties <- 5000
 
 is_multiple <- function(amounts, unit) amounts > unit / 2 & abs(amounts / unit - round(amounts / unit)) < 1e-6
 
 # NULL if the amounts are not rounded, or only finely.
 rounding_unit <- function(amounts, weights) {
+  some <- seq.int(1, length(amounts), length.out = min(length(amounts), sampled_for_ties))
+  if (!anyDuplicated(amounts[some]) && all(weights < 2)) return(NULL)
   tied <- sort(unique(amounts[duplicated(amounts) | weights >= 2]))
   tied <- tied[c(TRUE, diff(log(tied)) > known$rounding_noise)]
   if (length(tied) < 2) return(NULL)
@@ -36,7 +40,7 @@ index_near <- function(amounts, starts, weights) {
 
 # Adds the `rounding` unit, each loss's `spread` amount in its own year's money, and the `fitted` claims.
 with_rounding <- function(listing) {
-  is_exact <- !seq_along(listing$listed) %in% which(listing$claims$right == Inf)
+  is_exact <- replace(rep(TRUE, length(listing$listed)), which(listing$claims$right == Inf), FALSE)
   unit <- rounding_unit(listing$listed[is_exact], claim_weights(listing$claims)[is_exact])
   if (is.null(unit)) return(c(listing, list(spread = listing$listed, fitted = listing$claims)))
   weights <- claim_weights(listing$claims)

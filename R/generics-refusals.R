@@ -18,7 +18,7 @@ refused_generics <- list(
     advice = "It has no estimated parameters of its own. See summary(), or layer_table() for prices with intervals."
   ),
   list(
-    stats = c("logLik", "nobs", "residuals", "anova", "update"), generics = c("tidy", "glance"),
+    stats = c("logLik", "deviance", "nobs", "residuals", "anova", "update"), generics = c("tidy", "glance"),
     advice = "That, like AIC() and BIC(), needs a fit from fit_composite() or regress_composite()."
   ),
   list(

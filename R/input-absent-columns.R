@@ -3,7 +3,7 @@
 optional_columns <- quote(substitute(list(
   weights = weights, truncated_below = truncated_below, truncated_above = truncated_above, censored = censored,
   threshold = threshold, years = years, tail_index = tail_index, expected = expected,
-  reinstatements = reinstatements, subject_premium = subject_premium, ...
+  reinstatements = reinstatements, subject_premium = subject_premium, atoms = atoms, ...
 )))
 
 # Call this first, in a function that takes any of those arguments. Only their code tells a slip from a NULL.

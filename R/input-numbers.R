@@ -34,8 +34,9 @@ non_number_words <- function(text) {
   rows <- which(is_faulty & (!is_formatted | all(is_formatted[is_faulty])))
   if (length(rows) == 0) return(NULL)
   cell <- cells[rows[1]]
+  unformat <- "Remove any currency sign and thousands separator, and make the decimal mark a point."
   mend <- if (is_formatted[rows[1]]) {
-    "Remove any currency sign and thousands separator, and make the decimal mark a point."
+    unformat
   } else if (grepl("^[(].*[0-9].*[)]$|[0-9]-$", cell)) {
     "Accounts write a negative amount that way. Correct or remove it."
   } else if (grepl("^(unl|no limit|infinit)", cell, ignore.case = TRUE)) {
@@ -47,7 +48,8 @@ non_number_words <- function(text) {
   }
   paste0(
     describe(text[rows[1]]), if (length(text) > 1) paste(" in", first_rows(rows[1])), " is not a number",
-    if (length(rows) > 1) paste(", like", whole_number(length(rows) - 1), "more"), ". ", mend
+    if (length(rows) > 1) paste(", like", whole_number(length(rows) - 1), "more"), ". ", mend,
+    if (sum(is_faulty) > length(rows)) paste("", unformat)
   )
 }
 

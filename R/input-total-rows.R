@@ -9,6 +9,10 @@ least_total_steps <- 500
 # These keep the check of a million losses to a few passes.
 least_total_share <- 1e-5
 most_totals <- 1000
+# Rows such as a count and a mean may stand beside the total, up to this many with it.
+most_summary_rows <- 5
+# In a listing of this many rows, chance seldom comes even this near, which allows for amounts rounded one by one.
+long_listing <- c(rows = 100, tolerance = 2e-3)
 
 is_total_of <- function(amount, sum) abs(amount - sum) <= total_tolerance * amount
 
@@ -22,7 +26,19 @@ total_rows <- function(x, groups = NULL) {
     beneath <- seq_along(x)[-top][subtotal_rows(x[-top], groups[-top])]
     if (length(beneath) > 0) return(c(beneath, top))
   }
-  subtotal_rows(x, groups)
+  found <- subtotal_rows(x, groups)
+  if (length(found) == 0 && is_outer_total(x, top)) top else found
+}
+
+# Whether a row among the first or the last few is the sum of those beyond them.
+is_outer_total <- function(x, row) {
+  if (length(x) < 4 * most_summary_rows) return(FALSE)
+  ends <- list(seq_len(most_summary_rows), length(x) + 1 - seq_len(most_summary_rows))
+  outer <- Find(function(rows) row %in% rows, ends)
+  if (is.null(outer)) return(FALSE)
+  sums <- (sum(x) - cumsum(x[outer]))[seq(match(row, outer), most_summary_rows)]
+  tolerance <- if (length(x) < long_listing[["rows"]]) total_tolerance else long_listing[["tolerance"]]
+  any(abs(x[row] - sums) <= tolerance * x[row])
 }
 
 subtotal_rows <- function(x, groups) {
@@ -75,8 +91,8 @@ total_rows_note <- function(x, weights = NULL, groups = NULL) {
   if (length(rows) == 0) return(NULL)
   if (length(rows) == 1) {
     return(paste0(
-      "The loss of ", big_number(x[rows], 7), " in ", first_rows(rows), " is the sum of all the others. If that is ",
-      "a total row, remove it, as it is being treated as a loss."
+      "The loss of ", big_number(x[rows], 7), " in ", first_rows(rows), " is the sum of the others. If that is a total ",
+      "row, remove it and any other summary row, as it is being treated as a loss."
     ))
   }
   paste0(

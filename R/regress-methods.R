@@ -72,6 +72,9 @@ nobs.composite_regression <- function(object, ...) claim_count(check_format(obje
 #' @export
 logLik.composite_regression <- function(object, ...) logLik.composite_fit(object)
 
+#' @export
+deviance.composite_regression <- function(object, ...) deviance.composite_fit(object)
+
 #' @rdname composite_regression-methods
 #' @export
 residuals.composite_regression <- function(object, type = c("quantile", "cox-snell", "uniform"), ...) {

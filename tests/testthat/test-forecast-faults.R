@@ -38,6 +38,22 @@ test_that("losses that tie at the top point to `censored`, in a forecast and in 
   expect_lte(mean(rounded), 0.03)
 })
 
+test_that("so do losses at a limit less deductibles, plus expenses or with an index", {
+  for (seed in 1:3) {
+    x <- pareto_listing(seed)
+    withr::local_seed(seed)
+    less_deductibles <- pmin(x, 4e5 - sample(c(0, 1000, 2500, 5000), 300, TRUE))
+    expect_match(listed(less_deductibles)$notes, "`censored`")
+    expect_match(printed(average_composite(pmin(x, 4e5) + runif(300, 0, 5000))), "crowd together.*`censored`")
+    expect_match(listed(pmin(x, 4e5 * 1.03^(year - 2017)))$notes, "losses tie.*`censored`")
+    expect_null(listed(less_deductibles, censored = x > less_deductibles)$notes)
+  }
+  has_note <- function(x) length(capped_losses_note(list(left = x), years = year))
+  for (draw in list(function() runif(300), function() signif(runif(300)^(-1 / 1.5), 2), function() rlnorm(300))) {
+    expect_lte(mean(replicate(100, has_note(draw()))), 0.03)
+  }
+})
+
 test_that("a threshold that moved is named, whether or not one is given", {
   for (seed in 1:4) {
     x <- pareto_listing(seed)

@@ -35,7 +35,7 @@ generic_table <- list(
   list(expression(nobs(x)), c(fits, "average", "forecast", "posterior")),
   list(expression(simulate(x, seed = 1)), c(fits, "posterior", "year", "programme")),
   list(expression(generics::tidy(x)), c(fits, "posterior")),
-  list(expression(logLik(x), AIC(x), BIC(x), residuals(x), update(x), generics::glance(x)), fits),
+  list(expression(logLik(x), AIC(x), BIC(x), deviance(x), residuals(x), update(x), generics::glance(x)), fits),
   list(
     expression(
       fitted(x), predict(x), anova(x), drop1(x), extractAIC(x), formula(x), terms(x), model.frame(x), model.matrix(x),
@@ -64,6 +64,7 @@ test_that("every generic either works on a class, or is refused in our words", {
 
 test_that("methods that follow from others have their values", {
   for (x in objects[c(dists, years)]) expect_identical(median(x), unname(quantile(x, 0.5)))
+  for (x in objects[fits]) expect_identical(deviance(x), -2 * c(logLik(x)))
   expect_identical(coef(objects$bootstrap), coef(objects$fit))
   expect_equal(sqrt(diag(vcov(objects$bootstrap))), coef(summary(objects$bootstrap))[, "Std. Error"])
   counts <- rep_len(c(1, 2), 300)
@@ -74,6 +75,8 @@ test_that("methods that follow from others have their values", {
 test_that("a refusal says what to use, and a ranking stays a data frame", {
   expect_error(confint(objects$average), "confint\\(\\) does not apply.*layer_table")
   expect_error(mean(objects$regression), "predict")
+  expect_error(layer_cost(objects$year, 1, 2), "aggregate terms")
+  expect_error(frequency(burning_cost(objects$forecast, 1, 2)), "column `losses`")
   expect_error(quantile(objects$programme), "$net", fixed = TRUE)
   ranking <- select_composite(losses(100), "lnorm", c("pareto1", "gpd"))
   expect_error(coef(ranking), "$fit[[1]]", fixed = TRUE)

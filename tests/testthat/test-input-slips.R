@@ -41,6 +41,13 @@ test_that("total rows are found wherever they stand", {
   expect_setequal(total_rows(c(unlist(by_year), totals), c(year, 2011:2021)), 331:341)
 })
 
+test_that("a total is found beside other summary rows, and among amounts that were rounded", {
+  expect_equal(total_rows(c(x, sum(x), mean(x))), 331)
+  expect_equal(total_rows(c(x, length(x), max(x), sum(x), mean(x))), 333)
+  expect_equal(total_rows(c(mean(x), sum(x), x)), 2)
+  expect_equal(total_rows(round(c(x, sum(x)), -2)), 331)
+})
+
 test_that("losses without a total row draw no note", {
   withr::local_seed(1)
   draw <- function(n, unit) ceiling(rlnormpareto(n, 0.8, runif(1, 0.7, 3), 10) / unit)
@@ -58,8 +65,8 @@ test_that("a printout names the total row", {
     fit_composite(listed), select_composite(listed, "lnorm", "pareto1"), average, layer_table(average, 5000, 5000),
     annual_loss(average, 1, limit = 1e4)
   )
-  for (each in shown) expect_match(printed(each), "row 331 is the sum of all the others")
-  expect_match(printed(regress_composite(loss ~ year, claims)), "row 332 is the sum of all the others")
+  for (each in shown) expect_match(printed(each), "row 331 is the sum of the others")
+  expect_match(printed(regress_composite(loss ~ year, claims)), "row 332 is the sum of the others")
   expect_match(printed(forecast_composite(c(x, tapply(x, year, sum)), c(year, 2011:2021), 2022)), "rows 331, 332, 333")
 })
 
@@ -67,6 +74,7 @@ test_that("text in a column of numbers is named by its row", {
   expect_error(fit_composite(c("1200", "3400", "n/a")), "\"n/a\" in row 3 is not a number", fixed = TRUE)
   expect_error(fit_composite(factor(c("1200", "n/a", "-"))), "\"n/a\" in row 2 is not a number, like 1 more")
   expect_error(fit_composite(c("1,200", "$3,400", NA, "(250000)")), "\"\\(250000\\)\" in row 4.*negative")
+  expect_error(fit_composite(c("1,200", "TBA")), "\"TBA\" in row 2.*separator")
   expect_error(fit_composite(c("900", "1,200")), "\"1,200\" in row 2.*separator")
   expect_error(fit_composite(c("900", "12\xa000")), "in row 2")
   expect_error(fit_composite(c("900", "1200")), "must be numeric. Convert `x` with as.numeric()", fixed = TRUE)
@@ -86,6 +94,8 @@ test_that("a column that is not there draws a warning", {
   expect_warning(update(fit, truncated_below = claims$deductable), meant, fixed = TRUE)
   expect_warning(regress_composite(loss ~ 1, claims, truncated_below = claims$deductable), meant, fixed = TRUE)
   expect_warning(select_composite(x, "lnorm", "pareto1", truncated_below = claims$deductable), meant, fixed = TRUE)
+  expect_warning(fit_composite(x, atoms = claims$fixed), "`atoms` is ignored")
+  expect_warning(blend(fit, fit, weights = claims$credibility), "`weights` is ignored")
   expect_warning(passing_on(x, truncated_below = claims$deductable), "no such column")
   expect_warning(average_composite(x, claims[["count"]]), "`weights` is ignored")
   expect_warning(mean_excess(x, 1000, censored = subset(claims, loss > 0)$open), "`censored` is ignored")
