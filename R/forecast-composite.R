@@ -70,7 +70,7 @@
 #' A note changes no figure, and prices made from the forecast repeat it. The printout has one where:
 #' * some years' smallest losses lie well above the threshold, or above the other years' smallest;
 #' * losses are indexed without a `threshold`, though they plainly start at one;
-#' * the largest losses tie, as at a policy limit, and are not `censored`;
+#' * the largest losses tie or crowd together, as at a policy limit, and are not `censored`;
 #' * the latest years have far fewer losses than those before, and no `reported` is given;
 #' * years are empty that should not be, the dates fill only part of the first or last year, or one day has many losses;
 #' * `index` does not look like a level of prices;

@@ -1,6 +1,6 @@
 #' How intervals and predictive years are made
 #'
-#' Parameter uncertainty is held as 256 equally likely scenarios, each a severity curve with a
+#' Parameter uncertainty is held as 256 scenarios, or more for a blend, each a severity curve with a
 #' frequency. Any figure's interval is its spread over them, and a predictive year is the mixture of
 #' their years. All losses of a year share one scenario.
 #'
@@ -10,7 +10,7 @@
 #' | [average_composite()] | The posterior of the body, the threshold and the tail |
 #' | [forecast_composite()] | Those of its average or its `model`, each with a rate and a drift in size |
 #' | [posterior_composite()] | Its draws, chosen by strata |
-#' | [blend()] | Those of its views, in proportion to their weights |
+#' | [blend()] | Those of its views, weighted as the views are |
 #' | [composite_dist()] | Nothing: its intervals are `NA` |
 #'
 #' Where a fit has searched for the threshold of a jump, its errors are taken 1.2 times as large.

@@ -26,9 +26,9 @@ one view. In a \code{\link[=mixture]{mixture()}} each loss picks its own part.
 \details{
 A view is taken as \code{\link[=conditional]{conditional(view)}}, so a fit under a deductible stands for a
 recorded loss. An interval holds both the differences between the views and the uncertainty within
-each, as every view gets its weight's share of the \link[=uncertainty]{scenarios}. For that reason
-\code{\link[=annual_loss]{annual_loss()}} and \code{\link[=programme]{programme()}} are predictive by default. With \code{predictive = FALSE} they draw each
-loss from the blended curve.
+each, as every view's weight is shared among its own \link[=uncertainty]{scenarios}. Of more than 16 views, those
+that weigh under 1/256 are taken at their best estimates. \code{\link[=annual_loss]{annual_loss()}} and \code{\link[=programme]{programme()}} are predictive by
+default. With \code{predictive = FALSE} they draw each loss from the blended curve.
 
 If every view has a \code{\link[=frequency]{frequency()}}, the blend has their weighted mean, and a layer's expected yearly
 loss is the weighted mean of the views'. A single loss then comes from each view in proportion to

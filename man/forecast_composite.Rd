@@ -172,7 +172,7 @@ A note changes no figure, and prices made from the forecast repeat it. The print
 \itemize{
 \item some years' smallest losses lie well above the threshold, or above the other years' smallest;
 \item losses are indexed without a \code{threshold}, though they plainly start at one;
-\item the largest losses tie, as at a policy limit, and are not \code{censored};
+\item the largest losses tie or crowd together, as at a policy limit, and are not \code{censored};
 \item the latest years have far fewer losses than those before, and no \code{reported} is given;
 \item years are empty that should not be, the dates fill only part of the first or last year, or one day has many losses;
 \item \code{index} does not look like a level of prices;

@@ -25,7 +25,8 @@ A \code{composite_piece}, for \code{\link[=composite]{composite()}} or \code{\li
 regard to underflow or currency. It can be used wherever a built-in family can.
 }
 \details{
-\code{pfoo} and \code{qfoo} are optional. Without \code{pfoo} the density is integrated, and scaled to a total of one.
+\code{pfoo} and \code{qfoo} are optional. Without \code{pfoo} the density is integrated, and scaled to a total of one. A fit
+says so where the total was not one, as that may be a slip.
 }
 \section{Translation}{
 
@@ -53,8 +54,8 @@ A density with no finite integral, such as \code{a / x^(a + 1)}, starts where \c
 
 A smooth or mode join on the piece's right solves for \code{derived}. If several values give the right slope, the one
 taken is the first that is met on moving away from a fixed value. For a scale, that value puts the median of
-\code{start} near the threshold, and the move is towards a root where the log density is concave. For any other parameter,
-it is the value in \code{start}.
+\code{start} near the threshold, and unless the scale ends the support, the move is towards a root where the log density
+is concave. For any other parameter, it is the value in \code{start}.
 }
 
 \section{Checks}{
@@ -66,7 +67,8 @@ against the R function in the same way, and is dropped if they differ. Where \co
 digits, at extreme estimates, the model is fitted again from the density alone, and its printout says so.
 
 A fit or a distribution keeps a copy of the constants and helpers that the functions use, so it does not change when
-they do, and can be saved. A model reads them each time it is used.
+they do, and can be saved. A model reads them each time it is used. If what could not be copied changes, such as
+an S3 method, using the fit is an error.
 }
 
 \examples{

@@ -4,7 +4,7 @@
 \alias{uncertainty}
 \title{How intervals and predictive years are made}
 \description{
-Parameter uncertainty is held as 256 equally likely scenarios, each a severity curve with a
+Parameter uncertainty is held as 256 scenarios, or more for a blend, each a severity curve with a
 frequency. Any figure's interval is its spread over them, and a predictive year is the mixture of
 their years. All losses of a year share one scenario.
 }
@@ -15,7 +15,7 @@ their years. All losses of a year share one scenario.
    \code{\link[=average_composite]{average_composite()}} \tab The posterior of the body, the threshold and the tail \cr
    \code{\link[=forecast_composite]{forecast_composite()}} \tab Those of its average or its \code{model}, each with a rate and a drift in size \cr
    \code{\link[=posterior_composite]{posterior_composite()}} \tab Its draws, chosen by strata \cr
-   \code{\link[=blend]{blend()}} \tab Those of its views, in proportion to their weights \cr
+   \code{\link[=blend]{blend()}} \tab Those of its views, weighted as the views are \cr
    \code{\link[=composite_dist]{composite_dist()}} \tab Nothing: its intervals are \code{NA} \cr
 }
 
