@@ -74,12 +74,12 @@ beyond_package <- function(f, package) {
   named[!vapply(names(named), is_given, NA)]
 }
 
+may_list_functions <- function(value) identical(typeof(value), "list") && !is.data.frame(value) && !isS4(value)
+
 # A value that stands alone: each of the user's functions in it takes along what it names, and nothing else.
 # `copied` lists the functions and environments met so far, as they may name each other.
 kept_copy <- function(value, copied) {
-  if (identical(typeof(value), "list") && !is.data.frame(value) && !isS4(value)) {
-    return(`attributes<-`(lapply(unclass(value), kept_copy, copied), attributes(value)))
-  }
+  if (may_list_functions(value)) return(`attributes<-`(lapply(unclass(value), kept_copy, copied), attributes(value)))
   if (!is_own_function(value) && !is_own_environment(value)) return(value)
   earlier <- Position(function(original) identical(original, value), copied$originals)
   if (!is.na(earlier)) return(copied$copies[[earlier]])

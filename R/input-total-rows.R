@@ -91,8 +91,8 @@ total_rows_note <- function(x, weights = NULL, groups = NULL) {
   if (length(rows) == 0) return(NULL)
   if (length(rows) == 1) {
     return(paste0(
-      "The loss of ", big_number(x[rows], 7), " in ", first_rows(rows), " is the sum of the others. If that is a total ",
-      "row, remove it and any other summary row, as it is being treated as a loss."
+      "The loss of ", big_number(x[rows], 7), " in ", first_rows(rows), " is the sum of the others. If that is a ",
+      "total row, remove it and any other summary row, as it is being treated as a loss."
     ))
   }
   paste0(

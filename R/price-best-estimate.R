@@ -27,10 +27,13 @@ rests_on_best <- function(figures) figures$expected == Inf & figures$best_estima
 
 best_estimate_note <- "* Best estimate: with no limit, parameter uncertainty makes the mean infinite."
 
+# A mean under this many times its interval's lower end needs no note, though it lie above the upper end.
+notable_mean_excess <- 1.05
+
 # Where the mean lies above its own interval. `found` is the engine's result.
 mean_note <- function(year, found) {
   if (!year$predictive || !isTRUE(found$expected > found$upper)) return(open_interval_note(found$expected, found$upper))
-  if (found$expected == Inf) return(NULL)
+  if (found$expected == Inf || found$expected < notable_mean_excess * found$lower) return(NULL)
   paste0(
     "The mean and TVaR rest on a few scenarios that are far worse than the rest. The best estimate of the expected ",
     "loss is ", big_number(year$figures$best_estimate), ".",

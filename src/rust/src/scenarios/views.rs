@@ -16,7 +16,8 @@ const LOOSENING_DEPTH: f64 = 6.0;
 const RAGGED_FIT: f64 = 1e-3;
 /// Views that rest on no data are followed as closely as this many losses would be.
 const LOSSES_WITHOUT_DATA: f64 = 1e5;
-/// A slight view may still decide a remote cover, so it keeps this many scenarios, if it has any.
+/// A slight view may still decide a remote cover, so it keeps this many scenarios. A known curve is repeated as often,
+/// for its share of the simulated years, unless the views are many.
 const LEAST_KEPT: usize = 16;
 
 pub struct View {
@@ -66,8 +67,9 @@ fn thinned(Scenarios { all, losses }: &Scenarios, best: &dyn Loss, count: usize)
 
 impl View {
     /// None is likelier than one of a single view's would be, so that intervals and simulations are as fine.
-    fn scenarios(&self) -> Vec<Scenario> {
-        let count = ((self.weight * SCENARIOS as f64).ceil() as usize).clamp(1, SCENARIOS);
+    fn scenarios(&self, views: usize) -> Vec<Scenario> {
+        let least = (SCENARIOS / views).clamp(1, LEAST_KEPT);
+        let count = ((self.weight * SCENARIOS as f64).ceil() as usize).clamp(least, SCENARIOS);
         let mut found = match &self.scenarios {
             None => {
                 let (loss, weight) = (closely(&*self.best), (count as f64).recip());
@@ -84,7 +86,8 @@ impl View {
 
 pub fn of_views(views: &[View]) -> Scenarios {
     let losses = views.iter().filter_map(|view| Some(view.scenarios.as_ref()?.losses)).reduce(f64::max);
-    Scenarios { all: views.iter().flat_map(View::scenarios).collect(), losses: losses.unwrap_or(LOSSES_WITHOUT_DATA) }
+    let all = views.iter().flat_map(|view| view.scenarios(views.len())).collect();
+    Scenarios { all, losses: losses.unwrap_or(LOSSES_WITHOUT_DATA) }
 }
 
 #[cfg(test)]
