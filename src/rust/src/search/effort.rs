@@ -86,6 +86,7 @@ impl Effort {
     /// For a family that is not cheap. The gaps of a kinked threshold take most of a search.
     pub fn thrifty(self) -> Self {
         Self {
+            most_starts: (self.most_starts.0 / THRIFT, self.most_starts.1 / THRIFT),
             first_gaps: self.first_gaps.min(Self::REFIT.first_gaps),
             every_gap: self.every_gap.min(Self::GLOBAL.every_gap / 4),
             caution: self.caution.min(Self::REFIT.caution),
@@ -130,6 +131,8 @@ impl Stop {
     pub const LAST: Self = Self { gain: 1e-8, steps: 30 };
 }
 
+/// A family that is not cheap gets this many times fewer starts.
+pub const THRIFT: usize = 2;
 pub const ROUGH_LOSSES: f64 = 1e4;
 /// Rough values this close are one, and so are polished ones that are this close.
 pub const SAME_ROUGH: f64 = 0.05;

@@ -2,7 +2,7 @@
 
 use super::chart::Chart;
 use super::draw::{lay_out_evenly, numbered, surface, y_at, GRID};
-use super::effort::{Effort, Stop};
+use super::effort::{Effort, Stop, THRIFT};
 use super::gaps;
 use super::guess::{guess, layout_of, plain, Widths, USUAL};
 use super::problem::Problem;
@@ -48,8 +48,6 @@ pub const KINDS: [(&str, Occasion, Proposer); 8] = [
 
 /// Scattered starts for each parameter beyond the fourth, where there is one threshold.
 const SCATTERED_PER_SHAPE: usize = 7;
-/// A family that is not cheap gets this many times fewer starts.
-const THRIFT: usize = 2;
 /// The shares of the losses in a thin piece: beside the best point's other pieces, and beside one fitted alone.
 const THIN_SHARES: [f64; 2] = [0.002, 0.025];
 const THIN_SHARES_BESIDE_ONE: [f64; 3] = [0.004, 0.015, 0.05];

@@ -160,12 +160,13 @@ impl<T: Real> Member<T> {
         let (found, mut rows) = (self.plain().solve(parameter, y.value(), slope.value())?, [0.0; MOST_ROWS]);
         // One more Newton step gives the last digits, and the derivatives of the implicit function.
         self.set(parameter, T::constant(found));
-        let mut sizes = Sizes { count: self.values.len() + 1, ..self.sizes(y.sensitivity() > 0.0) };
+        let mut sizes = Sizes { count: self.values.len() + 1, ..self.sizes(true) };
+        sizes.all[self.values.len()] = 1.0;
         sizes.all[parameter] = self.size_of(parameter);
         self.fill(Quantity::Slope, &sizes, &[y.value()], &mut rows);
         let miss = self.chained(rows[0], &sizes, y, |i| rows[i + 1]) - slope;
         self.set(parameter, -(miss / rows[parameter + 1]) + found);
-        self.at_join = (sizes.all[self.values.len()] != 0.0).then(|| (y.value(), (slope.value(), rows[sizes.count])));
+        self.at_join = Some((y.value(), (slope.value(), rows[sizes.count])));
         self.values[parameter].value().is_finite().then_some(self)
     }
 
