@@ -6,6 +6,9 @@ use crate::objective::{self, negative_log_likelihood};
 use crate::search::{self, Chart, Effort, Point, Problem};
 use crate::special::sort_by_number;
 
+/// The shares by which an optimum is drawn back, until it can be reported.
+const RETREATS: [f64; 5] = [0.0, 1e-8, 1e-5, 1e-3, 1e-2];
+
 /// A point in a chart, with the distribution that it stands for.
 pub struct Fitted<'a> {
     pub chart: &'a Chart<'a>,
@@ -83,10 +86,19 @@ impl<'a> Fitted<'a> {
     }
 }
 
+/// A descent may end where a user's density all but underflows, and in another unit that point has no distribution.
+fn reported<'a>(chart: &'a Chart<'a>, Point { u, .. }: Point) -> Option<(Report, Fitted<'a>)> {
+    RETREATS.into_iter().find_map(|share| {
+        let drawn_back = |(i, &u): (usize, &f64)| if chart.coding(i).is_some() { u * (1.0 - share) } else { u };
+        let fitted = Fitted::at(chart, u.iter().enumerate().map(drawn_back).collect())?;
+        Some((fitted.report()?, fitted))
+    })
+}
+
 impl Fit {
     pub fn new(chart: &Chart, effort: Effort, seeds: &[Composite<f64>]) -> Self {
-        let reported = |Point { u, .. }| Fitted::at(chart, u).and_then(|fitted| Some((fitted.report()?, fitted)));
-        let mut found: Vec<_> = search::optima(chart, effort, seeds).into_iter().filter_map(reported).collect();
+        let optima = search::optima(chart, effort, seeds);
+        let mut found: Vec<_> = optima.into_iter().filter_map(|point| reported(chart, point)).collect();
         sort_by_number(&mut found, |own| own.0.objective);
         let judge = |rank: usize| Uncertainty::new(&found[rank].1, rank == 0);
         // On large data each sum is itself shared among the threads.

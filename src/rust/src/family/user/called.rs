@@ -79,15 +79,20 @@ impl Called {
         self.callbacks.ask(question, inputs, &parameters.chunks(1).collect::<Vec<_>>());
     }
 
+    /// A meanlog cannot overflow, so its unit follows the amounts where those are all extreme.
+    fn log_unit(&self, parameters: &[f64], z: &[f64]) -> Option<f64> {
+        let (stretch, first) = (self.stretch.as_ref()?, *z.first()?);
+        match stretch.0[0].adds {
+            true => (first.is_finite() && z.iter().all(|z| z * first.signum() > MOST_RESCALING)).then_some(first),
+            false => stretch.least_distance(parameters).filter(|log| log.abs() < MOST_RESCALING),
+        }
+    }
+
     /// A row of results for each move.
     pub(super) fn moved(&self, quantity: Quantity, parameters: &[f64], moves: &[Move], z: &[f64]) -> Vec<f64> {
         let question = if let Quantity::Tail(side) = quantity { Question::LogTail(side) } else { Question::LogDensity };
         let shift = |&(variable, step): &Move, own: usize| if variable == own { step } else { 0.0 };
-        let stretch = self.stretch.as_ref().filter(|own| !own.0[0].adds);
-        let log_unit = stretch
-            .and_then(|own| own.least_distance(parameters))
-            .filter(|log| log.abs() < MOST_RESCALING)
-            .unwrap_or(0.0);
+        let (stretch, log_unit) = (self.stretch.as_ref(), self.log_unit(parameters, z).unwrap_or(0.0));
         let values_at = |change: &Move| {
             let mut values: Vec<f64> =
                 parameters.iter().enumerate().map(|(i, value)| value + shift(change, i)).collect();

@@ -89,6 +89,11 @@ impl UserFamily {
         self.stretch.as_ref().is_some_and(|stretch| stretch.moves(parameter))
     }
 
+    /// Whether its scale is a log, as a meanlog is, of which no exponential is ever taken.
+    pub fn moves_in_logs(&self) -> bool {
+        self.abilities().never_underflows && self.stretch.as_ref().is_some_and(|own| own.0.iter().all(|own| own.adds))
+    }
+
     /// Whether the user has bounded a parameter in a way that a change of currency would move.
     pub fn has_bounded_amounts(&self) -> bool {
         let is_narrower = |(own, axis): (&(String, Kind), &Kind)| {

@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 /// The sign of the slope's rate where a root is sought first.
 const CONCAVE: f64 = -1.0;
-/// Beyond this a coordinate's value would overflow.
-const FARTHEST: f64 = 700.0;
+/// Beyond the first a coordinate's value would overflow. A meanlog in a formula of logs goes on, while it has digits.
+const FARTHEST: (f64, f64) = (700.0, 1e9);
 /// Growing strides reach that, and halving closes in, within so many steps.
 const MOST_STEPS: usize = 60;
 /// With a miss and a step as small as these, the next Newton step leaves only rounding.
@@ -62,7 +62,7 @@ impl Probe {
 }
 
 /// The first zero in one direction. A point where there is no density counts as beyond it.
-fn walk(probe: &mut dyn FnMut(f64) -> Probe, origin: Probe, direction: f64) -> Option<f64> {
+fn walk(probe: &mut dyn FnMut(f64) -> Probe, origin: Probe, direction: f64, farthest: f64) -> Option<f64> {
     let (mut near, mut here, mut far, mut stride) = (origin, origin, None::<Probe>, 1.0);
     let (mut earlier, mut gaps) = (origin, [f64::INFINITY; 2]);
     for _ in 0..MOST_STEPS {
@@ -83,7 +83,7 @@ fn walk(probe: &mut dyn FnMut(f64) -> Probe, origin: Probe, direction: f64) -> O
         if gap < NARROWEST && here.miss.abs() < CLOSE.0 {
             return Some(here.at);
         }
-        (next.abs() < FARTHEST && (gap > NARROWEST || is_between) && !(is_hopeless && gap < 1.0)).then_some(())?;
+        (next.abs() < farthest && (gap > NARROWEST || is_between) && !(is_hopeless && gap < 1.0)).then_some(())?;
         (earlier, here, stride) = (here, probe(next), 3.0 * stride);
         if !(here.miss * origin.miss > 0.0) {
             far = Some(here);
@@ -97,12 +97,13 @@ fn walk(probe: &mut dyn FnMut(f64) -> Probe, origin: Probe, direction: f64) -> O
 }
 
 /// `rising` is the sign that the rate is expected to have, or zero to go by the rate at the origin.
-fn root(mut probe: impl FnMut(f64) -> Probe, at: f64, rising: f64) -> Option<f64> {
+fn root(mut probe: impl FnMut(f64) -> Probe, at: f64, rising: f64, farthest: f64) -> Option<f64> {
     let strides = (0..5).flat_map(|k| [1.0, -1.0].map(|sign| sign * 4f64.powi(k) / 4.0));
     let origin = [0.0].into_iter().chain(strides).map(|stride| probe(at + stride)).find(|own| own.miss.is_finite())?;
     let direction = -(origin.miss * if rising == 0.0 { origin.rate } else { rising }).signum();
     let may_turn = !(origin.rate * rising > 0.0);
-    walk(&mut probe, origin, direction).or_else(|| may_turn.then(|| walk(&mut probe, origin, -direction))?)
+    let mut towards = |direction: f64| walk(&mut probe, origin, direction, farthest);
+    towards(direction).or_else(|| may_turn.then(|| towards(-direction))?)
 }
 
 impl Member<f64> {
@@ -114,12 +115,13 @@ impl Member<f64> {
         };
         let ends = [(self.support.0, 1.0), (self.support.1, -1.0)];
         let Some((end, inwards)) = ends.into_iter().find(|own| own.0.is_finite()) else {
-            return root(|y| probe(y, Dual::variable(y, 0)), origin, rising);
+            let farthest = if self.family.moves_in_logs() { FARTHEST.1 } else { FARTHEST.0 };
+            return root(|y| probe(y, Dual::variable(y, 0)), origin, rising, farthest);
         };
         // The slope has a pole at an end of the support. This puts that end at infinity.
         let y_at = |at: f64| Dual::<1>::variable(at, 0).log_add(Dual::constant(0.0)) * inwards + end;
         let gap = ((origin - end) * inwards).max(LEAST_FIRST_GAP);
-        Some(y_at(root(|at| probe(at, y_at(at)), gap.log_sub(0.0), rising * inwards)?).value)
+        Some(y_at(root(|at| probe(at, y_at(at)), gap.log_sub(0.0), rising * inwards, FARTHEST.0)?).value)
     }
 
     /// The value of one parameter at which the log density has this slope at y.
@@ -150,7 +152,7 @@ impl Member<f64> {
             self.fill(Quantity::Slope, &sizes, &[y], &mut rows);
             Probe::new(at, rows[0], rows[parameter + 1] * value.gradient[0], slope)
         };
-        Some(axis.bound(root(probe, axis.unbound(origin[parameter]), rising)?))
+        Some(axis.bound(root(probe, axis.unbound(origin[parameter]), rising, FARTHEST.0)?))
     }
 }
 
