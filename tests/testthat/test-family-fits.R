@@ -197,6 +197,20 @@ test_that("a copy follows its built-in twin into a cliff on ties, and into a tai
   expect_twins(portfolio("french-motor"), "invgamma", FALSE)
 })
 
+test_that("a lognormal head reaches its power law, and is kept where its density all but underflows", {
+  gap <- function(x, place, in_r, ...) {
+    nll <- function(head) fit_composite(x, place(head), ...)$nll
+    nll(written_piece("lnorm", in_r)) - nll("lnorm")
+  }
+  for (seed in 1:3) {
+    x <- withr::with_seed(seed, sample(portfolio("french-motor"), 500))
+    expect_lt(gap(x, places[[4]], FALSE), 0.005)
+    expect_lt(gap(x, places[[4]], TRUE), 0.2)
+  }
+  fires <- withr::with_seed(1, 500 * c(1 + rexp(40, 400), 1.01 / runif(300)))
+  expect_lt(gap(fires, places[[3]], TRUE, truncated_below = 500), 0.5)
+})
+
 test_that("a head that vanishes at the smallest loss is found, as for a built-in family", {
   x <- withr::with_seed(7, sample(danish(), 300))
   own <- fit_composite(x, composite(written_piece("weibull", has_p = FALSE), "llogis"))
