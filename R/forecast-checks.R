@@ -24,13 +24,15 @@ least_gap <- 1.03
 raised_threshold_note <- function(listing) {
   history <- listing$history
   rows <- order(listing$place, listing$spread)
-  place <- listing$place[rows]
-  logs <- log(listing$spread[rows])
   weights <- claim_weights(listing$claims)[rows]
+  earlier <- cumsum(weights) - weights - c(0, cumsum(history$losses))[listing$place[rows]]
+  near <- which(earlier <= nearest_losses)
+  place <- listing$place[rows[near]]
+  logs <- log(listing$spread[rows[near]])
+  weights <- weights[near]
+  earlier <- earlier[near]
   is_first <- !duplicated(place)
-  earlier <- cumsum(weights) - weights - c(0, cumsum(history$losses))[place]
-  is_near <- !is_first & earlier <= nearest_losses
-  by_year <- function(values) sum_by(values[is_near], place[is_near], nrow(history))
+  by_year <- function(values) sum_by(values[!is_first], place[!is_first], nrow(history))
   spans <- by_year(c(0, diff(logs)) * (history$losses[place] - earlier))
   counts <- by_year(pmin(weights, nearest_losses))
   lent <- pmin(nearest_losses / pmax(sum(counts) - counts, 1), 1)
