@@ -12,7 +12,9 @@
 #'
 #' If every view has a [frequency()], the blend has their weighted mean, and a layer's expected yearly
 #' loss is the weighted mean of the views'. A single loss then comes from each view in proportion to
-#' its weight times its frequency.
+#' its weight times its frequency. A `frequency` that you give is likewise the weighted mean of the views' counts, which
+#' keep their proportions. The same holds above a deductible or a threshold. [payments()] with `expected` applies that
+#' total to each view, and gives their blend.
 #'
 #' A ranking's weights judge the fit to all the losses, so the many small ones decide them. To price,
 #' prefer [average_composite()].
@@ -145,6 +147,15 @@ new_blend <- function(views, weights) {
   structure(found, class = c("composite_blend", "composite_dist"))
 }
 
+# The blend of what `change` gives for each view of a conditional() blend.
+over_views <- function(dist, change) {
+  blend <- dist$source
+  views <- lapply(blend$views, function(view) change(conditional(view, dist$window[1], dist$window[2])))
+  found <- new_blend(views, blend$weights)
+  found$is_ranked <- blend$is_ranked
+  found
+}
+
 # The losses, if all the views describe the same ones.
 shared_claims <- function(views) {
   claims_of <- function(view) view$source$data[setdiff(names(view$source$data), "atoms")]
@@ -162,8 +173,19 @@ view_rates <- function(blend) {
 few_views <- 16
 little_weight <- 1 / 256
 
+# A count that is given is the mean of the views', which keep their proportions. Each loss is then one from `dist`.
+with_views_in_proportion <- function(dist) {
+  if (is_conditional(dist)) dist$source$is_rate_known <- TRUE else dist$is_rate_known <- TRUE
+  dist
+}
+
+# Whether the views beneath a distribution may expect different numbers of its losses.
+has_unequal_counts <- function(dist) {
+  is_blend(beneath_policies(dist)) && (!is_blend(dist) || any(view_rates(dist) != 1))
+}
+
 blend_uncertainty <- function(blend) {
-  is_rate_known <- is.null(blend[["frequency"]])
+  is_rate_known <- is.null(blend[["frequency"]]) || isTRUE(blend$is_rate_known)
   described <- function(view, weight, rate) {
     of <- if (weight >= little_weight || length(blend$views) <= few_views) year_uncertainty(view, is_rate_known)
     shock <- if (is_rate_known) 0 else as.double(own_shock(view))

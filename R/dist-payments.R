@@ -52,6 +52,11 @@ payments <- function(dist, deductible = 0, limit = Inf, sum_insured = 1, weights
   warn_of_absent_columns()
   ground <- ground_up(conditional(dist))
   policies <- read_policies(deductible, limit, sum_insured, weights, expected, share)
+  if (is_blend(ground$source) && !is.null(expected)) {
+    # Each view needs its own number of losses to reach that total.
+    paid <- function(view) payments(view, deductible, limit, sum_insured, expected = expected, share = share)
+    return(over_views(ground, paid))
+  }
   check_profile_size(ground, max(lengths(policies)))
   ramps <- list(weight = 1, slope = policies$sum_insured, offset = policies$deductible, base = 0, top = policies$limit)
   ramps$weight <- rep(1, max(lengths(policies)))

@@ -81,6 +81,7 @@ assumption_note <- function(year) {
   estimated <- if (isFALSE(year$is_rate_known)) "the count and the curve" else "the curve"
   paste(collapse = " ", c(
     if (!isFALSE(year$is_rate_known)) "The frequency is taken as known.",
+    if (isTRUE(year$is_rate_known) && has_unequal_counts(year$dist)) "It is the mean of the views' own counts.",
     if (isTRUE(year$predictive)) {
       paste0("The figures allow for parameter uncertainty in ", estimated, ".")
     } else {

@@ -143,6 +143,7 @@ read_basis <- function(dist, frequency, predictive) {
 }
 
 year_uncertainty <- function(dist, is_rate_known) {
+  if (is_rate_known && is_blend(beneath_policies(dist))) return(engine_uncertainty(with_views_in_proportion(dist)))
   # In a programme's ceded or net part, what is known is the rate of the losses beneath.
   is_part <- !is.null(unconditioned(dist)[["party"]])
   if (is_rate_known && !is_part) at_known_rate(engine_uncertainty(dist)) else engine_uncertainty(dist)

@@ -32,7 +32,9 @@ default. With \code{predictive = FALSE} they draw each loss from the blended cur
 
 If every view has a \code{\link[=frequency]{frequency()}}, the blend has their weighted mean, and a layer's expected yearly
 loss is the weighted mean of the views'. A single loss then comes from each view in proportion to
-its weight times its frequency.
+its weight times its frequency. A \code{frequency} that you give is likewise the weighted mean of the views' counts, which
+keep their proportions. The same holds above a deductible or a threshold. \code{\link[=payments]{payments()}} with \code{expected} applies that
+total to each view, and gives their blend.
 
 A ranking's weights judge the fit to all the losses, so the many small ones decide them. To price,
 prefer \code{\link[=average_composite]{average_composite()}}.

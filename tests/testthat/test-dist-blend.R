@@ -131,3 +131,22 @@ test_that("what is no blend is refused with its cause", {
   expect_error(blend(small, large, weights = c(0, 0)), "all 0")
   expect_error(blend(a = small, b = large, weights = c(a = 1, c = 1)), "the views are `a` and `b`")
 })
+
+test_that("a frequency that is given leaves the views' counts in proportion", {
+  cost <- function(dist, ...) as.data.frame(annual_loss(dist, ..., attachment = 2, limit = 5))
+  paid <- function(curve) payments(curve, sum_insured = 10, expected = 20)
+  curves <- list(exposure_curve(2), exposure_curve(5))
+  wanted <- mean(vapply(curves, function(curve) 20 * diff(limited_mean(curve, c(0.2, 0.7))) / mean(curve), 0))
+  for (rating in list(blend(lapply(curves, paid)), paid(blend(curves)))) {
+    expect_relative(frequency(rating), mean(2 / vapply(curves, mean, 0)), 1e-9)
+    expect_relative(unlist(cost(rating)[c("expected", "best_estimate")]), c(wanted, wanted), 1e-3)
+    expect_relative(cost(rating, 1.1 * frequency(rating))$expected, 1.1 * wanted, 1e-3)
+    expect_match(printed(annual_loss(rating, 5)), "mean of the views' own counts")
+  }
+  for (part in list(payments(both, 6, 5), conditional(both, 6), conditional(payments(both, 3, 9), 2))) {
+    expect_relative(mean(annual_loss(part, 2)), 2 * mean(part), 1e-3)
+    cover <- programme(part, tower_of(1, 3), 2)
+    ceded <- 2 * layer_cost(part, 1, 3)
+    expect_relative(c(mean(cover$ceded), mean(cover$net)), c(ceded, 2 * mean(part) - ceded), 2e-3)
+  }
+})
