@@ -31,14 +31,25 @@
 #' pcomposite(1e12, dist, lower.tail = FALSE)
 #' @export
 composite_dist <- function(model, ...) {
-  model <- with_support(as_model(model), list())
   values <- list(...)
+  # R takes a parameter named `m` or `mode` for `model`, and leaves the model among the values.
+  if (is.numeric(model) && length(values) > 0) {
+    typed <- names(match.call(function(...) NULL, envir = parent.frame()))
+    taken <- intersect(typed, substring("model", 1, 1:4))
+    if (length(taken) == 1 && "" %in% typed[-1]) return(do.call(composite_dist, with_model_first(values, model, taken)))
+  }
+  model <- with_support(as_model(model), list())
   if (length(values) == 1 && is.null(names(values))) values <- values[[1]]
   values <- match_parameters(values, model, "...", model$parameters)
   with_checked_pieces(model, function(model) {
     succeed(rust_pieces(engine_model(model), values), model)
     new_dist(model, values)
   })
+}
+
+with_model_first <- function(values, value, name) {
+  place <- match("", c(names(values), "")[seq_along(values)])
+  c(list(model = values[[place]]), values[-place], stats::setNames(list(value), name))
 }
 
 new_dist <- function(model, values) {

@@ -13,6 +13,9 @@
 #' others Wald intervals. A robust fit has no likelihood to profile, so it gets Wald intervals from
 #' its sandwich errors.
 #'
+#' A parameter that ends the support at a loss has a likelihood ratio with two degrees of freedom. The default uses
+#' that cut-off.
+#'
 #' Where the threshold of a free or continuous join was searched for, the likelihood has had many gaps to choose
 #' from, and both kinds of interval are too short. By default every parameter then gets a profile interval with the
 #' higher cut-off of a change point, \eqn{-\log(1 - \sqrt{level})}{-log(1 - sqrt(level))}. A profile that ends with
@@ -90,7 +93,7 @@ threshold_correction <- list(size = 25, enough = 150)
 profile_cutoffs <- function(fit, level) {
   change_point <- -log1p(-sqrt(level))
   if (length(searched_joins(fit)) > 0) return(rep(change_point, length(fit$fixed)))
-  cutoffs <- rep(stats::qchisq(level, 1) / 2, length(fit$fixed))
+  cutoffs <- stats::qchisq(level, 1 + (fit$fates == "ends")) / 2
   joins <- which(!is.na(join_thresholds(fit$model)))
   counts <- nobs(fit) * succeed(rust_probabilities(engine_dist(conditional(fit))))
   fewest <- pmin(counts[joins], counts[joins + 1], threshold_correction$enough)

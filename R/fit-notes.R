@@ -5,7 +5,7 @@ fit_notes <- function(fit) {
   c(
     scaled_density_notes(fit$model, fit$coefficients),
     atoms_note(fit$atoms), price_notes(fit), infinite_mean_note(fit), thin_tail_note(fit), truncation_note(fit),
-    if (fit$boundary) limit_note(fit, with_fate),
+    c(stopping_jump_note(fit), if (fit$boundary) limit_note(fit, with_fate))[1],
     if (length(with_fate("jumps")) > 0) {
       paste0(
         "The density jumps at ", ticked(with_fate("jumps")), ", so a standard error does not ",

@@ -22,7 +22,8 @@
 #' @section Scale and support:
 #' The density is probed for parameters that only stretch it: a scale, a rate, or a log or a power of one. The search
 #' then does not depend on the currency. A parameter may also end the support, as `m` does in
-#' `ifelse(x < m, 0, a * m^a / x^(a + 1))`. If its estimate is the smallest or largest loss, it has no standard error.
+#' `ifelse(x < m, 0, a * m^a / x^(a + 1))`. If its estimate is the smallest or largest loss, it has no standard error,
+#' and the intervals of prices and quantiles take it as known.
 #' A density with no finite integral, such as `a / x^(a + 1)`, starts where `pfoo` is zero, or else at the lowest
 #' `truncated_below`.
 #'
@@ -30,6 +31,12 @@
 #' taken is the first that is met on moving away from a fixed value. For a scale, that value puts the median of
 #' `start` near the threshold, and unless the scale ends the support, the move is towards a root where the log density
 #' is concave. For any other parameter, it is the value in `start`.
+#'
+#' @section Jumps:
+#' A density may jump among the losses at a place that a parameter sets, as that one does in a [mixture()]. The
+#' likelihood then jumps at every loss, and the search may stop short, which the printout says. Hold that parameter with
+#' `fixed` at several values, or use [composite()] with a free join, which tries the gaps between the losses. A
+#' regression is refused if there is such a jump among its losses, or at their end.
 #'
 #' @section Checks:
 #' The functions are compared with each other near `start`, and again at a fit's estimates over the range in which the

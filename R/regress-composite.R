@@ -133,6 +133,7 @@ new_regression <- function(read, terms, model, fixed, contrasts) {
   found <- succeed_regression(estimate_regression(fit, design), fit)
   fit <- structure(with_estimate(fit, found), class = "composite_regression")
   refuse_far_origin(fit)
+  refuse_moving_jump(fit, design)
   fit$lopsided <- lopsided_coefficients(fit, design)
   warn_of_unsound_errors(fit, found$shortfall)
   fit

@@ -35,6 +35,9 @@ By default, thresholds and parameters with no standard error get profile interva
 others Wald intervals. A robust fit has no likelihood to profile, so it gets Wald intervals from
 its sandwich errors.
 
+A parameter that ends the support at a loss has a likelihood ratio with two degrees of freedom. The default uses
+that cut-off.
+
 Where the threshold of a free or continuous join was searched for, the likelihood has had many gaps to choose
 from, and both kinds of interval are too short. By default every parameter then gets a profile interval with the
 higher cut-off of a change point, \eqn{-\log(1 - \sqrt{level})}{-log(1 - sqrt(level))}. A profile that ends with

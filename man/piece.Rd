@@ -48,7 +48,8 @@ a density a \code{log} argument. Printing a model says which of the two happens,
 
 The density is probed for parameters that only stretch it: a scale, a rate, or a log or a power of one. The search
 then does not depend on the currency. A parameter may also end the support, as \code{m} does in
-\code{ifelse(x < m, 0, a * m^a / x^(a + 1))}. If its estimate is the smallest or largest loss, it has no standard error.
+\code{ifelse(x < m, 0, a * m^a / x^(a + 1))}. If its estimate is the smallest or largest loss, it has no standard error,
+and the intervals of prices and quantiles take it as known.
 A density with no finite integral, such as \code{a / x^(a + 1)}, starts where \code{pfoo} is zero, or else at the lowest
 \code{truncated_below}.
 
@@ -56,6 +57,14 @@ A smooth or mode join on the piece's right solves for \code{derived}. If several
 taken is the first that is met on moving away from a fixed value. For a scale, that value puts the median of
 \code{start} near the threshold, and unless the scale ends the support, the move is towards a root where the log density
 is concave. For any other parameter, it is the value in \code{start}.
+}
+
+\section{Jumps}{
+
+A density may jump among the losses at a place that a parameter sets, as that one does in a \code{\link[=mixture]{mixture()}}. The
+likelihood then jumps at every loss, and the search may stop short, which the printout says. Hold that parameter with
+\code{fixed} at several values, or use \code{\link[=composite]{composite()}} with a free join, which tries the gaps between the losses. A
+regression is refused if there is such a jump among its losses, or at their end.
 }
 
 \section{Checks}{

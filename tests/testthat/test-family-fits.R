@@ -88,6 +88,37 @@ test_that("a parameter may end the support on either side", {
   }
 })
 
+test_that("the interval of such a parameter is the exact one, in any currency", {
+  above <- own_piece(function(x, a, m) ifelse(x > m, 0, a * x^(a - 1) / m^a), start = c(a = 1, m = 1))
+  u <- withr::with_seed(1, runif(200))
+  for (unit in c(1e-3, 1, 1e6)) {
+    for (sign in c(-1, 1)) {
+      x <- unit * u^(sign / 2)
+      fit <- fit_composite(x, if (sign < 0) written_piece("pareto1") else above)
+      # The gap in logs, over the mean gap to the other losses, has an F distribution on 2 and 2(n - 1) degrees.
+      end <- if (sign < 0) min(x) else max(x)
+      exact <- end * exp(sign * qf(0.95, 2, 398) * mean(abs(log(x / end))) / 199)
+      expect_relative(confint(fit, "m")[1, ], sort(c(end, exact)), 1e-4)
+    }
+  }
+})
+
+test_that("a jump that stops the search is named, and refused in a regression", {
+  pareto <- written_piece("pareto1")
+  x <- withr::with_seed(2, c(rlnorm(300, 0, 0.5), 5 * runif(100)^-0.5))
+  expect_match(printed(fit_composite(x, mixture("lnorm", pareto))), "far from the best fit. The density jumps")
+  expect_no_match(printed(fit_composite(x, mixture("lnorm", pareto), fixed = c(part2.m = 5))), "density jumps")
+  rows <- data.frame(line = gl(2, 50), loss = x[301:400] * rep(1:2, each = 50))
+  expect_error(regress_composite(loss ~ line, rows, pareto), "cannot take rating factors, as its density jumps")
+})
+
+test_that("a parameter may be named like the start of `model`", {
+  pareto <- written_piece("pareto1")
+  expect_relative(mean(composite_dist(pareto, a = 2, m = 3)), 6, 1e-9)
+  expect_relative(mean((function(...) composite_dist(...))(m = 3, pareto, a = 2)), 6, 1e-9)
+  expect_relative(mean(composite_dist(own_piece(function(x, m) exp(-x / m) / m, start = c(m = 1)), m = 3)), 3, 1e-9)
+})
+
 test_that("a pole on the smallest loss is flagged", {
   shifted <- own_piece(function(x, a, r, m) dgamma(x - m, a, r), start = c(a = 1, r = 1, m = 1))
   fit <- fit_composite(50 + qgamma(ppoints(200), 0.4), shifted)

@@ -1,7 +1,7 @@
 //! The profile of the objective in one parameter, and the interval that it gives.
 
 use super::Fitted;
-use crate::composite::{Composite, Role, Seam, WHOLE_LINE};
+use crate::composite::{Coding, Composite, Role, Seam, WHOLE_LINE};
 use crate::search::{self, gaps, Chart, Effort, Surface};
 use crate::special::solve;
 use std::cell::RefCell;
@@ -218,6 +218,9 @@ impl<'a> Profile<'a> {
         let [inside, outside] = bracket.into_inner();
         // A bound, and not the likelihood, ends a profile that stays flat far from the estimate.
         let far = (inside.at - self.position(&self.fitted.composite)).abs() > 5.0 || inside.at * sign > 5.0;
-        (!(outside.is_bounded && far)).then_some(inside)
+        // But the likelihood is zero once an end of the support passes a loss.
+        let coordinate = self.fitted.chart.free.iter().position(|&i| i == self.parameter);
+        let is_end = matches!(coordinate.and_then(|i| self.fitted.chart.coding(i)), Some(Coding::End(_)));
+        (!(outside.is_bounded && far) || (is_end && outside.rise == f64::INFINITY)).then_some(inside)
     }
 }
