@@ -59,7 +59,15 @@ parameter_labels <- function(family) if (is.null(family$start)) as.character(fam
 # Another machine's arithmetic may change a log density by this much.
 same_as_kept <- 1e-9
 
+# One fit asks several times, and nothing changes meanwhile. So with_checked_pieces() keeps the answers `in_use`.
 piece_engine <- function(piece) {
+  for (own in known$in_use) if (identical(own$piece, piece)) return(own$engine)
+  engine <- checked_engine(piece)
+  if (!is.null(known$in_use)) known$in_use <- c(known$in_use, list(list(piece = piece, engine = engine)))
+  engine
+}
+
+checked_engine <- function(piece) {
   engine <- family_engine(as_family(piece))
   kept <- piece$kept_values
   if (is.null(kept) || identical(kept$sample, engine$sample)) return(engine)
@@ -110,6 +118,8 @@ kept_piece <- function(piece) {
 # What `make` gives for a model, once each piece() has been checked at the result and keeps what it uses.
 with_checked_pieces <- function(model, make, made = make(model)) {
   if (is.null(.subset2(model, "users"))) return(made)
+  known$in_use <- list()
+  on.exit(known$in_use <- NULL)
   untried <- names(remedies)
   repeat {
     needed <- report_piece_slips(made$model, made$coefficients[seq_along(model$parameters)])

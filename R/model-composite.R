@@ -261,7 +261,7 @@ engine_model <- function(model, outline = FALSE) {
   stem <- .subset2(model, "stem")
   if (!is.null(stem)) return(stem)
   if (is_mixture(model)) return(engine_mixture(model, outline))
-  model <- unclass(model)[intersect(c("families", "joins", "users", "support"), names(model))]
+  model <- .subset(model, names(model) %in% c("families", "joins", "users", "support"))
   if (!is.null(model$users)) model$users <- lapply(model$users, engine_piece, outline)
   model
 }

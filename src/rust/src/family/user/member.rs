@@ -273,7 +273,14 @@ impl<T: Real> Member<T> {
 
 /// What has no weight adds nothing, even if it is not finite.
 pub(super) fn weighted_sum(weights: &[f64], values: &[f64]) -> f64 {
-    let term = |(&weight, value): (&f64, &f64)| if weight == 0.0 { 0.0 } else { weight * value };
+    // That test keeps a loop from being vectorised, and is seldom needed.
+    Some(sum_in_lanes(weights, values, |(weight, value)| weight * value)).filter(|sum| !sum.is_nan()).unwrap_or_else(
+        || sum_in_lanes(weights, values, |(&weight, value)| if weight == 0.0 { 0.0 } else { weight * value }),
+    )
+}
+
+#[inline(always)]
+fn sum_in_lanes(weights: &[f64], values: &[f64], term: impl Fn((&f64, &f64)) -> f64 + Copy) -> f64 {
     let (weights, values, mut lanes) = (weights.chunks_exact(LANES), values.chunks_exact(LANES), [0.0; LANES]);
     let rest: f64 = weights.remainder().iter().zip(values.remainder()).map(term).sum();
     for (weights, values) in weights.zip(values) {
