@@ -204,6 +204,17 @@ test_that("\"pareto1\" and \"gpd\" alone start at the lowest truncation point", 
   expect_error(fit_composite(large, "gpd"), "starts at the lowest `truncated_below`")
 })
 
+test_that("\"gpd\" alone has the same fit however far below the losses it starts", {
+  skip_if_not_installed("evd")
+  for (shape in c(-0.3, 0.3)) {
+    losses <- evd::qgpd(ppoints(200), 0, 10, shape)
+    reference <- evd::fpot(losses, 0, control = list(reltol = 1e-14))$estimate
+    for (start in c(1e-6, 1e-9, 1e-100)) {
+      expect_relative(coef(fit_composite(losses, "gpd", truncated_below = start)), reference, 1e-3)
+    }
+  }
+})
+
 test_that("a failure names only what was passed", {
   advice <- function(code) sub(".*optimum\\. ", "", tryCatch(code, complnorm_no_optimum = conditionMessage))
   expect_identical(

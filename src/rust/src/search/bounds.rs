@@ -36,6 +36,8 @@ const BARRIER_REACH: f64 = 0.02;
 const THRESHOLD: f64 = 8.0;
 /// log(1 + a generalised Pareto's shape), from all but uniform to far heavier than any losses.
 const INDEX: (f64, f64) = (-7.0, 4.0);
+/// log 1e3. A generalised Pareto that starts further below the losses has its scale bounded by them, not by its start.
+const FAR_BELOW: f64 = 6.9;
 /// The log odds of a weight.
 const WEIGHT: f64 = 25.0;
 /// How many of its own widths a lognormal may lie from its piece, before `dlnorm` loses its digits.
@@ -193,7 +195,11 @@ fn keep_in_reach<T: Real>(law: &Anchored<T>, narrow: f64, log_unit: f64, keep: &
             keep(law.z, -ODDS, ODDS);
             keep(root.phi.ln(), -30.0, 2.0 * (narrow + SHARPNESS).max(3.0));
         }
-        Root::Gpd(root) => keep(root.scale.ln(), -narrow - 7.0, SHAPE - narrow.min(0.0)),
+        Root::Gpd(root) => {
+            keep(root.scale.ln(), -narrow - 7.0, f64::INFINITY);
+            let reference = if law.location.value() < -FAR_BELOW { law.location + FAR_BELOW } else { T::constant(0.0) };
+            keep(root.scale.ln() + reference, f64::NEG_INFINITY, SHAPE - narrow.min(0.0));
+        }
         Root::Pareto(_) => {}
     }
 }
