@@ -26,6 +26,7 @@ rust_bootstrap <- function(fit, times, simulates, seed, breaks, host) returned(.
 rust_adequacy <- function(fit, breaks, host) returned(.Call(wrap__rust_adequacy, fit, breaks, host))
 rust_influence <- function(fit, amounts, host) returned(.Call(wrap__rust_influence, fit, amounts, host))
 rust_deviations <- function(fit, host) returned(.Call(wrap__rust_deviations, fit, host))
+rust_beyond_ends <- function(fit, host) returned(.Call(wrap__rust_beyond_ends, fit, host))
 rust_forecast <- function(pooled, calendar, claims, places, drift, host) returned(.Call(wrap__rust_forecast, pooled, calendar, claims, places, drift, host))
 rust_uniforms <- function(count) returned(.Call(wrap__rust_uniforms, count))
 rust_use_portable <- function(portable) returned(.Call(wrap__rust_use_portable, portable))

@@ -102,6 +102,22 @@ thin_tail_note <- function(fit) {
   )
 }
 
+# A covariance says little of the amounts near an estimated upper end, and nothing of those beyond it. An end that lies
+# on the largest loss has scenarios of its own.
+bounded_tail_note <- function(fit) {
+  end_of <- function(dist) evaluate_dist(dist, "q", list(p = 1), TRUE, FALSE)
+  end <- end_of(fit)
+  if (!is.finite(end) || "ends" %in% fit$fates) return(NULL)
+  nearby <- rust_deviations(engine_fit(fit), host)
+  if (is_failure(nearby) || length(nearby$scale) == 0) return(NULL)
+  ends <- apply(matrix(nearby$up, length(fit$fixed)), 2, function(values) end_of(with_estimates(fit, values)))
+  if (all(abs(ends / end - 1) < known$rounding_noise)) return(NULL)
+  paste0(
+    "The fitted tail ends at ", big_number(end), ", which is itself an estimate. Intervals for prices and quantiles ",
+    "beyond the largest losses are too narrow. Take those from posterior_composite()."
+  )
+}
+
 # The tied amounts that stand out, and are not atoms.
 loose_ties <- function(fit) {
   ties <- succeed(rust_ties(fit$data))

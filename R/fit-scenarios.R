@@ -10,12 +10,19 @@ fit_uncertainty <- function(dist) {
   rows <- which(odds >= least_optimum_share * sum(odds))
   rivals <- lapply(setdiff(rows, 1), at_optimum, dist = dist)
   has_losses <- vapply(rivals, function(rival) !is_failure(rust_dist_atoms(engine_dist(rival))), NA)
-  if (!any(has_losses)) return(optimum_uncertainty(dist))
   odds <- odds[c(1, setdiff(rows, 1)[has_losses])]
-  view <- function(own, weight) {
-    list(best = engine_dist(own), of = optimum_uncertainty(own), weight = weight, rate = 1, shock = 0)
-  }
-  list(kind = "blend", views = Map(view, c(list(dist), rivals[has_losses]), odds / sum(odds)))
+  views <- do.call(c, Map(optimum_views, c(list(dist), rivals[has_losses]), odds / sum(odds)))
+  if (length(views) == 1) views[[1]]$of else list(kind = "blend", views = views)
+}
+
+# An optimum is one view, or several if its support ends on a loss, as the true end lies further out.
+optimum_views <- function(dist, weight) {
+  fit <- unconditioned(dist)
+  view <- function(of, share) list(best = of$best, of = of, weight = weight * share, rate = 1, shock = 0)
+  strata <- if (!is.null(fit$model$users)) succeed(rust_beyond_ends(engine_fit(fit), host), fit$model)
+  if (length(strata) == 0) return(list(view(optimum_uncertainty(dist), 1)))
+  total <- sum(vapply(strata, `[[`, 0, "weight"))
+  lapply(strata, function(own) view(optimum_uncertainty(dist, own$values, own$deviations), own$weight / total))
 }
 
 at_optimum <- function(dist, row) {
@@ -32,20 +39,21 @@ jump_widening <- 1.2
 # The relative step in an atom's share. It is short enough for a straight line.
 atom_nudge <- 1e-4
 
-# From the covariance at the best optimum alone. These scenarios share their knots.
-optimum_uncertainty <- function(dist) {
+# From the covariance at the best optimum alone, or around other `values` with their deviations. These scenarios share
+# their knots.
+optimum_uncertainty <- function(dist, values = NULL, found = NULL) {
   fit <- unconditioned(dist)
-  found <- succeed(rust_deviations(engine_fit(fit), host), fit$model)
+  if (is.null(found)) found <- succeed(rust_deviations(engine_fit(fit), host), fit$model)
   if (any(fit$model$joins[searched_joins(fit)] %in% known$joins$jumping)) found$scale <- jump_widening * found$scale
-  best <- engine_dist(dist)
-  at <- function(values, i) engine_dist(with_estimates(dist, matrix(values, length(fit$fixed))[, i]))
+  best <- engine_dist(if (is.null(values)) dist else with_estimates(dist, values))
+  at <- function(sides, i) engine_dist(with_estimates(dist, matrix(sides, length(fit$fixed))[, i]))
   along <- function(i) list(up = at(found$up, i), down = at(found$down, i), scale = found$scale[i])
   # The atoms and the other losses are counts, each with a Poisson error.
   shares <- c(fit$atoms$probability, 1 - sum(fit$atoms$probability))
   counts <- atom_counts(fit)
   nudged <- function(i) {
     moved <- replace(shares, i, shares[i] * (1 + atom_nudge))
-    up <- with_estimates(dist, probabilities = utils::head(moved / sum(moved), -1))
+    up <- with_estimates(dist, values, utils::head(moved / sum(moved), -1))
     list(up = engine_dist(up), down = best, scale = 1 / (atom_nudge * sqrt(counts[i])))
   }
   directions <- c(lapply(seq_along(found$scale), along), if (length(shares) > 1) lapply(seq_along(shares), nudged))

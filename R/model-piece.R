@@ -22,8 +22,8 @@
 #' @section Scale and support:
 #' The density is probed for parameters that only stretch it: a scale, a rate, or a log or a power of one. The search
 #' then does not depend on the currency. A parameter may also end the support, as `m` does in
-#' `ifelse(x < m, 0, a * m^a / x^(a + 1))`. If its estimate is the smallest or largest loss, it has no standard error,
-#' and the intervals of prices and quantiles take it as known.
+#' `ifelse(x < m, 0, a * m^a / x^(a + 1))`. If its estimate is the smallest or largest loss, it has no standard error.
+#' The [intervals][uncertainty] of prices and quantiles allow for its error, except in a forecast.
 #' A density with no finite integral, such as `a / x^(a + 1)`, starts where `pfoo` is zero, or else at the lowest
 #' `truncated_below`.
 #'

@@ -38,7 +38,7 @@ price_notes.default <- function(dist) NULL
 #' @export
 price_notes.composite_fit <- function(dist) {
   shape <- if (is_mixture(dist$model)) mixture_notes(dist) else stuck_note(dist)
-  c(claims_total_note(dist$data), disagreement_note(dist), shape)
+  c(claims_total_note(dist$data), disagreement_note(dist), shape, bounded_tail_note(dist))
 }
 
 #' @export

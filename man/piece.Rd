@@ -48,8 +48,8 @@ a density a \code{log} argument. Printing a model says which of the two happens,
 
 The density is probed for parameters that only stretch it: a scale, a rate, or a log or a power of one. The search
 then does not depend on the currency. A parameter may also end the support, as \code{m} does in
-\code{ifelse(x < m, 0, a * m^a / x^(a + 1))}. If its estimate is the smallest or largest loss, it has no standard error,
-and the intervals of prices and quantiles take it as known.
+\code{ifelse(x < m, 0, a * m^a / x^(a + 1))}. If its estimate is the smallest or largest loss, it has no standard error.
+The \link[=uncertainty]{intervals} of prices and quantiles allow for its error, except in a forecast.
 A density with no finite integral, such as \code{a / x^(a + 1)}, starts where \code{pfoo} is zero, or else at the lowest
 \code{truncated_below}.
 

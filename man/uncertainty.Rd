@@ -20,7 +20,10 @@ their years. All losses of a year share one scenario.
 }
 
 
-Where a fit has searched for the threshold of a jump, its errors are taken 1.2 times as large.
+Where a fit has searched for the threshold of a jump, its errors are taken 1.2 times as large. Where the
+support of a \code{\link[=piece]{piece()}} ends on the smallest or largest loss, the scenarios move that end outwards by its likelihood.
+Where a tail ends further out, as a generalised Pareto's does with a negative shape, a fit's intervals are too narrow
+beyond the largest losses, and a note says so. A posterior's are not.
 
 The scenarios come from a fixed quasi-random sequence. Results are therefore deterministic, leave
 \code{.Random.seed} alone, and do not depend on the threads. An end of a 95\% interval is good to a few

@@ -103,6 +103,33 @@ test_that("the interval of such a parameter is the exact one, in any currency", 
   }
 })
 
+test_that("the intervals of quantiles and prices allow for an end that lies on a loss", {
+  u <- withr::with_seed(1, runif(200))
+  x <- 1000 * u^(-1 / 2)
+  fit <- fit_composite(x, written_piece("pareto1"))
+  # So low a quantile is the end itself, whose gap from the smallest loss has the F distribution above.
+  lowest <- quantile(fit, 1e-7, interval = TRUE)
+  expect_relative(log(min(x) / lowest$lower), qf(0.975, 2, 398) * mean(log(x / min(x))) / 199, 0.1)
+  above <- own_piece(function(x, a, m) ifelse(x > m, 0, a * x^(a - 1) / m^a), start = c(a = 1, m = 1))
+  y <- 1000 * sqrt(u)
+  layer <- layer_table(fit_composite(y, above), max(y), 1000)
+  truth <- integrate(function(x) 1 - (x / 1000)^2, max(y), 1000)$value
+  expect_within(layer$cost, 0, 1e-6)
+  expect_gt(layer$upper, truth)
+})
+
+test_that("a tail that ends at an estimate beyond the losses is noted with its prices, and a known end is not", {
+  x <- 1 + 10 / 0.3 * (1 - ppoints(100)^0.3)
+  is_noted <- function(fit) any(grepl("fitted tail ends at", attr(layer_table(fit, 2, 10), "notes")))
+  typed <- own_piece(function(x, s, k) (1 + k * x / s)^(-1 / k - 1) / s, NULL, c(s = 1, k = 0.1), c(s = 0))
+  below_50 <- own_piece(function(x, a, b) dbeta(x / 50, a, b) / 50, start = c(a = 1, b = 1))
+  expect_true(is_noted(fit_composite(x, "gpd", truncated_below = 1)))
+  expect_true(is_noted(fit_composite(x, typed)))
+  expect_false(is_noted(fit_composite(x, below_50)))
+  expect_false(is_noted(fit_composite(x, "weibull", truncated_above = 50)))
+  expect_false(is_noted(fit_composite(ppoints(100)^-0.5, "gpd", truncated_below = 1)))
+})
+
 test_that("a jump that stops the search is named, and refused in a regression", {
   pareto <- written_piece("pareto1")
   x <- withr::with_seed(2, c(rlnorm(300, 0, 0.5), 5 * runif(100)^-0.5))

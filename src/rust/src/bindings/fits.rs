@@ -9,7 +9,7 @@ use crate::data::Prepared;
 use crate::inference::adequacy::Counts;
 use crate::inference::bootstrap::{self, Bootstrap, Scheme};
 use crate::inference::profile::Profile;
-use crate::inference::{adequacy, deviations, influence, Estimate, Fit, Fitted};
+use crate::inference::{adequacy, beyond_ends, deviations, influence, Deviation, Estimate, Fit, Fitted};
 use crate::runtime::Control;
 use crate::search::{Chart, Effort, Problem};
 use extendr_api::prelude::*;
@@ -196,13 +196,36 @@ fn rust_influence(fit: Robj, amounts: Vec<f64>, host: Robj) -> Robj {
     answer(|| Ok(with_fit(&fit, &host, rows)?.concat().into()))
 }
 
-/// Pairs of values near the estimates, one pair to a column, and how many times each difference is a standard error.
+/// Pairs of values, one pair to a column, and how many times each difference is a standard error.
+fn write_deviations(found: Option<&Vec<Deviation>>) -> Robj {
+    let each = || found.into_iter().flatten();
+    let side = |i: usize| each().flat_map(|own| own.values[i].clone()).collect::<Vec<f64>>();
+    list!(up = side(0), down = side(1), scale = each().map(|own| own.scale).collect::<Vec<f64>>()).into()
+}
+
+/// The deviations around the estimates.
 #[extendr]
 fn rust_deviations(fit: Robj, host: Robj) -> Robj {
     answer(|| {
-        let found = with_fit(&fit, &host, |fitted, _| Ok(deviations(fitted).unwrap_or_default()))?;
-        let side = |i: usize| found.iter().flat_map(|own| own.values[i].clone()).collect::<Vec<f64>>();
-        Ok(list!(up = side(0), down = side(1), scale = found.iter().map(|own| own.scale).collect::<Vec<f64>>()).into())
+        let found = with_fit(&fit, &host, |fitted, _| Ok(deviations(fitted, &[fitted]).unwrap_or_default()))?;
+        Ok(write_deviations(found.first()))
+    })
+}
+
+/// Values at which an end of the support lies beyond its estimate, each with its probability and its deviations.
+#[extendr]
+fn rust_beyond_ends(fit: Robj, host: Robj) -> Robj {
+    answer(|| {
+        let (strata, found) = with_fit(&fit, &host, |fitted, _| {
+            let strata = beyond_ends(fitted);
+            let centres: Vec<&Fitted> = strata.iter().map(|own| &own.1).collect();
+            let found = (!centres.is_empty()).then(|| deviations(fitted, &centres)).flatten().unwrap_or_default();
+            Ok((strata.iter().map(|(weight, own)| (*weight, own.values())).collect::<Vec<_>>(), found))
+        })?;
+        let write = |(k, (weight, values)): (usize, (f64, Vec<f64>))| {
+            list!(weight = weight, values = values, deviations = write_deviations(found.get(k)))
+        };
+        Ok(List::from_values(strata.into_iter().enumerate().map(write).collect::<Vec<_>>()).into())
     })
 }
 
@@ -215,4 +238,5 @@ extendr_module! {
     fn rust_adequacy;
     fn rust_influence;
     fn rust_deviations;
+    fn rust_beyond_ends;
 }

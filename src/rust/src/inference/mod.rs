@@ -9,9 +9,11 @@ mod fit;
 mod limits;
 pub mod profile;
 mod scores;
+mod support_ends;
 mod sweep;
 mod uncertainty;
 
 pub use fit::{Estimate, Fit, Fitted};
 pub use limits::{Fate, Form};
-pub use uncertainty::{deviations, influence, Uncertainty};
+pub use support_ends::beyond_ends;
+pub use uncertainty::{deviations, influence, Deviation, Uncertainty};

@@ -207,7 +207,8 @@ pub struct Deviation {
 }
 
 /// What the delta method needs for any function of the distribution, also where parameters have no variance.
-pub fn deviations(fitted: &Fitted) -> Option<Vec<Deviation>> {
+/// The steps are taken from each of `centres`.
+pub fn deviations(fitted: &Fitted, centres: &[&Fitted]) -> Option<Vec<Vec<Deviation>>> {
     /// In standard errors, and in the search's coordinates: short enough for a straight line.
     const STEP: (f64, f64) = (0.05, 0.01);
     let (response, problem) = (Response::new(fitted, fitted.chart.problem.data.faithful())?, &fitted.chart.problem);
@@ -216,19 +217,20 @@ pub fn deviations(fitted: &Fitted) -> Option<Vec<Deviation>> {
         let variance = response.scores.outer_products(problem.data.faithful(), problem.control).1;
         covariance = Matrix::from_fn(inverse.size(), |i, j| dot(inverse.row(i), &variance.times(inverse.row(j))));
     }
-    let along = |(variance, direction): (f64, Vec<f64>)| {
-        let error = (variance > 0.0).then(|| variance.sqrt())?;
+    let along = |centre: &Fitted, (variance, direction): &(f64, Vec<f64>)| {
+        let error = (*variance > 0.0).then(|| variance.sqrt())?;
         let step = (STEP.0 * error).min(STEP.1);
         let sides = [step, -step].map(|step| {
-            let mut u = fitted.u.clone();
-            response.moving.iter().zip(&direction).for_each(|(&i, d)| u[i] += step * d);
+            let mut u = centre.u.clone();
+            response.moving.iter().zip(direction).for_each(|(&i, d)| u[i] += step * d);
             Fitted::at(fitted.chart, u)?.usable_values()
         });
         let steps = sides.iter().flatten().count() as f64;
-        let values = sides.map(|side| side.unwrap_or_else(|| fitted.values()));
+        let values = sides.map(|side| side.unwrap_or_else(|| centre.values()));
         (steps > 0.0).then(|| Deviation { values, scale: error / (steps * step) })
     };
-    Some(covariance.eigen().into_iter().filter_map(along).collect())
+    let axes = covariance.eigen();
+    Some(centres.iter().map(|centre| axes.iter().filter_map(|axis| along(centre, axis)).collect()).collect())
 }
 
 /// For each y, n times the change in every estimate that one more loss there would make.
