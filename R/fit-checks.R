@@ -108,9 +108,10 @@ bounded_tail_note <- function(fit) {
   end_of <- function(dist) evaluate_dist(dist, "q", list(p = 1), TRUE, FALSE)
   end <- end_of(fit)
   if (!is.finite(end) || "ends" %in% fit$fates) return(NULL)
-  nearby <- rust_deviations(engine_fit(fit), host)
-  if (is_failure(nearby) || length(nearby$scale) == 0) return(NULL)
-  ends <- apply(matrix(nearby$up, length(fit$fixed)), 2, function(values) end_of(with_estimates(fit, values)))
+  centres <- rust_centres(engine_fit(fit), FALSE, host)
+  if (is_failure(centres)) return(NULL)
+  nearby <- matrix(centres[[1]]$deviations$up, length(fit$fixed))
+  ends <- vapply(seq_len(ncol(nearby)), function(i) end_of(with_estimates(fit, nearby[, i])), 0)
   if (all(abs(ends / end - 1) < known$rounding_noise)) return(NULL)
   paste0(
     "The fitted tail ends at ", big_number(end), ", which is itself an estimate. Intervals for prices and quantiles ",

@@ -18,12 +18,16 @@ fit_uncertainty <- function(dist) {
 # An optimum is one view, or several if its support ends on a loss, as the true end lies further out.
 optimum_views <- function(dist, weight) {
   fit <- unconditioned(dist)
-  view <- function(of, share) list(best = of$best, of = of, weight = weight * share, rate = 1, shock = 0)
-  strata <- if (!is.null(fit$model$users)) succeed(rust_beyond_ends(engine_fit(fit), host), fit$model)
-  if (length(strata) == 0) return(list(view(optimum_uncertainty(dist), 1)))
-  total <- sum(vapply(strata, `[[`, 0, "weight"))
-  lapply(strata, function(own) view(optimum_uncertainty(dist, own$values, own$deviations), own$weight / total))
+  centres <- succeed(rust_centres(engine_fit(fit), TRUE, host), fit$model)
+  total <- sum(vapply(centres, `[[`, 0, "weight"))
+  lapply(centres, function(centre) {
+    of <- optimum_uncertainty(dist, centre)
+    list(best = of$best, of = of, weight = weight * (centre$weight / total), rate = 1, shock = 0)
+  })
 }
+
+# The estimates as the centre of the scenarios, with any end of the support left where it is.
+estimated_centre <- function(fit) succeed(rust_centres(engine_fit(fit), FALSE, host), fit$model)[[1]]
 
 at_optimum <- function(dist, row) {
   if (is_conditional(dist)) return(new_conditional(at_optimum(dist$source, row), dist$window))
@@ -39,13 +43,12 @@ jump_widening <- 1.2
 # The relative step in an atom's share. It is short enough for a straight line.
 atom_nudge <- 1e-4
 
-# From the covariance at the best optimum alone, or around other `values` with their deviations. These scenarios share
-# their knots.
-optimum_uncertainty <- function(dist, values = NULL, found = NULL) {
+# From the covariance at the best optimum alone, around one centre. These scenarios share their knots.
+optimum_uncertainty <- function(dist, centre = estimated_centre(unconditioned(dist))) {
   fit <- unconditioned(dist)
-  if (is.null(found)) found <- succeed(rust_deviations(engine_fit(fit), host), fit$model)
+  found <- centre$deviations
   if (any(fit$model$joins[searched_joins(fit)] %in% known$joins$jumping)) found$scale <- jump_widening * found$scale
-  best <- engine_dist(if (is.null(values)) dist else with_estimates(dist, values))
+  best <- engine_dist(if (is.null(centre$values)) dist else with_estimates(dist, centre$values))
   at <- function(sides, i) engine_dist(with_estimates(dist, matrix(sides, length(fit$fixed))[, i]))
   along <- function(i) list(up = at(found$up, i), down = at(found$down, i), scale = found$scale[i])
   # The atoms and the other losses are counts, each with a Poisson error.
@@ -53,7 +56,7 @@ optimum_uncertainty <- function(dist, values = NULL, found = NULL) {
   counts <- atom_counts(fit)
   nudged <- function(i) {
     moved <- replace(shares, i, shares[i] * (1 + atom_nudge))
-    up <- with_estimates(dist, values, utils::head(moved / sum(moved), -1))
+    up <- with_estimates(dist, centre$values, utils::head(moved / sum(moved), -1))
     list(up = engine_dist(up), down = best, scale = 1 / (atom_nudge * sqrt(counts[i])))
   }
   directions <- c(lapply(seq_along(found$scale), along), if (length(shares) > 1) lapply(seq_along(shares), nudged))

@@ -43,7 +43,7 @@ estimate_without_columns <- function(fit, offset) {
   weights <- claim_weights(claims) * is_exact_loss(claims)
   list(
     values = unname(plain$coefficients), nll = plain$nll + sum(weights * offset), covariance = as.vector(plain$vcov),
-    boundary = plain$boundary, shortfall = 0, deviations = succeed(rust_deviations(engine_fit(plain), host), fit$model)
+    boundary = plain$boundary, shortfall = 0, deviations = estimated_centre(plain)$deviations
   )
 }
 

@@ -197,35 +197,30 @@ fn rust_influence(fit: Robj, amounts: Vec<f64>, host: Robj) -> Robj {
 }
 
 /// Pairs of values, one pair to a column, and how many times each difference is a standard error.
-fn write_deviations(found: Option<&Vec<Deviation>>) -> Robj {
-    let each = || found.into_iter().flatten();
-    let side = |i: usize| each().flat_map(|own| own.values[i].clone()).collect::<Vec<f64>>();
-    list!(up = side(0), down = side(1), scale = each().map(|own| own.scale).collect::<Vec<f64>>()).into()
+fn write_deviations(found: &[Deviation]) -> List {
+    let side = |i: usize| found.iter().flat_map(|own| own.values[i].clone()).collect::<Vec<f64>>();
+    list!(up = side(0), down = side(1), scale = found.iter().map(|own| own.scale).collect::<Vec<f64>>())
 }
 
-/// The deviations around the estimates.
+/// The centres of a fit's scenarios, each with its weight and the deviations around it. The estimates are the only
+/// one, and have no `values`, unless `moves_ends` and an end of the support lies on a loss.
 #[extendr]
-fn rust_deviations(fit: Robj, host: Robj) -> Robj {
-    answer(|| {
-        let found = with_fit(&fit, &host, |fitted, _| Ok(deviations(fitted, &[fitted]).unwrap_or_default()))?;
-        Ok(write_deviations(found.first()))
-    })
-}
-
-/// Values at which an end of the support lies beyond its estimate, each with its probability and its deviations.
-#[extendr]
-fn rust_beyond_ends(fit: Robj, host: Robj) -> Robj {
+fn rust_centres(fit: Robj, moves_ends: bool, host: Robj) -> Robj {
     answer(|| {
         let (strata, found) = with_fit(&fit, &host, |fitted, _| {
-            let strata = beyond_ends(fitted);
-            let centres: Vec<&Fitted> = strata.iter().map(|own| &own.1).collect();
-            let found = (!centres.is_empty()).then(|| deviations(fitted, &centres)).flatten().unwrap_or_default();
-            Ok((strata.iter().map(|(weight, own)| (*weight, own.values())).collect::<Vec<_>>(), found))
+            let moved = if moves_ends { beyond_ends(fitted) } else { Vec::new() };
+            let (strata, centres): (Vec<_>, Vec<_>) = if moved.is_empty() {
+                (vec![(1.0, None)], vec![fitted])
+            } else {
+                moved.iter().map(|(weight, own)| ((*weight, Some(own.values())), own)).unzip()
+            };
+            Ok((strata, deviations(fitted, &centres).unwrap_or_default()))
         })?;
-        let write = |(k, (weight, values)): (usize, (f64, Vec<f64>))| {
-            list!(weight = weight, values = values, deviations = write_deviations(found.get(k)))
-        };
-        Ok(List::from_values(strata.into_iter().enumerate().map(write).collect::<Vec<_>>()).into())
+        let centres = strata.into_iter().enumerate().map(|(k, (weight, values))| {
+            let deviations = write_deviations(found.get(k).map_or(&[], Vec::as_slice));
+            list!(weight = weight, values = Nullable::from(values), deviations = deviations)
+        });
+        Ok(List::from_values(centres).into())
     })
 }
 
@@ -237,6 +232,5 @@ extendr_module! {
     fn rust_bootstrap;
     fn rust_adequacy;
     fn rust_influence;
-    fn rust_deviations;
-    fn rust_beyond_ends;
+    fn rust_centres;
 }
